@@ -1,0 +1,95 @@
+use std::backtrace::Backtrace;
+use std::fmt;
+
+/// The cause of a failure that was a panic.
+///
+/// ```
+/// use wrap_error::{Panic, Result, wrap};
+///
+/// let error = wrap(|| -> Result<()> { panic!("out of range") }).unwrap_err();
+/// assert_eq!(error.find::<Panic>().unwrap().message(), "out of range");
+/// ```
+#[derive(thiserror::Error)]
+pub struct Panic {
+    pub(super) message: String,
+    pub(super) location: Option<PanicLocation>,
+    pub(super) backtrace: Option<Box<Backtrace>>,
+}
+
+impl Panic {
+    /// What was given to `panic!`, or a fixed phrase if the payload was not text.
+    #[must_use]
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Where the code panicked. Known only after [`install_panic_hook`](crate::install_panic_hook).
+    #[must_use]
+    pub fn location(&self) -> Option<&PanicLocation> {
+        self.location.as_ref()
+    }
+
+    pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
+        self.backtrace.as_deref()
+    }
+}
+
+impl fmt::Display for Panic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.location {
+            Some(location) => write!(f, "panicked at {location}: {}", self.message),
+            None => write!(f, "panicked: {}", self.message),
+        }
+    }
+}
+
+impl fmt::Debug for Panic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Panic")
+            .field("message", &self.message)
+            .field("location", &self.location)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The place of a [`Panic`]: an owned [`std::panic::Location`], which std only lends to a hook.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct PanicLocation {
+    file: Box<str>,
+    line: u32,
+    column: u32,
+}
+
+impl PanicLocation {
+    pub(super) fn new(location: &std::panic::Location<'_>) -> Self {
+        Self {
+            file: location.file().into(),
+            line: location.line(),
+            column: location.column(),
+        }
+    }
+
+    /// The source file, as the compiler named it.
+    #[must_use]
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The line, counted from 1.
+    #[must_use]
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
+    /// The column, counted from 1.
+    #[must_use]
+    pub fn column(&self) -> u32 {
+        self.column
+    }
+}
+
+impl fmt::Display for PanicLocation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}

@@ -1,0 +1,35 @@
+use std::fmt;
+
+/// What the wrapped code was doing when it failed. It prints in lower case.
+///
+/// Of nested wrappers, the outermost that saw something other than `Call` decides. So a readiness
+/// error stays `Ready` when a `Buffer` hands it to a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Phase {
+    /// A service was in `poll_ready`.
+    Ready,
+    /// A service was in `call` or in its future, or a function was running.
+    Call,
+    /// A stream or a response body was producing an item.
+    Stream,
+    /// A response future or body was dropped before it finished.
+    Cancelled,
+}
+
+impl Phase {
+    pub(super) fn then(self, outer: Self) -> Self {
+        if outer == Self::Call { self } else { outer }
+    }
+}
+
+impl fmt::Display for Phase {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Ready => "ready",
+            Self::Call => "call",
+            Self::Stream => "stream",
+            Self::Cancelled => "cancelled",
+        })
+    }
+}

@@ -1,0 +1,91 @@
+use std::fmt;
+use std::panic::Location;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use futures_core::TryFuture;
+use pin_project_lite::pin_project;
+use tower::BoxError;
+
+use crate::error::{Error, Phase, Result};
+use crate::guarded::Guarded;
+
+/// Wraps a future at the place where it is used. Every future that fails with a cause has this.
+///
+/// ```
+/// use wrap_error::WrapFuture;
+///
+/// # #[tokio::main(flavor = "current_thread")] async fn main() {
+/// let download = async { Err::<(), _>("connection reset") };
+/// let error = download.wrap_error_with(|e| eprintln!("{e:#}")).await.unwrap_err();
+/// assert_eq!(format!("{error:#}"), "future failed: connection reset");
+/// # }
+/// ```
+pub trait WrapFuture: Sealed + Sized {
+    /// Turns the future's error or panic into an [`Error`], with a frame named `future`.
+    #[track_caller]
+    fn wrap_error(self) -> WrappedFuture<Self> {
+        WrappedFuture::new(self, None)
+    }
+
+    /// Also calls `callback`, after the future is dropped and before the error is returned.
+    #[track_caller]
+    fn wrap_error_with<C: FnOnce(&Error)>(self, callback: C) -> WrappedFuture<Self, C> {
+        WrappedFuture::new(self, Some(callback))
+    }
+}
+
+pub trait Sealed {}
+
+impl<F: TryFuture<Error: Into<BoxError> + 'static>> Sealed for F {}
+impl<F: TryFuture<Error: Into<BoxError> + 'static>> WrapFuture for F {}
+
+pin_project! {
+    /// The future that [`WrapFuture`]'s methods return. `C` is its callback.
+    #[must_use = "futures do nothing unless polled"]
+    pub struct WrappedFuture<F, C = fn(&Error)> {
+        #[pin]
+        inner: Guarded<F>,
+        callback: Option<C>,
+        location: &'static Location<'static>,
+    }
+}
+
+impl<F, C> WrappedFuture<F, C> {
+    #[track_caller]
+    fn new(future: F, callback: Option<C>) -> Self {
+        Self {
+            inner: Guarded::new(Some(future)),
+            callback,
+            location: Location::caller(),
+        }
+    }
+}
+
+impl<F, T, E, C> Future for WrappedFuture<F, C>
+where
+    F: Future<Output = Result<T, E>>,
+    E: Into<BoxError> + 'static,
+    C: FnOnce(&Error),
+{
+    type Output = Result<T>;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<T>> {
+        let this = self.project();
+        this.inner.poll(cx).map_err(|fault| {
+            super::fail(
+                fault,
+                "future",
+                this.location,
+                Phase::Call,
+                this.callback.take(),
+            )
+        })
+    }
+}
+
+impl<F, C> fmt::Debug for WrappedFuture<F, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("WrappedFuture").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,69 @@
+use std::panic::Location;
+
+use tower::BoxError;
+
+use crate::catch::catch;
+use crate::error::{Error, Phase, Result};
+use crate::guarded::Fault;
+
+/// Runs `run`, and turns its error or panic into an [`Error`] with a frame named `function`.
+///
+/// ```
+/// let error = wrap_error::wrap(|| "x".parse::<u8>()).unwrap_err();
+/// assert_eq!(format!("{error:#}"), "function failed: invalid digit found in string");
+/// ```
+///
+/// # Errors
+///
+/// If `run` fails or panics.
+#[track_caller]
+pub fn wrap<T, E>(run: impl FnOnce() -> Result<T, E>) -> Result<T>
+where
+    E: Into<BoxError> + 'static,
+{
+    guard(run, None::<fn(&Error)>)
+}
+
+/// The same as [`wrap`], and calls `callback` before it returns an error.
+///
+/// ```
+/// let mut failures = 0;
+/// let _ = wrap_error::wrap_with(|| "x".parse::<u8>(), |_| failures += 1);
+/// assert_eq!(failures, 1);
+/// ```
+///
+/// # Errors
+///
+/// If `run` fails or panics.
+#[track_caller]
+pub fn wrap_with<T, E>(
+    run: impl FnOnce() -> Result<T, E>,
+    callback: impl FnOnce(&Error),
+) -> Result<T>
+where
+    E: Into<BoxError> + 'static,
+{
+    guard(run, Some(callback))
+}
+
+#[track_caller]
+fn guard<T, E>(
+    run: impl FnOnce() -> Result<T, E>,
+    callback: Option<impl FnOnce(&Error)>,
+) -> Result<T>
+where
+    E: Into<BoxError> + 'static,
+{
+    let fault = match catch(run) {
+        Ok(Ok(value)) => return Ok(value),
+        Ok(Err(error)) => Fault::error(error),
+        Err(unwind) => Fault::Panic(unwind),
+    };
+    Err(super::fail(
+        fault,
+        "function",
+        Location::caller(),
+        Phase::Call,
+        callback,
+    ))
+}

@@ -1,0 +1,159 @@
+use std::borrow::Cow;
+use std::fmt;
+use std::panic::Location;
+
+use http::StatusCode;
+use serde_json::Value;
+
+use crate::error::{Cause, Error};
+
+/// The members that a document has of its own.
+const RESERVED: [&str; 5] = ["type", "title", "status", "detail", "error_id"];
+
+/// An answer that a client is meant to read: an RFC 9457 problem document.
+///
+/// Fail with one, or return one from [`classify`](crate::WrapErrorLayer::classify). All that you
+/// put in it is public. The document also gets an `error_id` member.
+///
+/// ```
+/// use http::StatusCode;
+/// use wrap_error::http::Problem;
+///
+/// let problem = Problem::new(StatusCode::CONFLICT)
+///     .type_uri("/problems/out-of-stock")
+///     .title("Out of stock")
+///     .detail("Only 2 are left.")
+///     .extension("available", 2);
+/// assert_eq!(problem.to_string(), "409 Out of stock: Only 2 are left.");
+/// ```
+#[derive(Clone, Debug, thiserror::Error)]
+#[must_use]
+pub struct Problem {
+    status: StatusCode,
+    title: Option<Cow<'static, str>>,
+    detail: Option<Cow<'static, str>>,
+    type_uri: Option<Cow<'static, str>>,
+    extensions: Vec<(Cow<'static, str>, Value)>,
+    location: &'static Location<'static>,
+}
+
+impl Problem {
+    /// A problem with a 4xx or 5xx status.
+    ///
+    /// Any other would tell the client that nothing failed. It is answered with 500, and the
+    /// problem's text in the log says why.
+    #[track_caller]
+    pub fn new(status: StatusCode) -> Self {
+        Self {
+            status,
+            title: None,
+            detail: None,
+            type_uri: None,
+            extensions: Vec::new(),
+            location: Location::caller(),
+        }
+    }
+
+    /// Explains this occurrence, to help the client put it right.
+    pub fn detail(mut self, detail: impl Into<Cow<'static, str>>) -> Self {
+        self.detail = Some(detail.into());
+        self
+    }
+
+    /// Sums up the kind of problem. The default is the status's phrase.
+    pub fn title(mut self, title: impl Into<Cow<'static, str>>) -> Self {
+        self.title = Some(title.into());
+        self
+    }
+
+    /// Identifies the kind of problem: the document's `type`, a URI reference.
+    pub fn type_uri(mut self, uri: impl Into<Cow<'static, str>>) -> Self {
+        self.type_uri = Some(uri.into());
+        self
+    }
+
+    /// Adds a member, or replaces the one added under that name.
+    ///
+    /// `type`, `title`, `status`, `detail` and `error_id` are taken: they get the prefix `ext_`.
+    pub fn extension(
+        mut self,
+        name: impl Into<Cow<'static, str>>,
+        value: impl Into<Value>,
+    ) -> Self {
+        let mut name = name.into();
+        if RESERVED.contains(&&*name) {
+            name = format!("ext_{name}").into();
+        }
+        self.extensions.retain(|(other, _)| *other != name);
+        self.extensions.push((name, value.into()));
+        self
+    }
+
+    /// The status that the client gets.
+    #[must_use]
+    pub fn status(&self) -> StatusCode {
+        if is_failure(self.status) {
+            self.status
+        } else {
+            StatusCode::INTERNAL_SERVER_ERROR
+        }
+    }
+
+    /// The [title](Self::title), or its default.
+    #[must_use]
+    pub fn get_title(&self) -> &str {
+        let title = self.title.as_deref();
+        title
+            .or_else(|| self.status().canonical_reason())
+            .unwrap_or("Error")
+    }
+
+    /// The [detail](Self::detail).
+    #[must_use]
+    pub fn get_detail(&self) -> Option<&str> {
+        self.detail.as_deref()
+    }
+
+    /// The [type](Self::type_uri).
+    #[must_use]
+    pub fn get_type_uri(&self) -> Option<&str> {
+        self.type_uri.as_deref()
+    }
+
+    /// The [added members](Self::extension), in the order of their adding.
+    pub fn extensions(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.extensions.iter().map(|(name, value)| (&**name, value))
+    }
+
+    pub(super) fn with_status(self, status: StatusCode) -> Self {
+        Self { status, ..self }
+    }
+}
+
+pub(super) fn is_failure(status: StatusCode) -> bool {
+    status.is_client_error() || status.is_server_error()
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.status().as_str(), self.get_title())?;
+        if !is_failure(self.status) {
+            write!(
+                f,
+                " (a problem can't have the status {})",
+                self.status.as_str()
+            )?;
+        }
+        self.detail
+            .iter()
+            .try_for_each(|detail| write!(f, ": {detail}"))
+    }
+}
+
+/// Wraps the problem, at the place where it was made.
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        let location = problem.location;
+        Self::at(Cause::new(problem), location)
+    }
+}

@@ -1,0 +1,138 @@
+use std::borrow::Cow;
+
+use tower::Layer;
+
+use super::{IntoError, NoContext, WithContext, WrapError, Wrapper};
+use crate::error::Error;
+
+/// Turns every error and panic of a service into one [`Error`], logs it, and calls your callback.
+///
+/// It watches `poll_ready`, `call` and the response future. Backpressure passes through.
+///
+/// ```
+/// use tower::{Layer, ServiceExt, service_fn};
+/// use wrap_error::WrapErrorLayer;
+///
+/// # #[tokio::main(flavor = "current_thread")] async fn main() {
+/// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{e:#}"))
+///     .name("checkout")
+///     .context(|order: &u64| *order);
+/// let service = layer.layer(service_fn(|_: u64| async { Err::<(), _>("card declined") }));
+///
+/// let error = service.oneshot(7).await.unwrap_err();
+/// assert_eq!(format!("{error:#}"), "checkout failed: card declined");
+/// assert_eq!(error.context::<u64>(), Some(&7));
+/// # }
+/// ```
+///
+/// The mode `M` says what becomes of the error: [`IntoError`] returns it, and the modes that
+/// `.http()` and `.grpc()` choose answer the client. `C` is what [`context`](Self::context) added.
+#[derive(Clone, Debug)]
+#[must_use = "a layer does nothing until it is applied to a service"]
+pub struct WrapErrorLayer<M = IntoError, C = NoContext> {
+    wrapper: Wrapper,
+    pub(crate) mode: M,
+    context: C,
+}
+
+impl WrapErrorLayer {
+    /// A layer that wraps and logs, with no callback.
+    #[track_caller]
+    pub fn new() -> Self {
+        Self {
+            wrapper: Wrapper::new(),
+            mode: IntoError::new(),
+            context: NoContext(()),
+        }
+    }
+
+    /// A layer that also calls `callback`, once for each failure that passes it.
+    ///
+    /// The callback runs inline, after the inner future is dropped and before the error is
+    /// returned, with no lock held. If it panics, that is logged and the failure still goes out.
+    /// Use [`channel`](crate::channel) for slow or async work.
+    #[track_caller]
+    pub fn with_callback(callback: impl Fn(&Error) + Send + Sync + 'static) -> Self {
+        let mut layer = Self::new();
+        layer.wrapper.set_callback(callback);
+        layer
+    }
+}
+
+impl Default for WrapErrorLayer {
+    #[track_caller]
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<C> WrapErrorLayer<IntoError, C> {
+    /// Makes the service fail with your own error type, made after the callback has run.
+    pub fn into_error<E: From<Error>>(self) -> WrapErrorLayer<IntoError<E>, C> {
+        self.with_mode(IntoError::new())
+    }
+
+    pub(crate) fn with_mode<M>(self, mode: M) -> WrapErrorLayer<M, C> {
+        WrapErrorLayer {
+            wrapper: self.wrapper,
+            mode,
+            context: self.context,
+        }
+    }
+}
+
+impl<M, C> WrapErrorLayer<M, C> {
+    /// Names the [operation](Error::operation).
+    ///
+    /// The default is `service`, or the method and route for HTTP, or the method for gRPC.
+    pub fn name(mut self, name: impl Into<Cow<'static, str>>) -> Self {
+        self.wrapper.set_name(name.into());
+        self
+    }
+
+    /// Takes a value from each request, for [`Error::context`] to give back if the call fails.
+    ///
+    /// Call it again to attach values of other types. If `take` panics, that is logged and the
+    /// call goes on without the value.
+    pub fn context<F, Request, T>(self, take: F) -> WrapErrorLayer<M, WithContext<F, C>>
+    where
+        F: Fn(&Request) -> T + Send + Sync + 'static,
+        T: Send + Sync + 'static,
+    {
+        WrapErrorLayer {
+            wrapper: self.wrapper,
+            mode: self.mode,
+            context: WithContext::new(take, self.context),
+        }
+    }
+
+    /// Whether a panic becomes an error (the default), or goes on unwinding unreported.
+    ///
+    /// State that the panicking code shared may be left half updated, and its mutexes poisoned.
+    pub fn catch_panics(mut self, catch: bool) -> Self {
+        self.wrapper.catch_panics = catch;
+        self
+    }
+
+    /// Whether a response future or body that is dropped unfinished is reported, as
+    /// [`Phase::Cancelled`](crate::Phase::Cancelled). The default is `false`.
+    ///
+    /// That is all that a service sees of a disconnect, or of a timeout outside this layer.
+    pub fn report_cancelled(mut self, report: bool) -> Self {
+        self.wrapper.report_cancelled = report;
+        self
+    }
+}
+
+impl<S, M: Clone, C: Clone> Layer<S> for WrapErrorLayer<M, C> {
+    type Service = WrapError<S, M, C>;
+
+    fn layer(&self, inner: S) -> Self::Service {
+        WrapError {
+            inner,
+            wrapper: self.wrapper.clone(),
+            mode: self.mode.clone(),
+            context: self.context.clone(),
+        }
+    }
+}

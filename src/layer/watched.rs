@@ -1,0 +1,101 @@
+//! Noticing that a future or a body was dropped before it finished.
+
+use std::cell::RefCell;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use pin_project_lite::pin_project;
+use tower::BoxError;
+
+use crate::error::{Cause, Error};
+use crate::guarded::{Fault, Guarded};
+use crate::report::Relay;
+
+thread_local! {
+    /// Takes an inner layer's cancellation to the outer one, so that they report one failure.
+    static CANCELLATION: RefCell<Relay<Error>> = const { RefCell::new(Relay::Closed) };
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("dropped before it finished")]
+struct Cancelled;
+
+/// What a layer keeps beside a future or a body, in order to report its failure.
+pub(crate) trait Watcher {
+    fn reports_cancelled(&self) -> bool;
+
+    fn cancel(self, cause: Cause) -> Error;
+}
+
+pin_project! {
+    /// A future or a body, which counts as cancelled if its watcher is still here when it drops.
+    pub(crate) struct Watched<T, W: Watcher> {
+        #[pin]
+        inner: Guarded<T>,
+        watcher: Option<W>,
+    }
+
+    impl<T, W: Watcher> PinnedDrop for Watched<T, W> {
+        fn drop(this: Pin<&mut Self>) {
+            if this.watcher.as_ref().is_some_and(W::reports_cancelled) {
+                this.cancel();
+            }
+        }
+    }
+}
+
+impl<T, W: Watcher> Watched<T, W> {
+    #[inline]
+    pub(crate) fn new(inner: T, watcher: W) -> Self {
+        Self {
+            inner: Guarded::new(Some(inner)),
+            watcher: Some(watcher),
+        }
+    }
+
+    pub(crate) fn finished() -> Self {
+        Self {
+            inner: Guarded::new(None),
+            watcher: None,
+        }
+    }
+
+    #[cfg(feature = "_protocol")]
+    pub(crate) fn get(&self) -> Option<&T> {
+        self.inner.get()
+    }
+
+    #[inline]
+    pub(crate) fn parts(self: Pin<&mut Self>) -> (Pin<&mut Guarded<T>>, &mut Option<W>) {
+        let this = self.project();
+        (this.inner, this.watcher)
+    }
+
+    #[cold]
+    fn cancel(self: Pin<&mut Self>) {
+        let (inner, watcher) = self.parts();
+        let ((), nested) = Relay::listen(&CANCELLATION, || inner.discard());
+        let cause = nested.map_or_else(|| Cause::new(Cancelled), Cause::Wrapped);
+        if let Some(watcher) = watcher.take() {
+            let error = watcher.cancel(cause);
+            Relay::offer(&CANCELLATION, || error);
+        }
+    }
+}
+
+impl<F, T, E, W> Future for Watched<F, W>
+where
+    F: Future<Output = Result<T, E>>,
+    E: Into<BoxError> + 'static,
+    W: Watcher,
+{
+    type Output = (Result<T, Fault>, W);
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let (inner, watcher) = self.parts();
+        let result = ready!(inner.poll(cx));
+        let watcher = watcher.take().expect("kept until the future finishes");
+        Poll::Ready((result, watcher))
+    }
+}

@@ -1,0 +1,26 @@
+//! Whatever goes wrong inside a wrapped service or function comes out as one typed [`Error`],
+//! reaches your callback once, and never leaks to a client.
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
+#![warn(missing_docs, missing_debug_implementations, clippy::pedantic)]
+
+mod catch;
+mod error;
+mod function;
+mod guarded;
+mod layer;
+#[cfg(feature = "_protocol")]
+mod protocol;
+mod report;
+mod text;
+
+#[cfg(feature = "http")]
+pub mod http;
+#[cfg(feature = "testing")]
+pub mod testing;
+
+pub use catch::{Panic, PanicLocation, install_panic_hook};
+pub use error::{Error, ErrorId, Frame, Phase, Result};
+pub use function::{WrapFuture, WrapStream, WrappedFuture, WrappedStream, wrap, wrap_with};
+pub use layer::{IntoError, NoContext, ResponseFuture, WithContext, WrapError, WrapErrorLayer};
+pub use report::{Errors, channel};

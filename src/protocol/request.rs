@@ -1,0 +1,144 @@
+use std::fmt;
+
+use http::uri::PathAndQuery;
+use http::{HeaderName, HeaderValue, Method, Request};
+
+use crate::text::cut;
+
+const MAX_PATH: usize = 1024;
+const MAX_REQUEST_ID: usize = 256;
+
+static REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+/// The request that failed, from [`Error::context`](crate::Error::context).
+///
+/// The query and the other headers are never kept, since they may hold secrets. What is here came
+/// from the client: escape it before you put it in a log or a page.
+#[derive(Clone)]
+pub struct RequestInfo {
+    method: Method,
+    path: Box<str>,
+    route: Route,
+    request_id: Option<Box<str>>,
+}
+
+impl RequestInfo {
+    /// The request's method.
+    #[must_use]
+    pub fn method(&self) -> &Method {
+        &self.method
+    }
+
+    /// The path, cut after 1 KiB. With the `axum` feature, a nested router's prefix is included.
+    #[must_use]
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The route that axum matched, such as `/orders/{id}`.
+    ///
+    /// There is none without the `axum` feature, outside the router, or in a fallback.
+    #[must_use]
+    pub fn route(&self) -> Option<&str> {
+        self.route.as_str()
+    }
+
+    /// The `x-request-id` header, cut after 256 bytes. Bytes that are not UTF-8 are replaced.
+    #[must_use]
+    pub fn request_id(&self) -> Option<&str> {
+        self.request_id.as_deref()
+    }
+}
+
+impl fmt::Debug for RequestInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RequestInfo")
+            .field("method", &self.method)
+            .field("path", &self.path)
+            .field("route", &self.route())
+            .field("request_id", &self.request_id)
+            .finish()
+    }
+}
+
+/// Emits a failure's event with the fields that both protocols have, and those given.
+macro_rules! request_event {
+    ($error:expr, $code:expr, |$request:ident| $($name:literal = $value:expr),* $(,)?) => {{
+        let $request = $error.context::<$crate::protocol::RequestInfo>();
+        let request_id = $request.and_then(|request| request.request_id());
+        $crate::report::event::failure_event!(
+            $error,
+            $code,
+            $($name = $value,)*
+            "http.request.header.x-request-id" = request_id.map($crate::text::escaped),
+        );
+    }};
+}
+pub(crate) use request_event;
+
+/// What is saved of a request before the call. It shares the request's buffers and copies no text.
+pub(super) struct Snapshot {
+    pub(super) method: Method,
+    target: Option<PathAndQuery>,
+    route: Route,
+    request_id: Option<HeaderValue>,
+}
+
+impl Snapshot {
+    pub(super) fn of<B>(request: &Request<B>) -> Self {
+        let uri = request.uri();
+        #[cfg(feature = "axum")]
+        let uri = request
+            .extensions()
+            .get::<axum::extract::OriginalUri>()
+            .map_or(uri, |u| &u.0);
+        Self {
+            method: request.method().clone(),
+            target: uri.path_and_query().cloned(),
+            route: Route::of(request.extensions()),
+            request_id: request.headers().get(&REQUEST_ID).cloned(),
+        }
+    }
+
+    /// Copies the texts, so that an error keeps neither the query nor the connection's buffer.
+    pub(super) fn to_info(&self) -> RequestInfo {
+        let path = self.target.as_ref().map_or("", PathAndQuery::path);
+        let request_id = self.request_id.as_ref().map(|id| {
+            // Three more bytes complete a character that the limit would split.
+            let start = &id.as_bytes()[..id.len().min(MAX_REQUEST_ID + 3)];
+            cut(&String::from_utf8_lossy(start), MAX_REQUEST_ID).into()
+        });
+        RequestInfo {
+            method: self.method.clone(),
+            path: cut(path, MAX_PATH).into(),
+            route: self.route.clone(),
+            request_id,
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Route(#[cfg(feature = "axum")] Option<axum::extract::MatchedPath>);
+
+#[cfg(feature = "axum")]
+impl Route {
+    fn of(extensions: &http::Extensions) -> Self {
+        Self(extensions.get().cloned())
+    }
+
+    fn as_str(&self) -> Option<&str> {
+        self.0.as_ref().map(axum::extract::MatchedPath::as_str)
+    }
+}
+
+#[cfg(not(feature = "axum"))]
+impl Route {
+    fn of(_: &http::Extensions) -> Self {
+        Self()
+    }
+
+    #[allow(clippy::unused_self)]
+    fn as_str(&self) -> Option<&str> {
+        None
+    }
+}

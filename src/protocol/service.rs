@@ -1,0 +1,54 @@
+use std::convert::Infallible;
+use std::task::{Context, Poll, ready};
+
+use http::{Request, Response};
+use http_body::Body;
+use tower::{BoxError, Service};
+
+use super::future::respond;
+use super::{Exchange, Protocol, ResponseBody, ResponseFuture};
+use crate::error::{Attachment, Phase};
+use crate::layer::{Capture, WrapError};
+
+/// The service of `.http()` and `.grpc()`, which answers a failure and so never fails itself.
+impl<S, P, C, RequestBody, B> Service<Request<RequestBody>> for WrapError<S, P, C>
+where
+    S: Service<Request<RequestBody>, Response = Response<B>>,
+    S::Error: Into<BoxError> + 'static,
+    B: Body,
+    B::Error: Into<BoxError> + 'static,
+    P: Protocol,
+    C: Capture<Request<RequestBody>>,
+{
+    type Response = Response<ResponseBody<B, P>>;
+    type Error = Infallible;
+    type Future = ResponseFuture<S::Future, B, P>;
+
+    fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
+        if !self.mode.readiness().has_failed() {
+            if let Err(fault) = ready!(self.poll_inner_ready(cx)) {
+                self.mode.readiness().fail(fault, &self.wrapper);
+            }
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    fn call(&mut self, request: Request<RequestBody>) -> Self::Future {
+        let context = self.context.capture(&request).share();
+        let mut exchange =
+            Exchange::new(self.wrapper.clone(), self.mode.clone(), &request, context);
+
+        if let Some(cause) = self.mode.readiness().take(&mut exchange.wrapper) {
+            let (response, error) = respond(&exchange, cause, Phase::Ready);
+            self.mode.readiness().keep(error);
+            return ResponseFuture::answered(response);
+        }
+        match self.call_inner(request) {
+            Ok(future) => ResponseFuture::new(future, exchange),
+            Err(fault) => {
+                let cause = exchange.wrapper.admit(fault);
+                ResponseFuture::answered(respond(&exchange, cause, Phase::Call).0)
+            }
+        }
+    }
+}
