@@ -50,7 +50,7 @@ impl<T> Guarded<T> {
     pub(crate) fn discard(self: Pin<&mut Self>) {
         let mut inner = self.project().inner;
         contain("a failed future's, stream's or body's Drop", || {
-            inner.set(None)
+            inner.set(None);
         });
     }
 

@@ -14,7 +14,10 @@ mod protocol;
 mod report;
 mod text;
 
-#[cfg(feature = "http")]
+#[cfg(feature = "tonic")]
+pub mod grpc;
+#[cfg(feature = "_protocol")]
+#[cfg_attr(docsrs, doc(cfg(any(feature = "http", feature = "tonic"))))]
 pub mod http;
 #[cfg(feature = "testing")]
 pub mod testing;
@@ -24,3 +27,13 @@ pub use error::{Error, ErrorId, Frame, Phase, Result};
 pub use function::{WrapFuture, WrapStream, WrappedFuture, WrappedStream, wrap, wrap_with};
 pub use layer::{IntoError, NoContext, ResponseFuture, WithContext, WrapError, WrapErrorLayer};
 pub use report::{Errors, channel};
+
+#[doc = include_str!("../docs/attribute.md")]
+#[cfg(feature = "macros")]
+pub use wrap_error_macros::wrap_error;
+
+#[cfg(feature = "macros")]
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::function::shell::{Question, Running, call, open, run};
+}

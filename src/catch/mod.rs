@@ -50,6 +50,12 @@ impl Unwind {
         resume_unwind(payload)
     }
 
+    /// Logs a panic in `what` that must not displace the failure at hand.
+    #[cfg(feature = "macros")]
+    pub(crate) fn log_as(self, what: &'static str) {
+        log_contained(what, self.0.0);
+    }
+
     #[cold]
     pub(crate) fn into_panic(self) -> Panic {
         let (payload, sighting) = *self.0;

@@ -133,6 +133,20 @@ impl Draft {
         self.0.0.client_fault.set(client_fault);
     }
 
+    /// Gives a new failure the id that a client has been told.
+    #[cfg(feature = "tonic")]
+    pub(crate) fn adopt_id(&mut self, id: super::ErrorId) {
+        if let Some(inner) = Arc::get_mut(&mut self.0.0) {
+            inner.id = LazyId::Given(id);
+        }
+    }
+
+    /// The error that this draft will be. Unlike a clone, it gets the marks still to come.
+    #[cfg(feature = "macros")]
+    pub(crate) fn share(&self) -> Error {
+        Error(Arc::clone(&self.0.0))
+    }
+
     pub(crate) fn finish(self) -> Error {
         self.0.0.draft.set(false);
         self.0

@@ -10,6 +10,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ErrorId(u64);
 
+#[cfg(feature = "tonic")]
+impl ErrorId {
+    /// The id that prints as `text`.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let id = Self(u64::from_str_radix(text, 16).ok()?);
+        (id.to_string() == text).then_some(id)
+    }
+}
+
 impl fmt::Display for ErrorId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:016x}", self.0)
@@ -22,18 +31,26 @@ impl fmt::Debug for ErrorId {
     }
 }
 
-/// A serial number, which becomes an id under a secret key only when somebody asks.
 #[derive(Clone, Copy)]
-pub(super) struct LazyId(u64);
+pub(super) enum LazyId {
+    /// It becomes an id, under a secret key, only when somebody asks.
+    Serial(u64),
+    #[cfg(feature = "tonic")]
+    Given(ErrorId),
+}
 
 impl LazyId {
     pub(super) fn next() -> Self {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
-        Self(SERIAL.fetch_add(1, Ordering::Relaxed))
+        Self::Serial(SERIAL.fetch_add(1, Ordering::Relaxed))
     }
 
     pub(super) fn resolve(self) -> ErrorId {
         static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
-        ErrorId(KEY.hash_one(self.0))
+        match self {
+            Self::Serial(serial) => ErrorId(KEY.hash_one(serial)),
+            #[cfg(feature = "tonic")]
+            Self::Given(id) => id,
+        }
     }
 }

@@ -1,6 +1,10 @@
 //! Wrappers for plain code. They call back, but don't log: their caller may recover.
 
+#[cfg(feature = "macros")]
+mod bounds;
 mod future;
+#[cfg(feature = "macros")]
+pub mod shell;
 mod stream;
 mod sync;
 

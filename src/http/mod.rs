@@ -1,14 +1,20 @@
-//! Answering HTTP clients with [`Problem`] documents. Start at
-//! [`WrapErrorLayer::http`](crate::WrapErrorLayer::http).
+//! Answering HTTP clients with problem documents. Start at `WrapErrorLayer::http`.
+//!
+//! gRPC runs on HTTP, so `.grpc()` shares [`RequestInfo`], the future and the body.
 
+#[cfg(feature = "http")]
 mod answer;
 #[cfg(feature = "axum")]
 mod axum;
+#[cfg(feature = "http")]
 mod mode;
+#[cfg(feature = "http")]
 mod plain;
+#[cfg(feature = "http")]
 mod problem;
+#[cfg(feature = "http")]
 mod render;
 
 pub use crate::protocol::{RequestInfo, ResponseBody, ResponseFuture};
-pub use mode::Http;
-pub use problem::Problem;
+#[cfg(feature = "http")]
+pub use {mode::Http, problem::Problem};

@@ -102,6 +102,11 @@ impl<P: Protocol> Incident<'_, P> {
         contain("the classify hook", || hook(self))?
     }
 
+    #[cfg(feature = "tonic")]
+    pub(crate) fn adopt_id(&mut self, id: crate::ErrorId) {
+        self.draft.adopt_id(id);
+    }
+
     pub(crate) fn answered_with(&self, code: P::Code) {
         self.facts.code.get_or_init(|| code);
         self.draft.set_client_fault(P::blames_client(code));

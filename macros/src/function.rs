@@ -1,0 +1,74 @@
+//! The item under the attribute, and whether it can be wrapped.
+
+use proc_macro2::{Span, TokenStream};
+use syn::parse::{ParseStream, Parser};
+use syn::{
+    Attribute, Block, Error, Expr, ExprAsync, ItemFn, Result, ReturnType, Signature, Stmt, Token,
+    Type, Visibility,
+};
+
+/// A function that is not `const`, and has a body and a return type.
+pub(crate) struct Function {
+    pub(crate) item: ItemFn,
+    pub(crate) returns: Type,
+}
+
+impl Function {
+    /// Gives `None` for a function whose body doesn't parse.
+    pub(crate) fn parse(item: TokenStream) -> Result<Option<Self>> {
+        let signature = parse_signature.parse2(item.clone())?;
+        if let Some(constness) = signature.constness {
+            let message = "`#[wrap_error]` can't wrap a `const fn`, which can't catch a panic";
+            return Err(Error::new_spanned(constness, message));
+        }
+        let ReturnType::Type(_, returns) = signature.output else {
+            let message = "`#[wrap_error]` needs a function that returns a `Result`";
+            return Err(Error::new_spanned(signature.ident, message));
+        };
+        let returns = *returns;
+        Ok(syn::parse2(item).ok().map(|item| Self { item, returns }))
+    }
+}
+
+fn parse_signature(input: ParseStream<'_>) -> Result<Signature> {
+    input.call(Attribute::parse_outer)?;
+    input.parse::<Visibility>()?;
+    let signature: Signature = input
+        .parse()
+        .map_err(|_| Error::new(Span::call_site(), "`#[wrap_error]` goes on a function"))?;
+    if input.peek(Token![;]) {
+        let message = "`#[wrap_error]` needs a body: put it on the method's implementation";
+        return Err(Error::new_spanned(signature.ident, message));
+    }
+    input.parse::<TokenStream>()?;
+    Ok(signature)
+}
+
+/// The async block that `block` ends in, bare or boxed. It is what `#[async_trait]` writes.
+pub(crate) fn final_async_block(block: &mut Block) -> Option<&mut ExprAsync> {
+    match block.stmts.last_mut()? {
+        Stmt::Expr(tail, None) => async_block(tail),
+        _ => None,
+    }
+}
+
+fn async_block(expr: &mut Expr) -> Option<&mut ExprAsync> {
+    match expr {
+        Expr::Async(block) => Some(block),
+        Expr::Block(inner) => final_async_block(&mut inner.block),
+        Expr::Group(group) => async_block(&mut group.expr),
+        Expr::Call(call) if is_box_pin(&call.func) => async_block(call.args.first_mut()?),
+        Expr::MethodCall(call) if call.method == "boxed" || call.method == "boxed_local" => {
+            async_block(&mut call.receiver)
+        }
+        _ => None,
+    }
+}
+
+fn is_box_pin(function: &Expr) -> bool {
+    let Expr::Path(function) = function else {
+        return false;
+    };
+    let mut names = function.path.segments.iter().rev().map(|s| &s.ident);
+    names.next().is_some_and(|name| name == "pin") && names.next().is_some_and(|name| name == "Box")
+}

@@ -1,0 +1,56 @@
+//! The `#[wrap_error]` attribute. Use it through the `wrap-error` crate, which documents it.
+
+#![warn(clippy::pedantic)]
+
+mod arguments;
+mod expand;
+mod function;
+mod options;
+mod question;
+mod returns;
+mod words;
+
+use proc_macro2::TokenStream;
+
+use function::Function;
+use options::Options;
+
+/// The options are `callback`, `name`, `context` and `crate`.
+#[proc_macro_attribute]
+pub fn wrap_error(
+    options: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    attribute(options.into(), item.into()).into()
+}
+
+fn attribute(options: TokenStream, item: TokenStream) -> TokenStream {
+    let parsed = syn::parse2::<Options>(options)
+        .and_then(|options| Ok((options, Function::parse(item.clone())?)));
+    match parsed {
+        Ok((options, Some(function))) => expand::function(&options, function),
+        // The compiler has its own error for a half-typed body, and an editor can still complete it.
+        Ok((_, None)) => item,
+        // The item stays, or each use of it would be one more error.
+        Err(error) => error.into_compile_error().into_iter().chain(item).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use quote::quote;
+
+    #[test]
+    fn a_half_typed_body_is_left_as_it_is() {
+        let item = quote! { fn load(id: u64) -> Result<User> { let user = find(id)?; user. } };
+        let output = super::attribute(quote!(notify), item.clone());
+        assert_eq!(output.to_string(), item.to_string());
+    }
+
+    #[test]
+    fn the_body_is_emitted_once() {
+        let item = quote! { async fn load() -> Result<User> { Ok(marker().await?) } };
+        let output = super::attribute(quote!(notify), item).to_string();
+        assert_eq!(output.matches("marker").count(), 1, "{output}");
+    }
+}

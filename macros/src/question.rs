@@ -1,0 +1,128 @@
+//! Rewriting each `?` that leaves the function, so that it wraps its error.
+
+use std::mem;
+
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::parse::discouraged::Speculative;
+use syn::parse::{ParseStream, Parser};
+use syn::visit_mut::{self, VisitMut};
+use syn::{Block, Expr, ExprTry, Item, Macro, MacroDelimiter, Result, Token};
+
+use crate::expand::Names;
+use crate::words::Words;
+
+/// `#[instrument]` puts a function's body into a closure or an async block, and this into the body.
+const INSTRUMENTED: &str = "__tracing_attr_fake_return";
+
+/// Macros that take code as data.
+const QUOTING: [&str; 5] = [
+    "parse_quote",
+    "parse_quote_spanned",
+    "quote",
+    "quote_spanned",
+    "stringify",
+];
+
+pub(crate) fn rewrite(body: &mut Block, names: &Names) {
+    Rewriter { names, count: 0 }.visit_block_mut(body);
+}
+
+struct Rewriter<'a> {
+    names: &'a Names,
+    count: usize,
+}
+
+impl VisitMut for Rewriter<'_> {
+    fn visit_item_mut(&mut self, _: &mut Item) {}
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Async(_) | Expr::Closure(_) if !Words::of(expr).has(INSTRUMENTED) => {}
+            Expr::Const(_) | Expr::TryBlock(_) => {}
+            _ => visit_mut::visit_expr_mut(self, expr),
+        }
+    }
+
+    /// The `?` itself stays, so inference and lints work as before.
+    fn visit_expr_try_mut(&mut self, expr: &mut ExprTry) {
+        self.visit_expr_mut(&mut expr.expr);
+        self.count += 1;
+
+        let operand = match mem::replace(&mut *expr.expr, Expr::PLACEHOLDER) {
+            Expr::Paren(parenthesized) => *parenthesized.expr,
+            operand => operand,
+        };
+        let at = expr.question_token.span;
+        // `#[track_caller]` takes the location from the method's name.
+        let raise = Ident::new("raise", at);
+        let (private, slot) = (self.names.private(at), &self.names.slot);
+        *expr.expr = Expr::Verbatim(quote_spanned! {Span::mixed_site().located_at(at)=>
+            #private::Question(#operand).#raise(#slot)
+        });
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut Macro) {
+        let name = call.path.segments.last().map(|last| last.ident.to_string());
+        let name = name.unwrap_or_default();
+        if matches!(call.delimiter, MacroDelimiter::Brace(_)) || QUOTING.contains(&&*name) {
+            return;
+        }
+        let before = self.count;
+        let rewrite = |input: ParseStream<'_>| self.arguments(input);
+        match rewrite.parse2(call.tokens.clone()) {
+            Ok(arguments) if self.count > before => {
+                call.tokens = with_original_message(&name, &call.tokens, arguments);
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Rewriter<'_> {
+    /// Rewrites those arguments of a macro that are expressions, and copies the others.
+    fn arguments(&mut self, input: ParseStream<'_>) -> Result<TokenStream> {
+        let at_end = |input: ParseStream<'_>| {
+            input.is_empty() || input.peek(Token![,]) || input.peek(Token![;])
+        };
+        let mut output = TokenStream::new();
+        while !input.is_empty() {
+            let ahead = input.fork();
+            if let Some(mut expr) = ahead.parse::<Expr>().ok().filter(|_| at_end(&ahead)) {
+                input.advance_to(&ahead);
+                self.visit_expr_mut(&mut expr);
+                expr.to_tokens(&mut output);
+            }
+            while !at_end(input) {
+                input.parse::<TokenTree>()?.to_tokens(&mut output);
+            }
+            input.parse::<Option<TokenTree>>()?.to_tokens(&mut output);
+        }
+        Ok(output)
+    }
+}
+
+/// An assertion with no message quotes its condition, and must quote what the user wrote.
+fn with_original_message(
+    name: &str,
+    original: &TokenStream,
+    rewritten: TokenStream,
+) -> TokenStream {
+    let format = match name {
+        "assert" | "debug_assert" => "assertion failed: {}",
+        "ensure" => "Condition failed: `{}`",
+        _ => return rewritten,
+    };
+    let alone = |input: ParseStream<'_>| -> Result<Expr> {
+        let condition = input.parse()?;
+        input.parse::<Option<Token![,]>>()?;
+        Ok(condition)
+    };
+    match (
+        alone.parse2(original.clone()),
+        alone.parse2(rewritten.clone()),
+    ) {
+        (Ok(original), Ok(condition)) => quote!(#condition, #format, ::core::stringify!(#original)),
+        _ => rewritten,
+    }
+}

@@ -1,0 +1,65 @@
+//! The declared return type, in a form that can be written inside the body.
+
+use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
+use syn::{AssocType, GenericArgument, PathArguments, PathSegment, Type, parse_quote_spanned};
+
+/// The type with each `impl Trait` left to inference.
+pub(crate) fn nameable(declared: &Type) -> Type {
+    struct Erase;
+
+    impl VisitMut for Erase {
+        fn visit_type_mut(&mut self, ty: &mut Type) {
+            match ty {
+                Type::ImplTrait(_) => *ty = parse_quote_spanned!(ty.span()=> _),
+                _ => visit_mut::visit_type_mut(self, ty),
+            }
+        }
+    }
+
+    let mut ty = declared.clone();
+    Erase.visit_type_mut(&mut ty);
+    match ty {
+        Type::Infer(_) => some_result(declared),
+        ty => ty,
+    }
+}
+
+/// The output of a future's type, as far as its spelling tells.
+pub(crate) fn output_of(future: &Type) -> Type {
+    struct Find(Option<Type>);
+
+    impl VisitMut for Find {
+        fn visit_assoc_type_mut(&mut self, binding: &mut AssocType) {
+            if binding.ident == "Output" {
+                self.0.get_or_insert_with(|| binding.ty.clone());
+            }
+        }
+
+        fn visit_path_segment_mut(&mut self, segment: &mut PathSegment) {
+            let boxed = segment.ident == "BoxFuture" || segment.ident == "LocalBoxFuture";
+            match &segment.arguments {
+                // tonic's `BoxFuture<T, E>` is another type, with no lifetime.
+                PathArguments::AngleBracketed(generics) if boxed => {
+                    let mut args = generics.args.iter();
+                    if let (Some(GenericArgument::Lifetime(_)), Some(GenericArgument::Type(ty))) =
+                        (args.next(), args.next())
+                    {
+                        self.0.get_or_insert_with(|| ty.clone());
+                    }
+                }
+                _ => visit_mut::visit_path_segment_mut(self, segment),
+            }
+        }
+    }
+
+    let mut find = Find(None);
+    find.visit_type_mut(&mut future.clone());
+    find.0
+        .as_ref()
+        .map_or_else(|| some_result(future), nameable)
+}
+
+fn some_result(declared: &Type) -> Type {
+    parse_quote_spanned!(declared.span()=> ::core::result::Result<_, _>)
+}

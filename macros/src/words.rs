@@ -1,0 +1,78 @@
+//! What some code mentions, judged by its tokens alone.
+
+use std::collections::HashSet;
+
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::Ident;
+use syn::ext::IdentExt;
+
+/// Macros that are known not to await, and keywords that a `!` may follow.
+const NEVER_AWAIT: &str = "anyhow assert assert_eq assert_ne bail dbg debug_assert debug_assert_eq \
+    debug_assert_ne ensure eprint eprintln format if matches panic print println return todo \
+    unimplemented unreachable vec while write writeln";
+
+#[derive(Default)]
+pub(crate) struct Words {
+    words: HashSet<String>,
+    unknown_macro: bool,
+}
+
+impl Words {
+    pub(crate) fn of(code: &impl ToTokens) -> Self {
+        let mut words = Self::default();
+        words.read(code.to_token_stream());
+        words
+    }
+
+    pub(crate) fn mention(&self, name: &Ident) -> bool {
+        self.has(&name.unraw().to_string())
+    }
+
+    pub(crate) fn has(&self, word: &str) -> bool {
+        self.words.contains(word)
+    }
+
+    pub(crate) fn overlap(&self, other: &Self) -> bool {
+        !self.words.is_disjoint(&other.words)
+    }
+
+    pub(crate) fn may_await(&self) -> bool {
+        self.unknown_macro || self.has("await")
+    }
+
+    fn read(&mut self, code: TokenStream) {
+        let tokens: Vec<_> = code.into_iter().collect();
+        for (index, token) in tokens.iter().enumerate() {
+            match token {
+                TokenTree::Group(group) => self.read(group.stream()),
+                TokenTree::Ident(ident) => {
+                    let word = ident.unraw().to_string();
+                    self.unknown_macro |= starts_macro_arguments(&tokens[index + 1..])
+                        && !NEVER_AWAIT.split(' ').any(|known| known == word);
+                    self.words.insert(word);
+                }
+                TokenTree::Literal(literal) => self.read_placeholders(&literal.to_string()),
+                TokenTree::Punct(_) => {}
+            }
+        }
+    }
+
+    /// Finds the names in a format string's `{value:width$}`.
+    fn read_placeholders(&mut self, text: &str) {
+        let placeholders = text
+            .split('{')
+            .skip(1)
+            .filter_map(|rest| rest.split_once('}'));
+        for (placeholder, _) in placeholders {
+            let names = placeholder.split(|c: char| !c.is_alphanumeric() && c != '_');
+            self.words
+                .extend(names.filter(|name| !name.is_empty()).map(str::to_owned));
+        }
+    }
+}
+
+fn starts_macro_arguments(tokens: &[TokenTree]) -> bool {
+    matches!(tokens, [TokenTree::Punct(bang), TokenTree::Group(arguments), ..]
+        if bang.as_char() == '!' && arguments.delimiter() != Delimiter::None)
+}

@@ -1,0 +1,62 @@
+use fixtures::faulty::Faulty;
+use fixtures::log::Log;
+use fixtures::web::{self, Connection, VERSIONS, request};
+use http::StatusCode;
+use tower::{Layer, ServiceBuilder};
+use wrap_error::http::Problem;
+use wrap_error::{Frame, WrapErrorLayer};
+
+use crate::{app, assert_one_hidden_failure, fails, get, panics, recorded};
+
+#[tokio::test]
+async fn a_routes_layer_answers_and_logs_and_the_routers_only_calls_back() {
+    for version in VERSIONS {
+        for router in [app(fails), app(panics)] {
+            let (log, (inner, first), (outer, second)) = (Log::start(), recorded(), recorded());
+            let outer = outer
+                .name("router")
+                .classify(|_| Some(Problem::new(StatusCode::GONE)));
+            let reply = get(
+                router.route_layer(inner.name("route")).layer(outer),
+                version,
+            )
+            .await;
+
+            assert_one_hidden_failure(&reply, &first, &log);
+            assert_one_hidden_failure(&reply, &second, &log);
+            let error = second.single();
+            let outermost: Vec<_> = error.frames().rev().take(2).map(Frame::operation).collect();
+            assert_eq!(outermost, ["router", "route"]);
+            assert!(error.was_reported() && !first.single().was_reported());
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_5xx_or_a_failed_body_crosses_two_layers_as_one_failure() {
+    for point in [Faulty::Status500, Faulty::BodyError, Faulty::BodyPanic] {
+        let (log, (layer, recorder)) = (Log::start(), recorded());
+        let router = axum::Router::new()
+            .route_service("/", layer.layer(point))
+            .layer(layer);
+        let mut connection = Connection::open(web::serve(router).await, VERSIONS[1]).await;
+        drop(connection.try_send(request("GET", "/")).await);
+        let ids: Vec<_> = recorder
+            .errors()
+            .iter()
+            .map(|e| e.id().to_string())
+            .collect();
+        assert_eq!(ids, [log.single()["error.id"].as_str().unwrap(); 2]);
+    }
+}
+
+#[tokio::test]
+async fn a_plain_layer_inside_shares_the_failure() {
+    let (log, (outer, recorder)) = (Log::start(), recorded());
+    let stack = ServiceBuilder::new()
+        .layer(outer)
+        .layer(WrapErrorLayer::new());
+    let reply = get(app(panics).layer(stack), VERSIONS[0]).await;
+    assert_one_hidden_failure(&reply, &recorder, &log);
+    assert_eq!(recorder.single().frames().len(), 2);
+}
