@@ -35,5 +35,5 @@ pub use wrap_error_macros::wrap_error;
 #[cfg(feature = "macros")]
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::function::shell::{Question, Running, call, open, run};
+    pub use crate::function::shell::{Running, call, open, question, run};
 }

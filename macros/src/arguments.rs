@@ -7,7 +7,10 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
-use syn::{FnArg, Ident, Pat, ReceiverKind, Signature, Token, Type};
+use syn::{
+    Block, Expr, FnArg, Ident, Local, Pat, PatIdent, PatType, Receiver, ReceiverKind, Signature,
+    Stmt, Token, Type,
+};
 
 use crate::words::Words;
 
@@ -33,7 +36,8 @@ pub(crate) fn captures(
     for argument in signature.inputs.iter_mut().rev() {
         let mut names = Vec::new();
         let whole = bindings(argument, &mut names);
-        in_tail &= whole
+        let certain = !is_conditional(argument);
+        in_tail &= certain
             && names
                 .iter()
                 .all(|n| body.mention(n) && !callback.mention(n));
@@ -43,32 +47,36 @@ pub(crate) fn captures(
                 .extend(names.iter().rev().map(ToTokens::to_token_stream));
         } else if names.iter().any(|name| body.mention(name)) {
             captures.takes_all = false;
-            if is_future && whole {
-                captures.uses.extend(borrow_uniquely(argument));
+            if is_future && certain {
+                borrow_uniquely(argument, body, &mut captures.uses);
             }
         }
+        in_tail &= whole;
     }
     captures
 }
 
+fn is_conditional(argument: &FnArg) -> bool {
+    let (FnArg::Receiver(Receiver { attrs, .. }) | FnArg::Typed(PatType { attrs, .. })) = argument;
+    attrs
+        .iter()
+        .any(|attribute| attribute.path().is_ident("cfg"))
+}
+
 /// Collects the names that an argument binds, and tells whether they surely own all of it.
 fn bindings(argument: &FnArg, names: &mut Vec<Ident>) -> bool {
-    let (whole, attributes) = match argument {
+    match argument {
         FnArg::Receiver(receiver) => {
             names.push(receiver.self_token.into());
-            (true, &receiver.attrs)
+            true
         }
-        FnArg::Typed(typed) => (pattern_bindings(&typed.pat, names), &typed.attrs),
-    };
-    whole
-        && !attributes
-            .iter()
-            .any(|attribute| attribute.path().is_ident("cfg"))
+        FnArg::Typed(typed) => pattern_bindings(&typed.pat, names),
+    }
 }
 
 fn pattern_bindings(pattern: &Pat, names: &mut Vec<Ident>) -> bool {
     let (parts, whole): (Vec<&Pat>, _) = match pattern {
-        Pat::Ident(binding) => {
+        Pat::Ident(binding) if is_variable(binding) => {
             names.push(binding.ident.clone());
             let subpattern = binding.subpat.iter().map(|(_, pattern)| &**pattern);
             (
@@ -93,46 +101,98 @@ fn pattern_bindings(pattern: &Pat, names: &mut Vec<Ident>) -> bool {
         .fold(whole, |whole, part| pattern_bindings(part, names) && whole)
 }
 
-/// A use that makes a future hold `&mut T`, which is `Send` if `T` is. `&T` would need `T: Sync`.
-fn borrow_uniquely(argument: &mut FnArg) -> Option<TokenStream> {
-    let (name, mutability, reference) = match argument {
-        FnArg::Receiver(receiver) => {
-            let reference = match &receiver.kind {
-                ReceiverKind::Reference(_, _, unique) => Some(unique.is_some()),
-                ReceiverKind::Typed(_, ty) => reference_kind(ty),
-                _ => None,
-            };
-            (
-                receiver.self_token.into(),
-                &mut receiver.mutability,
-                reference,
-            )
-        }
-        FnArg::Typed(typed) => match &mut *typed.pat {
-            Pat::Ident(binding) => (
-                binding.ident.clone(),
-                &mut binding.mutability,
-                reference_kind(&typed.ty),
-            ),
-            _ => return None,
-        },
-    };
-    let name: Ident = name;
+/// Only the case of its name tells a variable from a unit struct.
+fn is_variable(binding: &PatIdent) -> bool {
+    !binding.ident.to_string().starts_with(char::is_uppercase)
+}
+
+/// Adds uses that make a future hold `&mut T`, which is `Send` if `T` is. `&T` would need `Sync`.
+fn borrow_uniquely(argument: &mut FnArg, body: &Words, uses: &mut Vec<TokenStream>) {
     let ours = Span::mixed_site();
-    match reference {
-        Some(false) => None,
-        Some(true) => Some(quote_spanned!(ours=> &mut *#name)),
-        None => {
+    let mut borrow = |name: &Ident, mutability: &mut Option<Token![mut]>, passing| match passing {
+        Passing::Shared => {}
+        Passing::Unique => uses.push(quote_spanned!(ours=> &mut *#name)),
+        Passing::Value => {
             mutability.get_or_insert(Token![mut](name.span()));
-            Some(quote_spanned!(ours=> &mut #name))
+            uses.push(quote_spanned!(ours=> &mut #name));
+        }
+    };
+    let typed = match argument {
+        FnArg::Receiver(receiver) => {
+            let passing = Passing::of_receiver(receiver);
+            return borrow(
+                &receiver.self_token.into(),
+                &mut receiver.mutability,
+                passing,
+            );
+        }
+        FnArg::Typed(typed) => typed,
+    };
+    // Deeper down, a name may be behind a reference that we can't see, where `mut` is an error.
+    let parts: Vec<&mut Pat> = match &mut *typed.pat {
+        Pat::Tuple(tuple) => tuple.elems.iter_mut().collect(),
+        Pat::TupleStruct(tuple) => tuple.elems.iter_mut().collect(),
+        Pat::Struct(record) => record
+            .fields
+            .iter_mut()
+            .map(|field| &mut *field.pat)
+            .collect(),
+        pattern => vec![pattern],
+    };
+    for part in parts {
+        let Pat::Ident(binding) = part else { continue };
+        if is_variable(binding) && binding.by_ref.is_none() && body.mention(&binding.ident) {
+            borrow(
+                &binding.ident,
+                &mut binding.mutability,
+                Passing::of(&typed.ty),
+            );
         }
     }
 }
 
-/// If the type is a reference, whether it is `&mut`.
-fn reference_kind(ty: &Type) -> Option<bool> {
-    match ty {
-        Type::Reference(reference) => Some(reference.mutability.is_some()),
-        _ => None,
+/// `#[async_trait]` starts a body by moving `self` to another name. This makes that a reborrow of
+/// a `&mut self`, which leaves it for the callback.
+pub(crate) fn lend_self(signature: &Signature, body: &mut Block) {
+    if signature.receiver().map(Passing::of_receiver) != Some(Passing::Unique) {
+        return;
+    }
+    for statement in &mut body.stmts {
+        if let Stmt::Local(Local {
+            init: Some(init), ..
+        }) = statement
+        {
+            let value = &mut *init.expr;
+            if matches!(value, Expr::Path(path) if path.path.is_ident("self")) {
+                *value = Expr::Verbatim(quote_spanned!(Span::mixed_site()=> &mut *#value));
+            }
+        }
+    }
+}
+
+#[derive(PartialEq)]
+enum Passing {
+    Value,
+    Shared,
+    Unique,
+}
+
+impl Passing {
+    fn of(ty: &Type) -> Self {
+        match ty {
+            Type::Group(group) => Self::of(&group.elem),
+            Type::Reference(reference) if reference.mutability.is_some() => Self::Unique,
+            Type::Reference(_) => Self::Shared,
+            _ => Self::Value,
+        }
+    }
+
+    fn of_receiver(receiver: &Receiver) -> Self {
+        match &receiver.kind {
+            ReceiverKind::Reference(_, _, Some(_)) => Self::Unique,
+            ReceiverKind::Reference(_, _, None) => Self::Shared,
+            ReceiverKind::Typed(_, ty) => Self::of(ty),
+            _ => Self::Value,
+        }
     }
 }

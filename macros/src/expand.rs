@@ -2,17 +2,18 @@
 //!
 //! ```text
 //! let mut slot = open::<Declared>(name).context(|| id);
-//! let caught = catch(|| { ... Question(operand).raise(&mut slot)? ... });
+//! let caught = catch(|| { ... question(operand).raise(&mut slot)? ... });
 //! slot.close_with(caught, |error| call(callback, error))
 //! ```
 //!
 //! Our tokens have the macro's own hygiene, so they meet neither the user's names nor lints.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Block, Expr, ExprAsync, Path, Stmt, Type};
+use syn::token::Brace;
+use syn::{Block, Expr, ExprAsync, Path, Stmt, Token, Type};
 
 use crate::function::{Function, final_async_block};
 use crate::options::Options;
@@ -52,6 +53,9 @@ pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     let is_async = item.sig.asyncness.is_some();
 
     if let Some(future) = final_async_block(&mut item.block).filter(|_| !is_async) {
+        if callback.has("self") {
+            arguments::lend_self(&item.sig, &mut future.block);
+        }
         shell.wrap_async_block(future, &callback);
         item.block
             .stmts
@@ -72,7 +76,7 @@ pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     };
     item.block.stmts = vec![
         statement(shell.open(&returns::nameable(&returns))),
-        statement(shell.run(&mut item.block, runner, &captures.uses)),
+        statement(shell.run((*item.block).clone(), runner, &captures.uses)),
     ];
     item.into_token_stream()
 }
@@ -92,7 +96,7 @@ struct Shell<'a> {
 impl Shell<'_> {
     fn wrap_async_block(&self, future: &mut ExprAsync, callback: &Words) {
         let moves = future.capture.is_some() && !callback.overlap(&Words::of(&future.block));
-        let run = self.run(&mut future.block, Runner::Future { moves }, &[]);
+        let run = self.run(future.block.clone(), Runner::Future { moves }, &[]);
         future.block.stmts = vec![statement(run)];
     }
 
@@ -110,41 +114,43 @@ impl Shell<'_> {
                 |context| quote_spanned!(ours.located_at(context.span())=> .context(|| #context)),
             );
         quote_spanned! {ours.located_at(declared.span())=>
-            let #slot = #private::open::<#declared>(#name) #context;
+            let #slot = #private::open::<#declared, _>(#name) #context;
         }
     }
 
     /// Runs the body, and reports its failure.
-    fn run(&self, body: &mut Block, runner: Runner, captures: &[TokenStream]) -> TokenStream {
-        question::rewrite(body, &self.names);
+    fn run(&self, mut body: Block, runner: Runner, captures: &[TokenStream]) -> TokenStream {
+        question::rewrite(&mut body, &self.names);
         let ours = Span::mixed_site();
         let (private, slot) = (self.names.private(ours), &self.names.slot);
         let caught = Ident::new("__wrap_error_caught", ours);
 
+        // rustc would tell the user to remove the braces around a lone expression.
+        let braces = body.brace_token.span.join();
+        if body.stmts.len() == 1 {
+            body.brace_token = Brace(ours.located_at(braces));
+        }
+
+        // Clippy would take a closure's captures for real uses, and miss a needless pass by value.
+        let unless_linting = matches!(runner, Runner::Closure).then(|| quote!(#[cfg(not(clippy))]));
         // The first `return` gives the block the declared type, to which the others coerce.
+        let prelude = quote_spanned! {ours=>
+            if false {
+                #unless_linting
+                #slot.capture((#(#captures,)*));
+                return #slot.declared();
+            }
+        };
+        // With the user's span on it, clippy lints the closure or block as it would the function.
         let run = match runner {
-            // Clippy would take the captures for real uses, and miss a needless pass by value.
-            Runner::Closure => quote_spanned! {ours=>
-                #private::run(|| {
-                    if false {
-                        #[cfg(not(clippy))]
-                        #slot.capture((#(#captures,)*));
-                        return #slot.declared();
-                    }
-                    #body
-                })
-            },
+            Runner::Closure => {
+                let closure = quote_spanned!(braces=> || { #prelude #body });
+                quote_spanned!(ours=> #private::run(#closure))
+            }
             Runner::Future { moves } => {
-                let capture = moves.then(|| quote_spanned!(ours=> move));
-                quote_spanned! {ours=>
-                    #private::Running::new(async #capture {
-                        if false {
-                            #slot.capture((#(#captures,)*));
-                            return #slot.declared();
-                        }
-                        #body
-                    }).await
-                }
+                let capture = moves.then(|| Token![move](braces));
+                let future = quote_spanned!(braces=> async #capture { #prelude #body });
+                quote_spanned!(ours=> #private::Running::new(#future).await)
             }
         };
         let close = self.close(&caught);
@@ -158,19 +164,22 @@ impl Shell<'_> {
         }
     }
 
-    /// A failure that no `?` raised gets its location from the name of the method called here.
+    /// The call has the span of the function's name: the place of a failure that no `?` raised.
     fn close(&self, caught: &Ident) -> TokenStream {
-        let (ours, slot) = (Span::mixed_site(), &self.names.slot);
-        let Some(callback) = &self.options.callback else {
-            let close = Ident::new("close", self.function.span());
-            return quote_spanned!(ours=> #slot.#close(#caught));
-        };
-        let close = Ident::new("close_with", self.function.span());
-        let private = self.names.private(callback.span());
-        let error = Ident::new("__wrap_error", ours);
-        let call =
-            quote_spanned!(ours.located_at(callback.span())=> #private::call(#callback, #error));
-        quote_spanned!(ours=> #slot.#close(#caught, |#error| #call))
+        let (ours, at) = (Span::mixed_site(), self.function.span());
+        let call = self.options.callback.as_ref().map_or_else(
+            || quote_spanned!(at=> close(#caught)),
+            |callback| {
+                let private = self.names.private(callback.span());
+                let error = Ident::new("__wrap_error", ours);
+                let lazy = quote_spanned! {ours.located_at(callback.span())=>
+                    |#error| #private::call(#callback, #error)
+                };
+                quote_spanned!(at=> close_with(#caught, #lazy))
+            },
+        );
+        let slot = &self.names.slot;
+        quote_spanned!(ours=> #slot.#call)
     }
 }
 

@@ -21,13 +21,21 @@ impl Function {
             let message = "`#[wrap_error]` can't wrap a `const fn`, which can't catch a panic";
             return Err(Error::new_spanned(constness, message));
         }
-        let ReturnType::Type(_, returns) = signature.output else {
-            let message = "`#[wrap_error]` needs a function that returns a `Result`";
-            return Err(Error::new_spanned(signature.ident, message));
+        // Any other wrong type takes the compiler to see, since it may be an alias.
+        let message = "`#[wrap_error]` needs a function that returns a `Result`";
+        let returns = match signature.output {
+            ReturnType::Default => return Err(Error::new_spanned(signature.ident, message)),
+            ReturnType::Type(_, ty) if is_option(&ty) => {
+                return Err(Error::new_spanned(ty, message));
+            }
+            ReturnType::Type(_, ty) => *ty,
         };
-        let returns = *returns;
         Ok(syn::parse2(item).ok().map(|item| Self { item, returns }))
     }
+}
+
+fn is_option(ty: &Type) -> bool {
+    matches!(ty, Type::Path(ty) if ty.path.segments.last().is_some_and(|last| last.ident == "Option"))
 }
 
 fn parse_signature(input: ParseStream<'_>) -> Result<Signature> {

@@ -5,6 +5,7 @@
 mod arguments;
 mod expand;
 mod function;
+mod instrument;
 mod options;
 mod question;
 mod returns;

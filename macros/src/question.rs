@@ -2,18 +2,15 @@
 
 use std::mem;
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::discouraged::Speculative;
 use syn::parse::{ParseStream, Parser};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Block, Expr, ExprTry, Item, Macro, MacroDelimiter, Result, Token};
+use syn::{Block, Expr, ExprTry, Item, Local, Macro, MacroDelimiter, Result, Token};
 
 use crate::expand::Names;
-use crate::words::Words;
-
-/// `#[instrument]` puts a function's body into a closure or an async block, and this into the body.
-const INSTRUMENTED: &str = "__tracing_attr_fake_return";
+use crate::instrument;
 
 /// Macros that take code as data.
 const QUOTING: [&str; 5] = [
@@ -36,10 +33,17 @@ struct Rewriter<'a> {
 impl VisitMut for Rewriter<'_> {
     fn visit_item_mut(&mut self, _: &mut Item) {}
 
+    fn visit_local_mut(&mut self, local: &mut Local) {
+        match instrument::async_body(local) {
+            Some(body) => self.visit_block_mut(body),
+            None => visit_mut::visit_local_mut(self, local),
+        }
+    }
+
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
-            Expr::Async(_) | Expr::Closure(_) if !Words::of(expr).has(INSTRUMENTED) => {}
-            Expr::Const(_) | Expr::TryBlock(_) => {}
+            Expr::Closure(closure) if !instrument::is_body(closure) => {}
+            Expr::Async(_) | Expr::Const(_) | Expr::TryBlock(_) => {}
             _ => visit_mut::visit_expr_mut(self, expr),
         }
     }
@@ -54,11 +58,11 @@ impl VisitMut for Rewriter<'_> {
             operand => operand,
         };
         let at = expr.question_token.span;
-        // `#[track_caller]` takes the location from the method's name.
-        let raise = Ident::new("raise", at);
         let (private, slot) = (self.names.private(at), &self.names.slot);
+        // `#[track_caller]` gives the `?`'s place only if the call has its very span.
+        let raise = quote_spanned!(at=> raise(#slot));
         *expr.expr = Expr::Verbatim(quote_spanned! {Span::mixed_site().located_at(at)=>
-            #private::Question(#operand).#raise(#slot)
+            #private::question(#operand).#raise
         });
     }
 

@@ -1,4 +1,6 @@
 //! What `#[wrap_error]` asks of a function's types. Each trait is there for its error message.
+//!
+//! They have parameters where associated types would do, since those make rustc say it twice.
 
 use std::task::Poll;
 
@@ -11,15 +13,11 @@ use crate::error::{Cause, Error};
     message = "`#[wrap_error]` needs a function that returns a `Result`",
     label = "`{Self}` is not a `Result`"
 )]
-pub trait Outcome {
-    type Slot;
-
-    fn slot(name: &'static str) -> Self::Slot;
+pub trait Outcome<S> {
+    fn slot(name: &'static str) -> S;
 }
 
-impl<T, E: Declared> Outcome for Result<T, E> {
-    type Slot = Slot<T, E>;
-
+impl<T, E: Declared> Outcome<Slot<T, E>> for Result<T, E> {
     #[inline]
     fn slot(name: &'static str) -> Slot<T, E> {
         Slot::new(name, E::CONVERSIONS)
@@ -55,16 +53,12 @@ impl<E: From<Error> + Into<BoxError> + 'static> Declared for E {
     note = "a cause is any `Into<BoxError> + 'static`: a std error that is `Send + Sync`, an `anyhow::Error` or a text",
     note = "make one with `.ok_or(..)` or `.map_err(..)`"
 )]
-pub trait Operand {
-    type Value;
-
-    fn split(self) -> Result<Self::Value, Cause>;
+pub trait Operand<T> {
+    fn split(self) -> Result<T, Cause>;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, C: Into<BoxError> + 'static> Operand for Result<T, C> {
-    type Value = T;
-
+impl<T, C: Into<BoxError> + 'static> Operand<T> for Result<T, C> {
     #[inline]
     fn split(self) -> Result<T, Cause> {
         self.map_err(Cause::new)
@@ -72,18 +66,14 @@ impl<T, C: Into<BoxError> + 'static> Operand for Result<T, C> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, C: Into<BoxError> + 'static> Operand for Poll<Result<T, C>> {
-    type Value = Poll<T>;
-
+impl<T, C: Into<BoxError> + 'static> Operand<Poll<T>> for Poll<Result<T, C>> {
     fn split(self) -> Result<Poll<T>, Cause> {
         Ok(self.map_err(Cause::new)?)
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, C: Into<BoxError> + 'static> Operand for Poll<Option<Result<T, C>>> {
-    type Value = Poll<Option<T>>;
-
+impl<T, C: Into<BoxError> + 'static> Operand<Poll<Option<T>>> for Poll<Option<Result<T, C>>> {
     fn split(self) -> Result<Poll<Option<T>>, Cause> {
         Ok(self.map_err(Cause::new)?)
     }

@@ -22,7 +22,7 @@ use crate::report;
 type Caught<T, E> = Result<Result<T, E>, Unwind>;
 
 #[inline]
-pub fn open<R: Outcome>(name: &'static str) -> R::Slot {
+pub fn open<R: Outcome<S>, S>(name: &'static str) -> S {
     R::slot(name)
 }
 
@@ -174,18 +174,20 @@ impl<T, E, V: Attachment> Slot<T, E, V> {
     }
 }
 
-/// The operand of a `?`.
-pub struct Question<O>(pub O);
+#[inline]
+pub fn question<T>(operand: impl Operand<T>) -> Question<T> {
+    Question(operand.split())
+}
 
-impl<O> Question<O> {
+/// The operand of a `?`.
+pub struct Question<T>(Result<T, Cause>);
+
+impl<T> Question<T> {
     /// Gives the operand the function's own error type, so that the `?` has nothing to convert.
     #[inline]
     #[track_caller]
-    pub fn raise<T, E, V: Attachment>(self, slot: &mut Slot<T, E, V>) -> Result<O::Value, E>
-    where
-        O: Operand,
-    {
+    pub fn raise<U, E, V: Attachment>(self, slot: &mut Slot<U, E, V>) -> Result<T, E> {
         let location = Location::caller();
-        self.0.split().map_err(|cause| slot.raise(cause, location))
+        self.0.map_err(|cause| slot.raise(cause, location))
     }
 }

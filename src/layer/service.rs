@@ -13,6 +13,7 @@ use crate::guarded::Fault;
 pub struct WrapError<S, M = IntoError, C = NoContext> {
     pub(crate) inner: S,
     pub(crate) wrapper: Wrapper,
+    #[cfg_attr(not(feature = "_protocol"), allow(dead_code))]
     pub(crate) mode: M,
     pub(crate) context: C,
 }

@@ -1,0 +1,43 @@
+//! Finding the user's body in what `#[tracing::instrument]` has made of it.
+//!
+//! Written above ours, that attribute expands first. It moves the body into a closure or an async
+//! block, where a `?` would otherwise be left alone.
+
+use syn::{Block, Expr, ExprClosure, Local, Pat, Stmt};
+
+use crate::words::Words;
+
+/// Whether the closure is a sync function's body.
+pub(crate) fn is_body(closure: &ExprClosure) -> bool {
+    Words::of(&closure.body).has("__tracing_attr_fake_return")
+}
+
+/// The body of an async function or block, if this statement holds it.
+pub(crate) fn async_body(local: &mut Local) -> Option<&mut Block> {
+    let ours =
+        matches!(&local.pat, Pat::Ident(name) if name.ident == "__tracing_instrument_future");
+    let Expr::Async(future) = &mut *local.init.as_mut().filter(|_| ours)?.expr else {
+        return None;
+    };
+    // With `err` or `ret`, the body is awaited in one more block, which then emits an event.
+    let block = &mut future.block;
+    if Words::of(block).has("event") && awaited_first(block).is_some() {
+        return awaited_first(block);
+    }
+    Some(block)
+}
+
+fn awaited_first(block: &mut Block) -> Option<&mut Block> {
+    let value = match block.stmts.first_mut()? {
+        Stmt::Local(local) => &mut local.init.as_mut()?.expr,
+        Stmt::Expr(Expr::Match(matched), _) => &mut matched.expr,
+        _ => return None,
+    };
+    let Expr::Await(awaited) = &mut **value else {
+        return None;
+    };
+    match &mut *awaited.base {
+        Expr::Async(future) => Some(&mut future.block),
+        _ => None,
+    }
+}

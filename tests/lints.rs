@@ -1,0 +1,134 @@
+//! The attribute adds no warning and hides none.
+//!
+//! `.ci/run` has clippy check this file twice, with the `macros` feature and without. A new warning
+//! fails one run, and so does a lost one, through its `#[expect]`.
+
+#![deny(
+    clippy::pedantic,
+    unused,
+    unused_qualifications,
+    unused_results,
+    unreachable_pub
+)]
+#![deny(unfulfilled_lint_expectations)]
+#![allow(dead_code)]
+
+use std::future::ready;
+
+use anyhow::Result;
+#[cfg(feature = "macros")]
+use wrap_error::wrap_error;
+
+fn notify(_: &wrap_error::Error) {}
+
+#[cfg_attr(feature = "macros", wrap_error(notify, context = text.len()))]
+fn clean(text: &str, _unused: u8, (a, mut b): (u8, u8)) -> Result<u8> {
+    const BASE: u8 = 1;
+    b += text.parse::<u8>()?;
+    Ok(BASE + a + b)
+}
+
+#[cfg_attr(feature = "macros", wrap_error(|e| assert!(e.is_panic())))]
+async fn clean_async(text: String, _: u8, other: &str) -> Result<u8> {
+    let first = (ready(text.parse::<u8>()).await.or("1".parse()))?;
+    Ok(first + other.parse::<u8>()?)
+}
+
+#[cfg_attr(feature = "macros", wrap_error)]
+fn clean_block(text: &str) -> impl Future<Output = Result<u8>> {
+    let parsed = text.parse::<u8>();
+    async move { Ok(parsed? + 1) }
+}
+
+#[cfg_attr(feature = "macros", wrap_error)]
+fn diverges() -> Result<u8> {
+    unimplemented!()
+}
+
+#[expect(unused_variables)]
+#[cfg_attr(feature = "macros", wrap_error)]
+async fn unused_argument(text: &str, unused: u8) -> Result<u8> {
+    Ok(ready(text).await.parse()?)
+}
+
+#[expect(unused_mut)]
+#[cfg_attr(feature = "macros", wrap_error)]
+async fn needless_mut(mut text: &str) -> Result<u8> {
+    Ok(ready(text).await.parse()?)
+}
+
+#[expect(unreachable_code)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn unreachable(text: &str) -> Result<u8> {
+    return Ok(text.parse()?);
+    Ok(1)
+}
+
+#[expect(unused_must_use)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn ignored_result(text: &str) -> Result<u8> {
+    text.parse::<u8>();
+    Ok(text.parse()?)
+}
+
+#[expect(clippy::needless_pass_by_value)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn by_value(text: String) -> Result<u8> {
+    Ok(text.parse()?)
+}
+
+#[expect(clippy::ptr_arg)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn pointer_argument(text: &String) -> Result<u8> {
+    Ok(text.parse()?)
+}
+
+#[expect(clippy::unused_async)]
+#[cfg_attr(feature = "macros", wrap_error)]
+async fn never_awaits(text: &str) -> Result<u8> {
+    Ok(text.parse()?)
+}
+
+#[expect(clippy::needless_return)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn needless_return(text: &str) -> Result<u8> {
+    let number = text.parse()?;
+    return Ok(number);
+}
+
+#[expect(clippy::needless_return)]
+#[cfg_attr(feature = "macros", wrap_error)]
+async fn needless_return_async(text: &str) -> Result<u8> {
+    return Ok(ready(text).await.parse()?);
+}
+
+#[expect(clippy::let_and_return)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn let_and_return(text: &str) -> Result<u8> {
+    let result = Ok(text.parse()?);
+    result
+}
+
+#[expect(clippy::items_after_statements)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn late_item(text: &str) -> Result<u8> {
+    let number: u8 = text.parse()?;
+    const BASE: u8 = 1;
+    Ok(number + BASE)
+}
+
+#[expect(clippy::cast_possible_truncation)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn inside_a_question(text: &str) -> Result<u8> {
+    Ok((text.len() as u16).try_into()?)
+}
+
+struct Parser;
+
+impl Parser {
+    #[expect(clippy::unused_self)]
+    #[cfg_attr(feature = "macros", wrap_error)]
+    fn unused_self(&self, text: &str) -> Result<u8> {
+        Ok(text.parse()?)
+    }
+}
