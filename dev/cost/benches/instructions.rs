@@ -1,0 +1,55 @@
+//! Instructions and atomic writes per call, counted by valgrind's callgrind.
+//!
+//! Each case runs twice, with different numbers of calls, and the difference leaves out the setup.
+//! The profiles stay in `target/tmp`, for `callgrind_annotate`.
+
+use std::process::Command;
+use std::{env, fs};
+
+const CHILD: &str = "COST_CASE";
+const FEW: u64 = 200;
+const MANY: u64 = 2200;
+
+fn main() {
+    if let Ok(task) = env::var(CHILD) {
+        let (index, calls) = task.split_once(' ').unwrap();
+        let mut call = cost::cases().nth(index.parse().unwrap()).unwrap().prepare();
+        return (0..calls.parse().unwrap()).for_each(|_: u64| _ = call());
+    }
+    let filter = env::args()
+        .skip(1)
+        .find(|arg| !arg.starts_with('-'))
+        .unwrap_or_default();
+    for (index, case) in cost::cases()
+        .enumerate()
+        .filter(|(_, case)| case.group.contains(&filter))
+    {
+        let [few, many] = [FEW, MANY].map(|calls| count(index, calls, case.wants_backtraces()));
+        let [instructions, atomics] = [0, 1].map(|n| (many[n] - few[n]) / (MANY - FEW) as f64);
+        println!(
+            "{:<32}{:<36}{instructions:>7.0} instructions{atomics:>4.0} atomic writes",
+            case.group, case.name,
+        );
+    }
+}
+
+fn count(index: usize, calls: u64, backtraces: bool) -> Vec<f64> {
+    let profile = format!("{}/callgrind.{index}", env!("CARGO_TARGET_TMPDIR"));
+    let status = cost::set_backtraces(&mut Command::new("valgrind"), backtraces)
+        .args(["--quiet", "--tool=callgrind", "--collect-bus=yes"])
+        .arg(format!("--callgrind-out-file={profile}"))
+        .arg(env::current_exe().unwrap())
+        .env(CHILD, format!("{index} {calls:05}"))
+        .status()
+        .expect("this benchmark needs valgrind");
+    assert!(status.success());
+    let profile = fs::read_to_string(profile).unwrap();
+    let summary = profile
+        .lines()
+        .find_map(|line| line.strip_prefix("summary: "))
+        .unwrap();
+    summary
+        .split(' ')
+        .map(|count| count.parse().unwrap())
+        .collect()
+}

@@ -1,0 +1,114 @@
+//! The cases that the three benchmarks measure. `docs/cost.md` has the method and the figures.
+
+mod attribute;
+mod grpc;
+mod http;
+pub mod layer;
+
+use std::env;
+use std::hint::black_box;
+use std::pin::pin;
+use std::process::Command;
+use std::task::{Context, Poll, Waker};
+
+use tower::Service;
+
+/// Makes one call, and tells whether it succeeded.
+pub type Call = Box<dyn FnMut() -> bool>;
+
+pub struct Case {
+    pub group: &'static str,
+    pub name: &'static str,
+    make: fn() -> Call,
+}
+
+impl Case {
+    const fn new(group: &'static str, name: &'static str, make: fn() -> Call) -> Self {
+        Self { group, name, make }
+    }
+
+    /// Sets the case up, and checks that it does what its group says.
+    pub fn prepare(&self) -> Call {
+        let mut call = (self.make)();
+        assert_eq!(
+            call(),
+            self.group.ends_with("success"),
+            "{} {}",
+            self.group,
+            self.name
+        );
+        call
+    }
+
+    pub fn wants_backtraces(&self) -> bool {
+        self.group.ends_with("backtraces on")
+    }
+}
+
+pub fn cases() -> impl Iterator<Item = &'static Case> {
+    [layer::CASES, attribute::CASES, http::CASES, grpc::CASES]
+        .into_iter()
+        .flatten()
+}
+
+/// Sets std's backtrace switch, which a process reads only once.
+pub fn set_backtraces(command: &mut Command, on: bool) -> &mut Command {
+    command.env("RUST_LIB_BACKTRACE", if on { "1" } else { "0" })
+}
+
+/// Runs this program again with backtraces off, and then on, and there gives `measure` the cases
+/// that want it so.
+pub fn in_both_settings(measure: impl FnOnce(Vec<&'static Case>)) {
+    const CHILD: &str = "COST_BACKTRACES";
+    if let Ok(on) = env::var(CHILD) {
+        return measure(
+            cases()
+                .filter(|case| case.wants_backtraces().to_string() == on)
+                .collect(),
+        );
+    }
+    for on in [false, true] {
+        let mut command = Command::new(env::current_exe().unwrap());
+        set_backtraces(&mut command, on)
+            .args(env::args().skip(1))
+            .env(CHILD, on.to_string());
+        assert!(command.status().unwrap().success());
+    }
+}
+
+/// An error with a size, so that boxing it allocates.
+#[derive(Debug, thiserror::Error)]
+#[error("refused with code {0}")]
+pub struct Refused(u64);
+
+#[inline(always)]
+fn answer(succeed: bool) -> Result<u64, Refused> {
+    if black_box(succeed) {
+        Ok(1)
+    } else {
+        Err(Refused(7))
+    }
+}
+
+/// Polls a future that is ready at once, and drops it.
+#[inline(always)]
+fn finish<F: Future>(future: F) -> F::Output {
+    match pin!(future).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(output) => output,
+        Poll::Pending => unreachable!(),
+    }
+}
+
+/// `poll_ready`, `call`, the poll and the drop, on a service that the optimizer knows nothing of.
+#[inline(always)]
+fn serve<S: Service<R>, R>(service: &mut S, request: R) -> Result<S::Response, S::Error> {
+    let service = black_box(service);
+    let ready = service.poll_ready(&mut Context::from_waker(Waker::noop()));
+    assert!(matches!(ready, Poll::Ready(Ok(()))));
+    finish(service.call(request))
+}
+
+#[test]
+fn every_case_succeeds_or_fails_as_its_group_says() {
+    cases().for_each(|case| drop(case.prepare()));
+}
