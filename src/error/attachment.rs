@@ -6,6 +6,13 @@ pub trait Attachment: Send + Sync + 'static {
     /// The value of the given type.
     fn get(&self, wanted: TypeId) -> Option<&dyn Any>;
 
+    /// The name that the values give to an unnamed wrapper.
+    #[cfg(feature = "_protocol")]
+    #[allow(clippy::unnecessary_literal_bound)]
+    fn operation(&self) -> &str {
+        ""
+    }
+
     /// Moves the values to the heap, if there can be any.
     fn share(self) -> Option<Arc<dyn Attachment>>
     where

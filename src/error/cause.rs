@@ -4,7 +4,7 @@ use std::backtrace::{Backtrace, BacktraceStatus};
 use tower::BoxError;
 
 use super::{Error, Link};
-use crate::catch::{Panic, Unwind, catch};
+use crate::catch::{Panic, Unwind, catch, contain};
 
 /// What a wrapper caught, with its type erased.
 #[derive(Debug)]
@@ -14,6 +14,7 @@ pub enum Cause {
     Anyhow(anyhow::Error),
     /// Not boxed, to save the allocation.
     Wrapped(Error),
+    Panic(Box<Panic>),
 }
 
 impl Cause {
@@ -36,6 +37,7 @@ impl Cause {
             Self::Boxed(error) => &**error,
             Self::Anyhow(error) => super::chain::reveal(&**error, error.downcast_ref()),
             Self::Wrapped(error) => error,
+            Self::Panic(panic) => &**panic,
         }
     }
 
@@ -46,10 +48,24 @@ impl Cause {
         }
     }
 
+    /// Whether an `Error` may be inside. That has a source, and so has whatever holds one.
+    #[inline]
+    pub(super) fn may_nest(&self) -> bool {
+        match self {
+            Self::Boxed(error) => {
+                contain("a cause's source()", || error.source().is_some()) == Some(true)
+            }
+            Self::Anyhow(_) | Self::Wrapped(_) => true,
+            Self::Panic(_) => false,
+        }
+    }
+
     /// The backtrace that the cause brought along.
+    #[inline]
     pub(super) fn backtrace(&self) -> Option<&Backtrace> {
         match self {
-            Self::Boxed(error) => error.downcast_ref::<Panic>()?.backtrace(),
+            Self::Boxed(_) => None,
+            Self::Panic(panic) => panic.backtrace(),
             Self::Anyhow(error) => {
                 Some(error.backtrace()).filter(|own| own.status() == BacktraceStatus::Captured)
             }
@@ -61,7 +77,7 @@ impl Cause {
 impl From<Unwind> for Cause {
     #[cold]
     fn from(unwind: Unwind) -> Self {
-        Self::Boxed(Box::new(unwind.into_panic()))
+        Self::Panic(Box::new(unwind.into_panic()))
     }
 }
 

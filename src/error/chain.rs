@@ -15,10 +15,17 @@ const MAX_DEPTH: usize = 512;
 pub(crate) type Link<'a> = &'a (dyn StdError + 'static);
 
 /// The link as a `T`, also when it is a pointer to one.
+#[inline]
 pub(crate) fn downcast<T: StdError + 'static>(link: Link<'_>) -> Option<&T> {
-    link.downcast_ref()
-        .or_else(|| link.downcast_ref::<Box<T>>().map(Box::as_ref))
-        .or_else(|| link.downcast_ref::<Arc<T>>().map(Arc::as_ref))
+    exactly(link)
+        .or_else(|| exactly::<Box<T>>(link).map(Box::as_ref))
+        .or_else(|| exactly::<Arc<T>>(link).map(Arc::as_ref))
+}
+
+/// The link as a `T`. Its size rules out most types, without the virtual call of a downcast.
+#[inline]
+pub(crate) fn exactly<T: StdError + 'static>(link: Link<'_>) -> Option<&T> {
+    (size_of_val(link) == size_of::<T>()).then(|| link.downcast_ref())?
 }
 
 /// anyhow keeps a `BoxError` in a private newtype, which hides the error in the box. If `link` is
@@ -60,10 +67,10 @@ impl<'a> Chain<'a> {
             self.boxed = nested.boxed;
             return Some(nested.link);
         }
-        if let Some(error) = link.downcast_ref::<io::Error>() {
+        if let Some(error) = exactly::<io::Error>(link) {
             return error.get_ref().map(|payload| payload as Link<'a>);
         }
-        if let Some(shared) = link.downcast_ref::<Arc<dyn StdError + Send + Sync>>() {
+        if let Some(shared) = exactly::<Arc<dyn StdError + Send + Sync>>(link) {
             return Some(&**shared);
         }
         let source = contain("a cause's source()", || link.source());

@@ -15,6 +15,8 @@ pub(super) struct Inner {
     pub(super) trace: Trace,
     pub(super) id: LazyId,
     pub(super) phase: Phase,
+    /// Whether there is another `Error` in the chain of the cause.
+    pub(super) nested: bool,
     /// A [`Draft`] may still set the flags below.
     draft: Flag,
     pub(super) reported: Flag,
@@ -46,6 +48,7 @@ impl Inner {
             trace: self.trace.clone(),
             id: self.id,
             phase: self.phase,
+            nested: self.nested,
             draft: Flag::new(false),
             reported: Flag::new(self.reported.get()),
             client_fault: Flag::new(self.client_fault.get()),
@@ -68,8 +71,16 @@ pub(crate) struct Draft(Error);
 
 impl Draft {
     /// Starts a failure from `cause`, or continues the one that `cause` is or holds.
-    #[cold]
+    #[inline]
     pub(crate) fn wrap(cause: Cause, frame: Frame, phase: Phase) -> Self {
+        if cause.may_nest() {
+            Self::search(cause, frame, phase)
+        } else {
+            Self::start(cause, frame, phase)
+        }
+    }
+
+    fn search(cause: Cause, frame: Frame, phase: Phase) -> Self {
         if let Cause::Wrapped(error) = cause {
             return Self::resume(error, frame, phase);
         }
@@ -87,12 +98,14 @@ impl Draft {
             Some((_, nested)) => {
                 let mut inner = nested.0.copy();
                 inner.origin = Origin::Owned(cause, None);
+                inner.nested = true;
                 inner.pass(frame, phase);
                 Self(Error(Arc::new(inner)))
             }
         }
     }
 
+    #[inline]
     fn start(cause: Cause, frame: Frame, phase: Phase) -> Self {
         let backtrace = cause.backtrace().is_none().then(capture_backtrace);
         Self(Error(Arc::new(Inner {
@@ -100,6 +113,7 @@ impl Draft {
             trace: Trace::new(frame),
             id: LazyId::next(),
             phase,
+            nested: false,
             draft: Flag::new(true),
             reported: Flag::new(false),
             client_fault: Flag::new(false),
@@ -118,12 +132,14 @@ impl Draft {
     }
 
     /// Whether the failure has yet to be logged. From now on it counts as logged.
+    #[inline]
     pub(crate) fn claim_log(&self) -> bool {
         let first = !self.0.0.logged.get();
         self.0.0.logged.set(true);
         first
     }
 
+    #[inline]
     pub(crate) fn mark_reported(&self) {
         self.0.0.reported.set(true);
     }
@@ -143,10 +159,12 @@ impl Draft {
 
     /// The error that this draft will be. Unlike a clone, it gets the marks still to come.
     #[cfg(feature = "macros")]
+    #[inline]
     pub(crate) fn share(&self) -> Error {
         Error(Arc::clone(&self.0.0))
     }
 
+    #[inline]
     pub(crate) fn finish(self) -> Error {
         self.0.0.draft.set(false);
         self.0

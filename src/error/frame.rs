@@ -19,6 +19,9 @@ pub struct Frame {
 pub(crate) enum Name {
     Static(&'static str),
     Shared(Arc<str>),
+    /// The attachment makes it, when somebody asks.
+    #[cfg(feature = "_protocol")]
+    Attached,
 }
 
 impl Frame {
@@ -40,6 +43,8 @@ impl Frame {
         match &self.name {
             Name::Static(name) => name,
             Name::Shared(name) => name,
+            #[cfg(feature = "_protocol")]
+            Name::Attached => self.attachment().map_or("", Attachment::operation),
         }
     }
 

@@ -10,9 +10,21 @@ use std::sync::atomic::{AtomicU64, Ordering};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ErrorId(u64);
 
-#[cfg(feature = "tonic")]
 impl ErrorId {
+    pub(crate) fn digits(self) -> [u8; 16] {
+        let bytes = self.0.to_be_bytes();
+        let nibble = |n: usize| {
+            if n % 2 == 0 {
+                bytes[n / 2] >> 4
+            } else {
+                bytes[n / 2] & 15
+            }
+        };
+        std::array::from_fn(|n| b"0123456789abcdef"[usize::from(nibble(n))])
+    }
+
     /// The id that prints as `text`.
+    #[cfg(feature = "tonic")]
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let id = Self(u64::from_str_radix(text, 16).ok()?);
         (id.to_string() == text).then_some(id)
@@ -21,7 +33,7 @@ impl ErrorId {
 
 impl fmt::Display for ErrorId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:016x}", self.0)
+        f.pad(std::str::from_utf8(&self.digits()).map_err(|_| fmt::Error)?)
     }
 }
 

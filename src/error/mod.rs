@@ -23,6 +23,8 @@ use draft::Inner;
 
 pub(crate) use attachment::{Attachment, Value};
 pub(crate) use cause::Cause;
+#[cfg(feature = "axum")]
+pub(crate) use chain::exactly;
 pub(crate) use chain::{Chain, Link, downcast};
 pub(crate) use draft::Draft;
 pub(crate) use format::Causes;
@@ -182,7 +184,9 @@ impl Error {
     }
 
     fn nesting(&self) -> impl Iterator<Item = &Self> {
-        std::iter::once(self).chain(self.chain().filter_map(downcast))
+        std::iter::successors(Some(self), |error| {
+            error.0.nested.then(|| error.chain().find_map(downcast))?
+        })
     }
 }
 

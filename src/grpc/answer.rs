@@ -50,12 +50,12 @@ impl Protocol for Grpc {
     }
 
     fn emit(error: &Error) {
-        let code = error.context().copied().map(wire::name);
+        let code = || error.context().copied().map(wire::name);
         request_event!(
             error,
-            code,
-            |request| "rpc.method" = request.map(|request| escaped(method(request))),
-            "rpc.status_code" = code,
+            code(),
+            |request| "rpc.method" = request().map(|request| escaped(method(request))),
+            "rpc.status_code" = code(),
         );
     }
 

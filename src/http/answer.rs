@@ -58,16 +58,16 @@ impl Protocol for Http {
     }
 
     fn emit(error: &Error) {
-        let status = error.context::<StatusCode>();
+        let status = || error.context::<StatusCode>();
         request_event!(
             error,
-            status
+            status()
                 .filter(|status| is_failure(**status))
                 .map(StatusCode::as_str),
-            |request| "http.request.method" = request.map(|r| escaped(r.method().as_str())),
-            "url.path" = request.map(|r| escaped(r.path())),
-            "http.route" = request.and_then(RequestInfo::route).map(escaped),
-            "http.response.status_code" = status.map(StatusCode::as_u16),
+            |request| "http.request.method" = request().map(|r| escaped(r.method().as_str())),
+            "url.path" = request().map(|r| escaped(r.path())),
+            "http.route" = request().and_then(RequestInfo::route).map(escaped),
+            "http.response.status_code" = status().map(StatusCode::as_u16),
         );
     }
 

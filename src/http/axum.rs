@@ -7,7 +7,7 @@ use axum::response::{IntoResponse, Response};
 use super::answer::{Author, Carried, default_problem};
 use super::render::replace_body;
 use super::{Problem, plain};
-use crate::error::{Error, Link};
+use crate::error::{Error, Link, exactly};
 
 /// A safe problem document. Only a layer logs the failure and calls a callback.
 impl IntoResponse for Error {
@@ -33,7 +33,7 @@ impl IntoResponse for Problem {
 pub(super) fn rejection(error: Link<'_>) -> Option<Problem> {
     macro_rules! first_of {
         ($($name:ident)*) => {$(
-            if let Some(rejection) = error.downcast_ref::<rejection::$name>() {
+            if let Some(rejection) = exactly::<rejection::$name>(error) {
                 return Some(plain::with_text(rejection.status(), &rejection.body_text()));
             }
         )*};

@@ -4,7 +4,6 @@ use bytes::Bytes;
 use http::header::{self, HeaderName};
 use http::response::Parts;
 use http::{HeaderValue, Response, StatusCode};
-use serde_json::Value;
 
 use super::Problem;
 use crate::error::ErrorId;
@@ -27,39 +26,43 @@ static OF_THE_BODY: [HeaderName; 11] = [
 ];
 
 /// The problem as `application/problem+json`.
-pub(super) fn document(problem: &Problem, id: ErrorId) -> Bytes {
-    use std::io::Write;
+fn document(problem: &Problem, id: ErrorId) -> Bytes {
+    const SKELETON: &str = r#"{"title":"","status":500,"error_id":"0123456789abcdef"}"#;
 
-    let write = |out: &mut Vec<u8>| -> std::io::Result<()> {
-        out.push(b'{');
-        let texts = [
-            (r#""type":"#, problem.get_type_uri()),
-            (r#""title":"#, Some(problem.get_title())),
-            (r#""detail":"#, problem.get_detail()),
-        ];
-        for (name, text) in texts {
-            if let Some(text) = text {
-                out.extend_from_slice(name.as_bytes());
-                serde_json::to_writer(&mut *out, text)?;
-                out.push(b',');
-            }
+    // Exact for a problem that is only a status, and `Bytes` takes a full `Vec` as it is.
+    let mut out = Vec::with_capacity(SKELETON.len() + problem.get_title().len());
+    out.extend_from_slice(br#"{"title":"#);
+    push_text(&mut out, problem.get_title());
+    out.extend_from_slice(br#","status":"#);
+    out.extend_from_slice(problem.status().as_str().as_bytes());
+    out.extend_from_slice(br#","error_id":""#);
+    out.extend_from_slice(&id.digits());
+    out.push(b'"');
+    for (name, text) in [
+        ("type", problem.get_type_uri()),
+        ("detail", problem.get_detail()),
+    ] {
+        if let Some(text) = text {
+            push_name(&mut out, name);
+            push_text(&mut out, text);
         }
-        write!(
-            out,
-            r#""status":{},"error_id":"{id}""#,
-            problem.status().as_str()
-        )?;
-        for (name, value) in problem.extensions() {
-            out.push(b',');
-            serde_json::to_writer(&mut *out, name)?;
-            out.push(b':');
-            serde_json::to_writer::<_, Value>(&mut *out, value)?;
-        }
-        out.write_all(b"}")
-    };
-    let mut out = Vec::with_capacity(128);
-    write(&mut out).expect("a Vec takes any bytes, and a Value is always JSON");
+    }
+    for (name, value) in problem.extensions() {
+        push_name(&mut out, name);
+        serde_json::to_writer(&mut out, value).expect("a Value is always JSON");
+    }
+    out.push(b'}');
     out.into()
+}
+
+fn push_name(out: &mut Vec<u8>, name: &str) {
+    out.push(b',');
+    push_text(out, name);
+    out.push(b':');
+}
+
+fn push_text(out: &mut Vec<u8>, text: &str) {
+    serde_json::to_writer(out, text).expect("a text is always JSON");
 }
 
 /// Makes `head` that of a new body: the one in `custom`, or else a problem document.

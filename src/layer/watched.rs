@@ -1,6 +1,7 @@
 //! Noticing that a future or a body was dropped before it finished.
 
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
@@ -32,13 +33,14 @@ pin_project! {
     pub(crate) struct Watched<T, W: Watcher> {
         #[pin]
         inner: Guarded<T>,
-        watcher: Option<W>,
+        // Dropped by `abandon`, which keeps the drop of a finished value small enough to inline.
+        watcher: ManuallyDrop<Option<W>>,
     }
 
     impl<T, W: Watcher> PinnedDrop for Watched<T, W> {
         fn drop(this: Pin<&mut Self>) {
-            if this.watcher.as_ref().is_some_and(W::reports_cancelled) {
-                this.cancel();
+            if this.watcher.is_some() {
+                this.abandon();
             }
         }
     }
@@ -49,14 +51,14 @@ impl<T, W: Watcher> Watched<T, W> {
     pub(crate) fn new(inner: T, watcher: W) -> Self {
         Self {
             inner: Guarded::new(Some(inner)),
-            watcher: Some(watcher),
+            watcher: ManuallyDrop::new(Some(watcher)),
         }
     }
 
     pub(crate) fn finished() -> Self {
         Self {
             inner: Guarded::new(None),
-            watcher: None,
+            watcher: ManuallyDrop::new(None),
         }
     }
 
@@ -72,12 +74,13 @@ impl<T, W: Watcher> Watched<T, W> {
     }
 
     #[cold]
-    fn cancel(self: Pin<&mut Self>) {
+    #[inline(never)]
+    fn abandon(self: Pin<&mut Self>) {
         let (inner, watcher) = self.parts();
-        let ((), nested) = Relay::listen(&CANCELLATION, || inner.discard());
-        let cause = nested.map_or_else(|| Cause::new(Cancelled), Cause::Wrapped);
-        if let Some(watcher) = watcher.take() {
-            let error = watcher.cancel(cause);
+        if let Some(watcher) = watcher.take().filter(W::reports_cancelled) {
+            let ((), nested) = Relay::listen(&CANCELLATION, || inner.discard());
+            let error =
+                watcher.cancel(nested.map_or_else(|| Cause::new(Cancelled), Cause::Wrapped));
             Relay::offer(&CANCELLATION, || error);
         }
     }

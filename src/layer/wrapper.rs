@@ -90,18 +90,12 @@ impl Wrapper {
         }
     }
 
-    pub(crate) fn frame(
-        &self,
-        default_name: impl FnOnce() -> Name,
-        attachment: Option<Arc<dyn Attachment>>,
-    ) -> Frame {
-        Frame::new(
-            self.name().unwrap_or_else(default_name),
-            self.location,
-            attachment,
-        )
+    #[inline]
+    pub(crate) fn frame(&self, unnamed: Name, attachment: Option<Arc<dyn Attachment>>) -> Frame {
+        Frame::new(self.name().unwrap_or(unnamed), self.location, attachment)
     }
 
+    #[inline]
     pub(crate) fn report(&self, draft: Draft, emit: impl FnOnce(&Error)) -> Error {
         report::log(&draft, emit);
         report::notify(draft, self.callback())
@@ -116,7 +110,7 @@ impl Wrapper {
         attachment: Option<Arc<dyn Attachment>>,
     ) -> Error {
         let cause = self.admit(fault);
-        let frame = self.frame(|| Name::Static("service"), attachment);
+        let frame = self.frame(Name::Static("service"), attachment);
         self.report(Draft::wrap(cause, frame, phase), report::event::emit)
     }
 }

@@ -23,6 +23,7 @@ pub struct Exchange<P> {
 }
 
 impl<P: Protocol> Exchange<P> {
+    #[inline]
     pub(super) fn new<B>(
         wrapper: Wrapper,
         protocol: P,
@@ -55,10 +56,10 @@ impl<P: Protocol> Exchange<P> {
         let facts = Arc::new(Facts {
             request: self.request.to_info(),
             code: OnceLock::new(),
+            operation: OnceLock::new(),
             context: self.context.clone(),
         });
-        let name = || Name::Shared(P::operation(&facts.request).into());
-        let frame = self.wrapper.frame(name, Some(facts.clone()));
+        let frame = self.wrapper.frame(Name::Attached, Some(facts.clone()));
         Incident {
             _span: self.span.enter(),
             draft: Draft::wrap(cause, frame, phase),
@@ -91,7 +92,7 @@ impl<P: Protocol> Watcher for Exchange<P> {
 pub(crate) struct Incident<'a, P: Protocol> {
     draft: Draft,
     wrapper: &'a Wrapper,
-    facts: Arc<Facts<P::Code>>,
+    facts: Arc<Facts<P>>,
     _span: Entered<'a>,
 }
 
@@ -126,18 +127,23 @@ impl<P: Protocol> Deref for Incident<'_, P> {
 }
 
 /// The context of a request's failure.
-struct Facts<Code> {
+struct Facts<P: Protocol> {
+    operation: OnceLock<String>,
     request: RequestInfo,
     /// Set later than the rest, which the classify hook may use to choose it.
-    code: OnceLock<Code>,
+    code: OnceLock<P::Code>,
     context: Option<Arc<dyn Attachment>>,
 }
 
-impl<Code: Send + Sync + 'static> Attachment for Facts<Code> {
+impl<P: Protocol> Attachment for Facts<P> {
+    fn operation(&self) -> &str {
+        self.operation.get_or_init(|| P::operation(&self.request))
+    }
+
     fn get(&self, wanted: TypeId) -> Option<&dyn Any> {
         if wanted == TypeId::of::<RequestInfo>() {
             Some(&self.request)
-        } else if wanted == TypeId::of::<Code>() {
+        } else if wanted == TypeId::of::<P::Code>() {
             Some(self.code.get()?)
         } else {
             self.context.as_ref()?.get(wanted)

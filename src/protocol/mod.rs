@@ -24,7 +24,7 @@ pub use request::RequestInfo;
 pub(crate) use request::request_event;
 
 /// A mode that answers the client instead of returning an error.
-pub trait Protocol: Clone {
+pub trait Protocol: Clone + 'static {
     /// What the client was told, as the error's context holds it.
     type Code: Copy + Send + Sync + 'static;
     /// What must be remembered while a body is passed on.
@@ -54,6 +54,7 @@ pub trait Protocol: Clone {
     fn inspect(exchange: &Exchange<Self>, head: &mut Parts, length: Option<u64>) -> Verdict<Self>;
 
     /// Polls a body, for a protocol that has to listen in.
+    #[inline]
     fn poll_body<R>(_stream: &mut Self::Stream, poll: impl FnOnce() -> R) -> R {
         poll()
     }

@@ -64,13 +64,13 @@ impl fmt::Debug for RequestInfo {
 /// Emits a failure's event with the fields that both protocols have, and those given.
 macro_rules! request_event {
     ($error:expr, $code:expr, |$request:ident| $($name:literal = $value:expr),* $(,)?) => {{
-        let $request = $error.context::<$crate::protocol::RequestInfo>();
-        let request_id = $request.and_then(|request| request.request_id());
+        let $request = || $error.context::<$crate::protocol::RequestInfo>();
         $crate::report::event::failure_event!(
             $error,
             $code,
             $($name = $value,)*
-            "http.request.header.x-request-id" = request_id.map($crate::text::escaped),
+            "http.request.header.x-request-id" =
+                $request().and_then(|request| request.request_id()).map($crate::text::escaped),
         );
     }};
 }

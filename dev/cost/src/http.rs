@@ -9,6 +9,7 @@ use http::header::CONTENT_TYPE;
 use http::{Request, StatusCode};
 use http_body_util::BodyExt;
 use serde_json::json;
+use tower::layer::util::Identity;
 use tower::{BoxError, ServiceBuilder};
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::trace::TraceLayer;
@@ -18,6 +19,9 @@ use crate::{Call, Case, Refused, finish, serve};
 
 pub(crate) const CASES: &[Case] = &[
     Case::new("http, success", "bare", || getting(routes(), "/ok")),
+    Case::new("http, success", "a layer that does nothing", || {
+        getting(routes().layer(Identity::new()), "/ok")
+    }),
     Case::new("http, success", "Trace + CatchPanic + HandleError", || {
         getting(stack(), "/ok")
     }),

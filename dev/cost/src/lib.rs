@@ -103,8 +103,8 @@ fn finish<F: Future>(future: F) -> F::Output {
 #[inline(always)]
 fn serve<S: Service<R>, R>(service: &mut S, request: R) -> Result<S::Response, S::Error> {
     let service = black_box(service);
-    let ready = service.poll_ready(&mut Context::from_waker(Waker::noop()));
-    assert!(matches!(ready, Poll::Ready(Ok(()))));
+    let cx = &mut Context::from_waker(Waker::noop());
+    assert!(matches!(service.poll_ready(cx), Poll::Ready(Ok(()))));
     finish(service.call(request))
 }
 
