@@ -47,6 +47,7 @@ impl<T> Guarded<T> {
     }
 
     /// Drops the value after a failure, and before the callback, so its permits and locks are free.
+    #[inline]
     pub(crate) fn discard(self: Pin<&mut Self>) {
         let mut inner = self.project().inner;
         contain("a failed future's, stream's or body's Drop", || {
@@ -61,20 +62,17 @@ impl<T> Guarded<T> {
         poll: impl FnOnce(Pin<&mut T>) -> Poll<Option<Result<I, E>>>,
     ) -> Poll<Option<Result<I, Fault>>> {
         let mut inner = self.as_mut().project().inner;
-        let polled = catch(|| {
-            let polled = inner.as_mut().as_pin_mut().map_or(Poll::Ready(None), poll);
-            if matches!(polled, Poll::Ready(None)) {
-                inner.set(None);
-            }
-            polled
-        });
-        match polled {
-            Ok(polled) => polled.map_err(Fault::error),
-            Err(unwind) => {
-                self.discard();
-                Poll::Ready(Some(Err(Fault::Panic(unwind))))
-            }
-        }
+        let unwind = match catch(|| inner.as_mut().as_pin_mut().map_or(Poll::Ready(None), poll)) {
+            Ok(Poll::Pending) => return Poll::Pending,
+            Ok(Poll::Ready(Some(item))) => return Poll::Ready(Some(item.map_err(Fault::error))),
+            Ok(Poll::Ready(None)) => match catch(|| inner.set(None)) {
+                Ok(()) => return Poll::Ready(None),
+                Err(unwind) => unwind,
+            },
+            Err(unwind) => unwind,
+        };
+        self.discard();
+        Poll::Ready(Some(Err(Fault::Panic(unwind))))
     }
 }
 
@@ -85,7 +83,7 @@ where
 {
     type Output = Result<T, Fault>;
 
-    #[inline]
+    #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, cx: &mut std::task::Context<'_>) -> Poll<Self::Output> {
         let mut inner = self.as_mut().project().inner;
         assert!(inner.is_some(), "future polled after it finished");

@@ -3,6 +3,10 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![warn(missing_docs, missing_debug_implementations, clippy::pedantic)]
+#![allow(
+    clippy::inline_always,
+    reason = "each use is one that the benchmark called for"
+)]
 
 mod catch;
 mod error;

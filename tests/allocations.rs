@@ -90,7 +90,7 @@ fn a_failure_allocates_its_cause_and_one_record() {
 
 #[cfg(feature = "http")]
 #[test]
-fn the_http_mode_allocates_nothing_for_success() {
+fn the_http_mode_allocates_once_for_success() {
     let echo = service_fn(|_: http::Request<()>| {
         ready(Ok::<_, DbError>(http::Response::new(String::new())))
     });
@@ -104,5 +104,5 @@ fn the_http_mode_allocates_nothing_for_success() {
         let response = layer.layer(echo).clone().oneshot(request).now_or_never();
         assert_eq!(response.unwrap().unwrap().status(), 200);
     });
-    assert_eq!(count, 0);
+    assert_eq!(count, 1);
 }

@@ -9,6 +9,7 @@ use std::cell::Cell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::panic;
 use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::PanicLocation;
 
@@ -60,8 +61,21 @@ pub fn install_panic_hook() {
 /// A backtrace, if std's environment variables ask for one.
 #[inline]
 pub(crate) fn capture_backtrace() -> Option<Box<Backtrace>> {
-    let backtrace = Backtrace::capture();
-    (backtrace.status() == BacktraceStatus::Captured).then(|| Box::new(backtrace))
+    // std reads the variables once, so asking again would only cost time.
+    static DISABLED: AtomicBool = AtomicBool::new(false);
+    #[cold]
+    fn capture() -> Option<Box<Backtrace>> {
+        let backtrace = Backtrace::capture();
+        if backtrace.status() == BacktraceStatus::Disabled {
+            DISABLED.store(true, Ordering::Relaxed);
+        }
+        (backtrace.status() == BacktraceStatus::Captured).then(|| Box::new(backtrace))
+    }
+    if DISABLED.load(Ordering::Relaxed) {
+        None
+    } else {
+        capture()
+    }
 }
 
 #[inline]

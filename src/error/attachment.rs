@@ -7,18 +7,16 @@ pub trait Attachment: Send + Sync + 'static {
     fn get(&self, wanted: TypeId) -> Option<&dyn Any>;
 
     /// The name that the values give to an unnamed wrapper.
-    #[cfg(feature = "_protocol")]
-    #[allow(clippy::unnecessary_literal_bound)]
-    fn operation(&self) -> &str {
-        ""
+    fn operation(&self) -> Option<&str> {
+        None
     }
+}
 
+/// Context values while a call is under way, when they need no allocation.
+pub trait Values: Attachment + Default {
     /// Moves the values to the heap, if there can be any.
-    fn share(self) -> Option<Arc<dyn Attachment>>
-    where
-        Self: Sized,
-    {
-        Some(Arc::new(self))
+    fn share(&mut self) -> Option<Arc<dyn Attachment>> {
+        Some(Arc::new(std::mem::take(self)))
     }
 }
 
@@ -26,9 +24,11 @@ impl Attachment for () {
     fn get(&self, _: TypeId) -> Option<&dyn Any> {
         None
     }
+}
 
+impl Values for () {
     #[inline]
-    fn share(self) -> Option<Arc<dyn Attachment>> {
+    fn share(&mut self) -> Option<Arc<dyn Attachment>> {
         None
     }
 }
@@ -37,7 +37,13 @@ impl Attachment for () {
 #[derive(Debug)]
 pub struct Value<T, Earlier>(pub(crate) Option<T>, pub(crate) Earlier);
 
-impl<T: Send + Sync + 'static, Earlier: Attachment> Attachment for Value<T, Earlier> {
+impl<T, Earlier: Default> Default for Value<T, Earlier> {
+    fn default() -> Self {
+        Self(None, Earlier::default())
+    }
+}
+
+impl<T: Send + Sync + 'static, Earlier: Values> Attachment for Value<T, Earlier> {
     fn get(&self, wanted: TypeId) -> Option<&dyn Any> {
         match &self.0 {
             Some(value) if wanted == TypeId::of::<T>() => Some(value),
@@ -45,3 +51,5 @@ impl<T: Send + Sync + 'static, Earlier: Attachment> Attachment for Value<T, Earl
         }
     }
 }
+
+impl<T: Send + Sync + 'static, Earlier: Values> Values for Value<T, Earlier> {}

@@ -105,8 +105,8 @@ impl fmt::Debug for Error {
         for frame in trace.iter().take(trace.iter().len() - 1) {
             write!(f, "\n    {frame}")?;
         }
-        if trace.omitted > 0 {
-            write!(f, "\n    ... {} more", trace.omitted)?;
+        if trace.omitted() > 0 {
+            write!(f, "\n    ... {} more", trace.omitted())?;
         }
         write!(f, "\n    {}", trace.outermost())?;
 

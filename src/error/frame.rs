@@ -25,6 +25,7 @@ pub(crate) enum Name {
 }
 
 impl Frame {
+    #[inline]
     pub(crate) fn new(
         name: Name,
         location: &'static Location<'static>,
@@ -44,7 +45,10 @@ impl Frame {
             Name::Static(name) => name,
             Name::Shared(name) => name,
             #[cfg(feature = "_protocol")]
-            Name::Attached => self.attachment().map_or("", Attachment::operation),
+            Name::Attached => self
+                .attachment()
+                .and_then(Attachment::operation)
+                .unwrap_or_default(),
         }
     }
 
@@ -74,46 +78,57 @@ impl fmt::Debug for Frame {
     }
 }
 
-/// The frames of a failure. The outermost stands apart, so a single frame needs no allocation.
+/// The frames of a failure, as a list from the outermost in.
+///
+/// A single frame needs no allocation, and a copy shares all but the outermost.
 #[derive(Clone)]
 pub(super) struct Trace {
-    inner: Vec<Frame>,
-    /// How many frames between the inner ones and the outermost were not kept.
-    pub(super) omitted: usize,
     outermost: Frame,
+    inner: Option<Arc<Trace>>,
+    /// How many frames there were, of which those just inside the outermost may not be kept.
+    passed: usize,
 }
 
 impl Trace {
+    #[inline]
     pub(super) fn new(frame: Frame) -> Self {
         Self {
-            inner: Vec::new(),
-            omitted: 0,
             outermost: frame,
+            inner: None,
+            passed: 1,
         }
     }
 
     pub(super) fn push(&mut self, frame: Frame) {
-        let previous = std::mem::replace(&mut self.outermost, frame);
+        let passed = self.passed.saturating_add(1);
         if self.is_full() {
-            self.omitted = self.omitted.saturating_add(1);
+            self.outermost = frame;
         } else {
-            self.inner.push(previous);
+            let inner = std::mem::replace(self, Self::new(frame));
+            self.inner = Some(Arc::new(inner));
         }
+        self.passed = passed;
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.inner.len() + 1 == MAX_FRAMES
+        self.passed >= MAX_FRAMES
+    }
+
+    pub(super) fn omitted(&self) -> usize {
+        self.passed.saturating_sub(MAX_FRAMES)
     }
 
     pub(super) fn outermost(&self) -> &Frame {
         &self.outermost
     }
 
+    /// The frames that are kept, innermost first.
     pub(super) fn iter(
         &self,
     ) -> impl DoubleEndedIterator<Item = &Frame> + ExactSizeIterator + Clone {
-        // A range, because `Iterator::chain` doesn't know its length.
-        let len = self.inner.len() + 1;
-        (0..len).map(|index| self.inner.get(index).unwrap_or(&self.outermost))
+        (0..self.passed.min(MAX_FRAMES)).rev().map(move |depth| {
+            let trace = (0..depth).fold(self, |trace, _| trace.inner.as_deref().unwrap_or(trace));
+            &trace.outermost
+        })
     }
 }

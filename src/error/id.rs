@@ -12,15 +12,12 @@ pub struct ErrorId(u64);
 
 impl ErrorId {
     pub(crate) fn digits(self) -> [u8; 16] {
-        let bytes = self.0.to_be_bytes();
-        let nibble = |n: usize| {
-            if n % 2 == 0 {
-                bytes[n / 2] >> 4
-            } else {
-                bytes[n / 2] & 15
-            }
-        };
-        std::array::from_fn(|n| b"0123456789abcdef"[usize::from(nibble(n))])
+        let mut digits = [0; 16];
+        for (pair, byte) in digits.chunks_exact_mut(2).zip(self.0.to_be_bytes()) {
+            pair[0] = b"0123456789abcdef"[usize::from(byte >> 4)];
+            pair[1] = b"0123456789abcdef"[usize::from(byte & 15)];
+        }
+        digits
     }
 
     /// The id that prints as `text`.

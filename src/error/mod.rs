@@ -21,7 +21,7 @@ use tower::BoxError;
 use crate::catch::Panic;
 use draft::Inner;
 
-pub(crate) use attachment::{Attachment, Value};
+pub(crate) use attachment::{Attachment, Value, Values};
 pub(crate) use cause::Cause;
 #[cfg(feature = "axum")]
 pub(crate) use chain::exactly;
@@ -69,7 +69,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 ///
 /// Don't mark a variant that holds an `Error` as `#[error(transparent)]`. That hides it from the
 /// chain, so the next wrapper sees a new failure, with a new id and a second log event. Converting
-/// an `anyhow::Error` to a `BoxError` with `.into()` hides its top error in the same way.
+/// an `anyhow::Error` to a `BoxError` with `.into()` hides its top error in the same way, and a
+/// `BoxError` that it was made from.
 ///
 /// # Limits
 ///

@@ -16,7 +16,7 @@ use pin_project_lite::pin_project;
 
 use super::bounds::{Conversions, Operand, Outcome};
 use crate::catch::{Unwind, catch, contain};
-use crate::error::{Attachment, Cause, Draft, Error, Frame, Name, Phase, Value};
+use crate::error::{Cause, Draft, Error, Frame, Name, Phase, Value, Values};
 use crate::report;
 
 type Caught<T, E> = Result<Result<T, E>, Unwind>;
@@ -70,7 +70,7 @@ impl<F: Future> Future for Running<F> {
 pub struct Slot<T, E: 'static, V = ()> {
     name: &'static str,
     conversions: &'static Conversions<E>,
-    context: Option<V>,
+    context: V,
     /// The failure that a `?` raised. The error that the body returns holds the same one.
     parked: Option<Draft>,
     value: PhantomData<fn() -> T>,
@@ -82,7 +82,7 @@ impl<T, E> Slot<T, E> {
         Self {
             name,
             conversions,
-            context: Some(()),
+            context: (),
             parked: None,
             value: PhantomData,
         }
@@ -96,14 +96,14 @@ impl<T, E> Slot<T, E> {
         Slot {
             name: self.name,
             conversions: self.conversions,
-            context: Some(Value(contain("the context expression", make), ())),
+            context: Value(contain("the context expression", make), ()),
             parked: None,
             value: PhantomData,
         }
     }
 }
 
-impl<T, E, V: Attachment> Slot<T, E, V> {
+impl<T, E, V: Values> Slot<T, E, V> {
     /// Never called: mentioning the arguments is what counts.
     pub fn capture<A>(&self, _arguments: A) {}
 
@@ -114,19 +114,27 @@ impl<T, E, V: Attachment> Slot<T, E, V> {
 
     #[inline]
     #[track_caller]
-    pub fn close(self, caught: Caught<T, E>) -> Result<T, E> {
+    pub fn close(&mut self, caught: Caught<T, E>) -> Result<T, E> {
         self.finish(caught, None::<fn(&Error)>)
     }
 
     #[inline]
     #[track_caller]
-    pub fn close_with(self, caught: Caught<T, E>, callback: impl FnOnce(&Error)) -> Result<T, E> {
+    pub fn close_with(
+        &mut self,
+        caught: Caught<T, E>,
+        callback: impl FnOnce(&Error),
+    ) -> Result<T, E> {
         self.finish(caught, Some(callback))
     }
 
     #[inline]
     #[track_caller]
-    fn finish(self, caught: Caught<T, E>, callback: Option<impl FnOnce(&Error)>) -> Result<T, E> {
+    fn finish(
+        &mut self,
+        caught: Caught<T, E>,
+        callback: Option<impl FnOnce(&Error)>,
+    ) -> Result<T, E> {
         let ending = match caught {
             Ok(Ok(value)) => return Ok(value),
             Ok(Err(error)) => Ok(error),
@@ -137,7 +145,7 @@ impl<T, E, V: Attachment> Slot<T, E, V> {
 
     #[cold]
     fn fail(
-        mut self,
+        &mut self,
         ending: Result<E, Unwind>,
         location: &'static Location<'static>,
         callback: Option<impl FnOnce(&Error)>,
@@ -165,12 +173,8 @@ impl<T, E, V: Attachment> Slot<T, E, V> {
 
     #[inline]
     fn wrap(&mut self, cause: Cause, location: &'static Location<'static>) -> Draft {
-        let context = self.context.take().and_then(V::share);
-        Draft::wrap(
-            cause,
-            Frame::new(Name::Static(self.name), location, context),
-            Phase::Call,
-        )
+        let frame = Frame::new(Name::Static(self.name), location, self.context.share());
+        Draft::wrap(cause, frame, Phase::Call)
     }
 }
 
@@ -186,7 +190,7 @@ impl<T> Question<T> {
     /// Gives the operand the function's own error type, so that the `?` has nothing to convert.
     #[inline]
     #[track_caller]
-    pub fn raise<U, E, V: Attachment>(self, slot: &mut Slot<U, E, V>) -> Result<T, E> {
+    pub fn raise<U, E, V: Values>(self, slot: &mut Slot<U, E, V>) -> Result<T, E> {
         let location = Location::caller();
         self.0.map_err(|cause| slot.raise(cause, location))
     }

@@ -149,21 +149,21 @@ fn review(
     phase: Phase,
     headers: &mut HeaderMap,
 ) -> Status {
-    let mut sent = wire::read(code, headers);
-    // Beside a handler's status are other layers' headers, which must outlast it.
-    if let Some(candidate) = candidate.as_ref().filter(|_| phase == Phase::Call) {
-        sent.metadata_mut().clone_from(candidate.metadata());
-    }
-    let (incident, is_final) = match origin::trace(&sent, candidate) {
-        Origin::Layer(error) => (exchange.wrap(Cause::Wrapped(error), phase), true),
-        Origin::Service(cause) => (exchange.wrap(cause, phase), false),
-        Origin::Unknown => {
+    let traced = candidate
+        .filter(|status| status.code() == code)
+        .and_then(|status| Some((origin::trace(&status, headers)?, status)));
+    let is_final = matches!(traced, Some((Origin::Layer(_), _)));
+    let (incident, mut sent) = match traced {
+        Some((Origin::Layer(error), sent)) => (exchange.wrap(Cause::Wrapped(error), phase), sent),
+        Some((Origin::Service(cause), sent)) => (exchange.wrap(cause, phase), sent),
+        None => {
+            let sent = wire::read(code, headers);
             let mut incident = exchange.wrap(Cause::new(sent.clone()), phase);
             // The status was made from an `Error` in another task. The log needs the client's id.
             if let Some(id) = status::quoted_id(&sent) {
                 incident.adopt_id(id);
             }
-            (incident, false)
+            (incident, sent)
         }
     };
     if let Some(chosen) = (!is_final).then(|| classify(exchange, &incident)).flatten() {

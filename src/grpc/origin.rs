@@ -7,9 +7,11 @@ use std::cell::RefCell;
 use std::error::Error as _;
 use std::sync::Arc;
 
+use http::HeaderMap;
 use tonic::Status;
 
 use super::status::{of_error, say_the_same};
+use super::wire;
 use crate::error::{Cause, Error};
 use crate::report::Relay;
 
@@ -44,28 +46,23 @@ pub(super) enum Origin {
     Layer(Error),
     /// The service made the status out of this.
     Service(Cause),
-    /// There is only what the headers say.
-    Unknown,
 }
 
-/// Finds the origin of the status that was `sent`, given one that may be the same with its source.
-pub(super) fn trace(sent: &Status, candidate: Option<Status>) -> Origin {
-    let Some(status) = candidate.filter(|status| status.code() == sent.code()) else {
-        return Origin::Unknown;
-    };
+/// The origin of `status`, if that is the one that was written into `headers`.
+pub(super) fn trace(status: &Status, headers: &HeaderMap) -> Option<Origin> {
     let source = status.source();
     // The message may differ here: it is cut to fit.
     if let Some(Answered(error)) = source.and_then(|source| source.downcast_ref()) {
-        return Origin::Layer(error.clone());
+        return Some(Origin::Layer(error.clone()));
     }
-    if status.message() != sent.message() {
-        return Origin::Unknown;
+    if !wire::message(headers).eq(status.message().bytes()) {
+        return None;
     }
-    match source.and_then(|source| source.downcast_ref::<Error>()) {
-        // It adds nothing to the error, unless it was written by hand.
-        Some(error) if say_the_same(&status, &of_error(error)) => {
-            Origin::Service(Cause::Wrapped(error.clone()))
-        }
-        _ => Origin::Service(Cause::new(status)),
-    }
+    Some(Origin::Service(
+        match source.and_then(|source| source.downcast_ref::<Error>()) {
+            // It adds nothing to the error, unless it was written by hand.
+            Some(error) if say_the_same(status, &of_error(error)) => Cause::Wrapped(error.clone()),
+            _ => Cause::new(status.clone()),
+        },
+    ))
 }

@@ -5,7 +5,7 @@ use base64::engine::general_purpose::GeneralPurposeConfig;
 use base64::engine::{DecodePaddingMode, GeneralPurpose};
 use http::header::CONTENT_TYPE;
 use http::{HeaderMap, HeaderName, HeaderValue};
-use percent_encoding::percent_decode;
+use percent_encoding::{PercentDecode, percent_decode};
 use tonic::metadata::MetadataMap;
 use tonic::{Code, Status};
 
@@ -33,11 +33,15 @@ pub(super) fn failure_code(headers: &HeaderMap) -> Option<Code> {
     (code != Code::Ok).then_some(code)
 }
 
+/// The bytes of the message.
+pub(super) fn message(headers: &HeaderMap) -> PercentDecode<'_> {
+    percent_decode(headers.get(&MESSAGE).map_or(&[], HeaderValue::as_bytes))
+}
+
 /// Reads the rest of the status, where `Status::from_header_map` would panic at bad details.
 /// Those are removed, or a tonic client would panic in turn.
 pub(super) fn read(code: Code, headers: &mut HeaderMap) -> Status {
-    let message = headers.get(&MESSAGE).map_or(&[][..], HeaderValue::as_bytes);
-    let message = percent_decode(message).decode_utf8_lossy().into_owned();
+    let message = message(headers).decode_utf8_lossy().into_owned();
     let details = headers
         .get(&DETAILS)
         .and_then(|details| BASE64.decode(details).ok());

@@ -18,8 +18,23 @@ use crate::text::escaped;
 /// The extension in which a response carries its error to the layers further out.
 #[derive(Clone)]
 pub(super) struct Carried {
-    pub(super) error: Error,
-    pub(super) body: Author,
+    /// Taken and put back by each layer, which saves allocating another extension.
+    error: Option<Error>,
+    body: Author,
+}
+
+impl Carried {
+    pub(super) fn take(head: &mut Parts) -> Option<Error> {
+        head.extensions.get_mut::<Self>()?.error.take()
+    }
+
+    pub(super) fn put(head: &mut Parts, error: Error, body: Author) {
+        let error = Some(error);
+        match head.extensions.get_mut() {
+            Some(carried) => *carried = Self { error, body },
+            None => _ = head.extensions.insert(Self { error, body }),
+        }
+    }
 }
 
 /// Who wrote the body of a response that carries an error.
@@ -112,13 +127,14 @@ fn inspect_failure(
     length: Option<u64>,
 ) -> Verdict<Http> {
     let author = head.extensions.get::<Carried>().map(|carried| carried.body);
-    let from_service = author.is_none_or(|author| author == Author::Service);
+    let author = author.unwrap_or(Author::Service);
+    let from_service = author == Author::Service;
     if from_service && exchange.protocol.rewrite_plain_errors && plain::is_plain(head, length) {
         return Verdict::Rewrite(plain::rewrite);
     }
-    let (cause, author) = match head.extensions.remove::<Carried>() {
-        Some(carried) => (Cause::Wrapped(carried.error), carried.body),
-        None if head.status.is_server_error() => (plain::unread(head.status), Author::Service),
+    let cause = match Carried::take(head) {
+        Some(error) => Cause::Wrapped(error),
+        None if head.status.is_server_error() => plain::unread(head.status),
         None => return Verdict::Success(head.status),
     };
 
@@ -131,10 +147,7 @@ fn inspect_failure(
         author => author,
     };
     incident.answered_with(head.status);
-    head.extensions.insert(Carried {
-        error: incident.report(),
-        body: author,
-    });
+    Carried::put(head, incident.report(), author);
     Verdict::Failure(head.status)
 }
 
@@ -176,10 +189,7 @@ pub(super) fn send(
         body.clear();
     }
     let error = incident.report();
-    head.extensions.insert(Carried {
-        error: error.clone(),
-        body: Author::Layer,
-    });
+    Carried::put(head, error.clone(), Author::Layer);
     (body, error)
 }
 

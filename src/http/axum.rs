@@ -14,10 +14,8 @@ impl IntoResponse for Error {
     fn into_response(self) -> Response {
         let (mut head, ()) = http::Response::new(()).into_parts();
         let body = replace_body(&mut head, &default_problem(&self), self.id(), None);
-        head.extensions.insert(Carried {
-            error: self,
-            body: Author::Fallback(head.status),
-        });
+        let author = Author::Fallback(head.status);
+        Carried::put(&mut head, self, author);
         Response::from_parts(head, Body::from(body))
     }
 }

@@ -70,10 +70,7 @@ pub(super) fn rewrite(exchange: &Exchange<Http>, head: &mut Parts, body: &[u8]) 
     let cause = Cause::new(ErrorResponse {
         status: head.status,
         text,
-        source: head
-            .extensions
-            .remove::<Carried>()
-            .map(|carried| carried.error),
+        source: Carried::take(head),
     });
     let (body, _) = send(exchange, exchange.wrap(cause, Phase::Call), &problem, head);
     if stripped {

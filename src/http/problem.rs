@@ -30,7 +30,7 @@ const RESERVED: [&str; 5] = ["type", "title", "status", "detail", "error_id"];
 #[must_use]
 pub struct Problem {
     status: StatusCode,
-    title: Option<Cow<'static, str>>,
+    pub(super) title: Option<Cow<'static, str>>,
     detail: Option<Cow<'static, str>>,
     type_uri: Option<Cow<'static, str>>,
     extensions: Vec<(Cow<'static, str>, Value)>,
@@ -130,6 +130,7 @@ impl Problem {
     }
 }
 
+#[inline]
 pub(super) fn is_failure(status: StatusCode) -> bool {
     status.is_client_error() || status.is_server_error()
 }

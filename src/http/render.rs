@@ -32,7 +32,13 @@ fn document(problem: &Problem, id: ErrorId) -> Bytes {
     // Exact for a problem that is only a status, and `Bytes` takes a full `Vec` as it is.
     let mut out = Vec::with_capacity(SKELETON.len() + problem.get_title().len());
     out.extend_from_slice(br#"{"title":"#);
-    push_text(&mut out, problem.get_title());
+    match &problem.title {
+        Some(title) => push_text(&mut out, title),
+        // A status's phrase has nothing to escape.
+        None => ["\"", problem.get_title(), "\""]
+            .iter()
+            .for_each(|part| out.extend_from_slice(part.as_bytes())),
+    }
     out.extend_from_slice(br#","status":"#);
     out.extend_from_slice(problem.status().as_str().as_bytes());
     out.extend_from_slice(br#","error_id":""#);

@@ -2,11 +2,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::catch::contain;
-use crate::error::{Attachment, Value};
+use crate::error::{Value, Values};
 
 /// Takes a layer's context values from a request.
 pub trait Capture<Request> {
-    type Values: Attachment;
+    type Values: Values;
 
     fn capture(&self, request: &Request) -> Self::Values;
 }

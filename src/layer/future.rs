@@ -7,56 +7,58 @@ use pin_project_lite::pin_project;
 use tower::BoxError;
 
 use super::{Watched, Watcher, Wrapper};
-use crate::error::{Attachment, Cause, Error, Phase};
+use crate::error::{Cause, Error, Phase, Values};
 use crate::guarded::Fault;
 
 pin_project! {
     /// The future of a [`WrapError`](crate::WrapError) that fails with `E`. `V` holds its context.
     #[must_use = "futures do nothing unless polled"]
-    pub struct ResponseFuture<F, E = Error, V: Attachment = ()> {
+    pub struct ResponseFuture<F, E = Error, V: Values = ()> {
         #[pin]
         call: Watched<F, Call<V>>,
-        // Set instead when there is no inner future, because `call` panicked.
-        failed: Option<Error>,
         error_type: PhantomData<fn() -> E>,
     }
 }
 
-struct Call<V> {
-    wrapper: Wrapper,
-    values: V,
+enum Call<V> {
+    Running(Wrapper, V),
+    /// `call` panicked, so there is no inner future.
+    Failed(Error),
 }
 
-impl<V: Attachment> Call<V> {
-    fn fail(self, fault: Fault, phase: Phase) -> Error {
-        self.wrapper.fail(fault, phase, self.values.share())
+impl<V: Values> Call<V> {
+    #[inline]
+    fn fail(&mut self, fault: Fault, phase: Phase) -> Error {
+        match self {
+            Self::Running(wrapper, values) => wrapper.fail(fault, phase, values.share()),
+            Self::Failed(error) => error.clone(),
+        }
     }
 }
 
-impl<V: Attachment> Watcher for Call<V> {
+impl<V: Values> Watcher for Call<V> {
     fn reports_cancelled(&self) -> bool {
-        self.wrapper.report_cancelled
+        matches!(self, Self::Running(wrapper, _) if wrapper.report_cancelled)
     }
 
-    fn cancel(self, cause: Cause) -> Error {
+    fn cancel(mut self, cause: Cause) -> Error {
         self.fail(Fault::Error(cause), Phase::Cancelled)
     }
 }
 
-impl<F, E, V: Attachment> ResponseFuture<F, E, V> {
+impl<F, E, V: Values> ResponseFuture<F, E, V> {
     #[inline]
     pub(super) fn new(future: F, wrapper: Wrapper, values: V) -> Self {
         Self {
-            call: Watched::new(future, Call { wrapper, values }),
-            failed: None,
+            call: Watched::new(Some(future), Call::Running(wrapper, values)),
             error_type: PhantomData,
         }
     }
 
+    #[inline]
     pub(super) fn failed(error: Error) -> Self {
         Self {
-            call: Watched::finished(),
-            failed: Some(error),
+            call: Watched::new(None, Call::Failed(error)),
             error_type: PhantomData,
         }
     }
@@ -67,22 +69,40 @@ where
     F: Future<Output = Result<T, InnerError>>,
     InnerError: Into<BoxError> + 'static,
     E: From<Error>,
-    V: Attachment,
+    V: Values,
 {
     type Output = Result<T, E>;
 
-    #[inline]
+    #[inline(always)]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let this = self.project();
-        if let Some(error) = this.failed.take() {
-            return Poll::Ready(Err(error.into()));
-        }
-        let (result, call) = ready!(this.call.poll(cx));
-        Poll::Ready(result.map_err(|fault| call.fail(fault, Phase::Call).into()))
+        let (future, call) = self.project().call.parts();
+        let fault = match future.get() {
+            Some(_) => match ready!(future.poll(cx)) {
+                Ok(response) => {
+                    *call = None;
+                    return Poll::Ready(Ok(response));
+                }
+                Err(fault) => Some(fault),
+            },
+            None => None,
+        };
+        Poll::Ready(Err(finish(call, fault).into()))
     }
 }
 
-impl<F, E, V: Attachment> fmt::Debug for ResponseFuture<F, E, V> {
+#[cold]
+#[inline(never)]
+fn finish<V: Values>(call: &mut Option<Call<V>>, fault: Option<Fault>) -> Error {
+    let error = match (&mut *call, fault) {
+        (Some(call), Some(fault)) => call.fail(fault, Phase::Call),
+        (Some(Call::Failed(error)), None) => error.clone(),
+        _ => panic!("future polled after it finished"),
+    };
+    *call = None;
+    error
+}
+
+impl<F, E, V: Values> fmt::Debug for ResponseFuture<F, E, V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ResponseFuture").finish_non_exhaustive()
     }

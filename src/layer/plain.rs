@@ -5,7 +5,7 @@ use std::task::{Context, Poll};
 use tower::{BoxError, Service};
 
 use super::{Capture, ResponseFuture, WrapError};
-use crate::error::{Attachment, Error, Phase};
+use crate::error::{Error, Phase, Values};
 
 /// The default mode of a layer: the service fails with `E`, made from the [`Error`].
 pub struct IntoError<E = Error>(PhantomData<fn() -> E>);
@@ -45,9 +45,9 @@ where
             .map_err(|fault| self.wrapper.fail(fault, Phase::Ready, None).into())
     }
 
-    #[inline]
+    #[inline(always)]
     fn call(&mut self, request: Request) -> Self::Future {
-        let values = self.context.capture(&request);
+        let mut values = self.context.capture(&request);
         match self.call_inner(request) {
             Ok(future) => ResponseFuture::new(future, self.wrapper.clone(), values),
             // Reported now, since the future may never be polled.

@@ -3,13 +3,11 @@
 use std::cell::RefCell;
 use std::mem::ManuallyDrop;
 use std::pin::Pin;
-use std::task::{Context, Poll, ready};
 
 use pin_project_lite::pin_project;
-use tower::BoxError;
 
 use crate::error::{Cause, Error};
-use crate::guarded::{Fault, Guarded};
+use crate::guarded::Guarded;
 use crate::report::Relay;
 
 thread_local! {
@@ -48,13 +46,14 @@ pin_project! {
 
 impl<T, W: Watcher> Watched<T, W> {
     #[inline]
-    pub(crate) fn new(inner: T, watcher: W) -> Self {
+    pub(crate) fn new(inner: Option<T>, watcher: W) -> Self {
         Self {
-            inner: Guarded::new(Some(inner)),
+            inner: Guarded::new(inner),
             watcher: ManuallyDrop::new(Some(watcher)),
         }
     }
 
+    #[cfg(feature = "_protocol")]
     pub(crate) fn finished() -> Self {
         Self {
             inner: Guarded::new(None),
@@ -83,22 +82,5 @@ impl<T, W: Watcher> Watched<T, W> {
                 watcher.cancel(nested.map_or_else(|| Cause::new(Cancelled), Cause::Wrapped));
             Relay::offer(&CANCELLATION, || error);
         }
-    }
-}
-
-impl<F, T, E, W> Future for Watched<F, W>
-where
-    F: Future<Output = Result<T, E>>,
-    E: Into<BoxError> + 'static,
-    W: Watcher,
-{
-    type Output = (Result<T, Fault>, W);
-
-    #[inline]
-    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let (inner, watcher) = self.parts();
-        let result = ready!(inner.poll(cx));
-        let watcher = watcher.take().expect("kept until the future finishes");
-        Poll::Ready((result, watcher))
     }
 }

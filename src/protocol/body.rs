@@ -5,13 +5,14 @@ use std::task::{Context, Poll, ready};
 use bytes::{Buf, Bytes};
 use http::header::CONTENT_LENGTH;
 use http::response::Parts;
-use http::{Method, StatusCode};
+use http::{HeaderMap, Method, StatusCode};
 use http_body::{Body, Frame, SizeHint};
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
 use super::{Exchange, Protocol};
 use crate::error::{Cause, Error, Phase};
+use crate::guarded::Fault;
 use crate::layer::{Watched, Watcher};
 
 pin_project! {
@@ -26,10 +27,35 @@ pin_project! {
 }
 
 struct Transfer<P: Protocol> {
-    exchange: Exchange<P>,
+    exchange: Box<Exchange<P>>,
     stream: P::Stream,
     /// How many more bytes must be taken before dropping the body stops being a cancellation.
     owed: u64,
+}
+
+impl<P: Protocol> Transfer<P> {
+    fn count(&mut self, sent: usize, ended: bool) {
+        self.owed = if ended {
+            0
+        } else {
+            self.owed.saturating_sub(sent as u64)
+        };
+    }
+
+    /// Gives the trailers to end with, or the error to abort with.
+    #[inline(never)]
+    fn end(self, last: Result<HeaderMap, Fault>) -> Result<HeaderMap, Error> {
+        let Self {
+            exchange, stream, ..
+        } = self;
+        match last {
+            Ok(mut trailers) => {
+                P::inspect_trailers(&exchange, stream, &mut trailers);
+                Ok(trailers)
+            }
+            Err(fault) => P::interrupt(&exchange, stream, exchange.wrapper.admit(fault)),
+        }
+    }
 }
 
 impl<P: Protocol> Watcher for Transfer<P> {
@@ -53,7 +79,7 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
 
     pub(super) fn of_success(
         body: B,
-        exchange: Exchange<P>,
+        exchange: Box<Exchange<P>>,
         stream: P::Stream,
         head: &Parts,
     ) -> Self {
@@ -73,7 +99,7 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
         )
     }
 
-    pub(super) fn of_failure(body: B, exchange: Exchange<P>, stream: P::Stream) -> Self {
+    pub(super) fn of_failure(body: B, exchange: Box<Exchange<P>>, stream: P::Stream) -> Self {
         Self::watch(
             body,
             Transfer {
@@ -86,7 +112,7 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
 
     fn watch(body: B, transfer: Transfer<P>) -> Self {
         Self {
-            inner: Watched::new(body, transfer),
+            inner: Watched::new(Some(body), transfer),
             own: Some(Bytes::new()),
         }
     }
@@ -141,24 +167,16 @@ where
 
         let poll = || body.as_mut().poll_next(|body| body.poll_frame(cx));
         let last = match ready!(P::poll_body(&mut transfer.stream, poll)) {
-            Some(Ok(frame)) => match frame.into_trailers() {
-                Ok(trailers) => Ok(trailers),
-                Err(frame) => {
-                    // No copy is made when the data is `Bytes` already.
-                    let frame = frame.map_data(|mut data| data.copy_to_bytes(data.remaining()));
-                    if transfer.owed > 0 {
-                        let ended = body.get().is_none_or(B::is_end_stream);
-                        let sent = frame.data_ref().map_or(0, |data| data.len() as u64);
-                        transfer.owed = if ended {
-                            0
-                        } else {
-                            transfer.owed.saturating_sub(sent)
-                        };
-                    }
-                    return Poll::Ready(Some(Ok(frame)));
+            Some(Ok(frame)) if frame.is_data() => {
+                // No copy is made when the data is `Bytes` already.
+                let frame = frame.map_data(|mut data| data.copy_to_bytes(data.remaining()));
+                if transfer.owed > 0 {
+                    let ended = body.get().is_none_or(B::is_end_stream);
+                    transfer.count(frame.data_ref().map_or(0, Bytes::len), ended);
                 }
-            },
-            Some(Err(fault)) => Err(fault),
+                return Poll::Ready(Some(Ok(frame)));
+            }
+            Some(last) => last.map(|frame| frame.into_trailers().unwrap_or_default()),
             None => {
                 *slot = None;
                 return Poll::Ready(None);
@@ -167,16 +185,7 @@ where
 
         // Nothing follows trailers or a failure, and tonic's body must not be polled after either.
         body.discard();
-        let Transfer {
-            exchange, stream, ..
-        } = slot.take().expect("borrowed above");
-        let trailers = match last {
-            Ok(mut trailers) => {
-                P::inspect_trailers(&exchange, stream, &mut trailers);
-                Ok(trailers)
-            }
-            Err(fault) => P::interrupt(&exchange, stream, exchange.wrapper.admit(fault)),
-        };
+        let trailers = slot.take().expect("borrowed above").end(last);
         if trailers.is_err() {
             *this.own = None;
         }

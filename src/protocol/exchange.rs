@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use http::{Method, Request};
 use tracing::Span;
+use tracing::level_filters::LevelFilter;
 use tracing::span::Entered;
 
 use super::request::Snapshot;
@@ -13,13 +14,15 @@ use crate::error::{Attachment, Cause, Draft, Error, Name, Phase};
 use crate::layer::{Watcher, Wrapper};
 
 /// One request in flight: all that it takes to report its failure, up to the end of the body.
+///
+/// It is boxed, because servers move a future and a body many times.
 #[allow(missing_debug_implementations)]
 pub struct Exchange<P> {
     pub(super) wrapper: Wrapper,
     pub(crate) protocol: P,
     request: Snapshot,
     context: Option<Arc<dyn Attachment>>,
-    span: Span,
+    span: Option<Span>,
 }
 
 impl<P: Protocol> Exchange<P> {
@@ -29,21 +32,22 @@ impl<P: Protocol> Exchange<P> {
         protocol: P,
         request: &Request<B>,
         context: Option<Arc<dyn Attachment>>,
-    ) -> Self {
-        Self {
+    ) -> Box<Self> {
+        Box::new(Self {
             wrapper,
             protocol,
             request: Snapshot::of(request),
             context,
-            span: Span::none(),
-        }
+            span: None,
+        })
     }
 
     /// Keeps the span in which the future is polled. Servers poll the body, and drop both, outside
     /// of it, and a failure there still belongs to the request's trace.
+    #[inline]
     pub(super) fn remember_span(&mut self) {
-        if self.span.is_none() {
-            self.span = Span::current();
+        if self.span.is_none() && LevelFilter::current() != LevelFilter::OFF {
+            self.span = Some(Span::current());
         }
     }
 
@@ -61,7 +65,7 @@ impl<P: Protocol> Exchange<P> {
         });
         let frame = self.wrapper.frame(Name::Attached, Some(facts.clone()));
         Incident {
-            _span: self.span.enter(),
+            _span: self.span.as_ref().map(Span::enter),
             draft: Draft::wrap(cause, frame, phase),
             wrapper: &self.wrapper,
             facts,
@@ -78,7 +82,7 @@ impl<P: Protocol> Exchange<P> {
     }
 }
 
-impl<P: Protocol> Watcher for Exchange<P> {
+impl<P: Protocol> Watcher for Box<Exchange<P>> {
     fn reports_cancelled(&self) -> bool {
         self.wrapper.report_cancelled
     }
@@ -93,7 +97,7 @@ pub(crate) struct Incident<'a, P: Protocol> {
     draft: Draft,
     wrapper: &'a Wrapper,
     facts: Arc<Facts<P>>,
-    _span: Entered<'a>,
+    _span: Option<Entered<'a>>,
 }
 
 impl<P: Protocol> Incident<'_, P> {
@@ -136,8 +140,8 @@ struct Facts<P: Protocol> {
 }
 
 impl<P: Protocol> Attachment for Facts<P> {
-    fn operation(&self) -> &str {
-        self.operation.get_or_init(|| P::operation(&self.request))
+    fn operation(&self) -> Option<&str> {
+        Some(self.operation.get_or_init(|| P::operation(&self.request)))
     }
 
     fn get(&self, wanted: TypeId) -> Option<&dyn Any> {

@@ -19,7 +19,7 @@ pin_project! {
     #[must_use = "futures do nothing unless polled"]
     pub struct ResponseFuture<F, B, P: Protocol> {
         #[pin]
-        call: Watched<F, Exchange<P>>,
+        call: Watched<F, Box<Exchange<P>>>,
         // Boxed, so that the usual request doesn't pay for the room.
         detour: Option<Detour<B, P>>,
     }
@@ -32,9 +32,9 @@ enum Detour<B, P: Protocol> {
 }
 
 impl<F, B, P: Protocol> ResponseFuture<F, B, P> {
-    pub(super) fn new(future: F, exchange: Exchange<P>) -> Self {
+    pub(super) fn new(future: F, exchange: Box<Exchange<P>>) -> Self {
         Self {
-            call: Watched::new(future, exchange),
+            call: Watched::new(Some(future), exchange),
             detour: None,
         }
     }
@@ -70,7 +70,7 @@ where
     type Output = Result<Response<ResponseBody<B, P>>, Infallible>;
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let mut this = self.as_mut().project();
+        let this = self.as_mut().project();
         if let Some(detour) = this.detour {
             let response = match detour {
                 Detour::Answered(response) => std::mem::take(&mut **response),
@@ -80,10 +80,12 @@ where
             return Poll::Ready(Ok(response.map(ResponseBody::own)));
         }
 
-        if let (_, Some(exchange)) = this.call.as_mut().parts() {
+        let (future, exchange) = this.call.parts();
+        if let Some(exchange) = exchange {
             exchange.remember_span();
         }
-        let (result, exchange) = ready!(this.call.poll(cx));
+        let result = ready!(future.poll(cx));
+        let exchange = exchange.take().expect("kept until the future finishes");
         let (mut head, body) = match result {
             Ok(response) => response.into_parts(),
             Err(fault) => {

@@ -56,7 +56,21 @@ impl Clone for Readiness {
 impl Drop for Readiness {
     #[inline]
     fn drop(&mut self) {
-        if let Some(Dead::Unreported(cause, wrapper)) = self.0.take().map(|dead| *dead) {
+        if let Some(dead) = self.0.take() {
+            dead.bury();
+        }
+    }
+}
+
+impl Dead {
+    #[cold]
+    #[inline(never)]
+    #[allow(
+        clippy::boxed_local,
+        reason = "unboxing here keeps the caller's drop small"
+    )]
+    fn bury(self: Box<Self>) {
+        if let Self::Unreported(cause, wrapper) = *self {
             wrapper.fail(Fault::Error(cause), Phase::Ready, None);
         }
     }

@@ -14,7 +14,7 @@ use crate::layer::Watched;
 
 /// A response that is held back while its short body is read, to be rewritten.
 pub(super) struct Reading<B, P: Protocol> {
-    body: Pin<Box<Watched<B, Exchange<P>>>>,
+    body: Pin<Box<Watched<B, Box<Exchange<P>>>>>,
     head: Parts,
     text: Vec<u8>,
     /// What the body said that its length is. No more is read, even if it has more.
@@ -28,10 +28,15 @@ where
     B::Error: Into<BoxError> + 'static,
     P: Protocol,
 {
-    pub(super) fn new(head: Parts, body: B, exchange: Exchange<P>, rewrite: Rewrite<P>) -> Self {
+    pub(super) fn new(
+        head: Parts,
+        body: B,
+        exchange: Box<Exchange<P>>,
+        rewrite: Rewrite<P>,
+    ) -> Self {
         let length = body.size_hint().exact().and_then(|n| n.try_into().ok());
         Self {
-            body: Box::pin(Watched::new(body, exchange)),
+            body: Box::pin(Watched::new(Some(body), exchange)),
             head,
             text: Vec::new(),
             length: length.unwrap_or(0),

@@ -17,7 +17,8 @@ static REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 #[derive(Clone)]
 pub struct RequestInfo {
     method: Method,
-    path: Box<str>,
+    /// `None` if it is the route itself, as it is when that has no parameters.
+    path: Option<Box<str>>,
     route: Route,
     request_id: Option<Box<str>>,
 }
@@ -32,7 +33,7 @@ impl RequestInfo {
     /// The path, cut after 1 KiB. With the `axum` feature, a nested router's prefix is included.
     #[must_use]
     pub fn path(&self) -> &str {
-        &self.path
+        self.path.as_deref().or(self.route()).unwrap_or_default()
     }
 
     /// The route that axum matched, such as `/orders/{id}`.
@@ -54,7 +55,7 @@ impl fmt::Debug for RequestInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RequestInfo")
             .field("method", &self.method)
-            .field("path", &self.path)
+            .field("path", &self.path())
             .field("route", &self.route())
             .field("request_id", &self.request_id)
             .finish()
@@ -85,6 +86,7 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
+    #[inline]
     pub(super) fn of<B>(request: &Request<B>) -> Self {
         let uri = request.uri();
         #[cfg(feature = "axum")]
@@ -103,6 +105,7 @@ impl Snapshot {
     /// Copies the texts, so that an error keeps neither the query nor the connection's buffer.
     pub(super) fn to_info(&self) -> RequestInfo {
         let path = self.target.as_ref().map_or("", PathAndQuery::path);
+        let path = cut(path, MAX_PATH);
         let request_id = self.request_id.as_ref().map(|id| {
             // Three more bytes complete a character that the limit would split.
             let start = &id.as_bytes()[..id.len().min(MAX_REQUEST_ID + 3)];
@@ -110,7 +113,7 @@ impl Snapshot {
         });
         RequestInfo {
             method: self.method.clone(),
-            path: cut(path, MAX_PATH).into(),
+            path: (Some(path) != self.route.as_str()).then(|| path.into()),
             route: self.route.clone(),
             request_id,
         }
@@ -122,6 +125,7 @@ struct Route(#[cfg(feature = "axum")] Option<axum::extract::MatchedPath>);
 
 #[cfg(feature = "axum")]
 impl Route {
+    #[inline]
     fn of(extensions: &http::Extensions) -> Self {
         Self(extensions.get().cloned())
     }

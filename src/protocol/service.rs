@@ -7,7 +7,7 @@ use tower::{BoxError, Service};
 
 use super::future::respond;
 use super::{Exchange, Protocol, ResponseBody, ResponseFuture};
-use crate::error::{Attachment, Phase};
+use crate::error::{Phase, Values};
 use crate::layer::{Capture, WrapError};
 
 /// The service of `.http()` and `.grpc()`, which answers a failure and so never fails itself.

@@ -102,6 +102,12 @@ async fn a_box_error_service_runs_in_a_spawned_task_with_a_body_that_is_not_sync
     assert_eq!(recorder.errors().len(), 4);
 }
 
+#[test]
+fn the_future_adds_a_few_words() {
+    type Inner = <Faulty as Service<()>>::Future;
+    assert!(size_of::<ResponseFuture<Inner>>() <= size_of::<Inner>() + 7 * size_of::<usize>());
+}
+
 #[cfg(feature = "load")]
 #[test]
 fn load_is_forwarded() {

@@ -1,0 +1,24 @@
+//! Properties of random stacks and random texts. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` vary them.
+
+#![cfg(all(
+    feature = "axum",
+    feature = "macros",
+    feature = "tonic",
+    feature = "testing"
+))]
+
+mod stacks;
+mod texts;
+
+use proptest::test_runner::{Config, RngSeed};
+
+fn config() -> Config {
+    let mut config = Config {
+        failure_persistence: None,
+        ..Config::default()
+    };
+    if config.rng_seed == RngSeed::Random {
+        config.rng_seed = RngSeed::Fixed(1);
+    }
+    config
+}
