@@ -1,0 +1,21 @@
+//! Fails once through a layer and two attributes: by an error, or with an argument by a panic.
+
+use downstream::Store;
+use errors::{testing::Recorder, WrapErrorLayer};
+use tower::{service_fn, Layer, ServiceExt};
+
+fn main() {
+    let panics = std::env::args().len() > 1;
+    let load = service_fn(|text: &str| {
+        assert!(!panics, "as asked");
+        Store(text.to_owned().into()).load(1, ())
+    });
+    let recorder = Recorder::new();
+    let service = WrapErrorLayer::with_callback(recorder.callback()).layer(load);
+    let error = futures::executor::block_on(service.oneshot("x")).unwrap_err();
+
+    assert_eq!(recorder.single().id(), error.id());
+    assert_eq!(error.is_panic(), panics);
+    assert_eq!(error.frames().len(), if panics { 1 } else { 4 });
+    error.frames().for_each(|frame| println!("{frame}"));
+}

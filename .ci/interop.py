@@ -1,0 +1,93 @@
+"""What a grpcio client sees of the tonic example's failures."""
+
+import queue
+import subprocess
+import unittest
+
+import grpc
+
+SERVER = "cargo run --quiet --example tonic --features tonic -- --serve"
+WITH_ID = r"^{} \(error id [0-9a-f]{{16}}\)$"
+
+
+def encode(text):
+    """A `probe.Text`: the tag of field 1, the length as a varint, and the text."""
+    data = text.encode()
+    length, head = len(data), bytearray(b"\x0a")
+    while length >= 0x80:
+        head.append(length & 0x7F | 0x80)
+        length >>= 7
+    return bytes(head) + bytes([length]) + data
+
+
+def decode(message):
+    """The text of a `probe.Text` that is shorter than 128 bytes."""
+    return message[2:].decode()
+
+
+class Interop(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        server = cls.enterClassContext(
+            subprocess.Popen(SERVER.split(), stdout=subprocess.PIPE, text=True)
+        )
+        cls.addClassCleanup(server.kill)
+        address = server.stdout.readline().strip()
+        options = [("grpc.enable_http_proxy", 0)]
+        channel = cls.enterClassContext(grpc.insecure_channel(address, options))
+        cls.unary = channel.unary_unary("/probe.Probe/Unary", encode, decode)
+        cls.download = channel.unary_stream("/probe.Probe/Download", encode, decode)
+        cls.chat = channel.stream_stream("/probe.Probe/Chat", encode, decode)
+
+    def failure(self, text, code):
+        with self.assertRaises(grpc.RpcError) as caught:
+            self.unary(text, timeout=30)
+        self.assertEqual(caught.exception.code(), code)
+        return caught.exception.details()
+
+    def assert_ends_in_internal(self, stream):
+        with self.assertRaises(grpc.RpcError) as caught:
+            next(stream)
+        self.assertEqual(caught.exception.code(), grpc.StatusCode.INTERNAL)
+        self.assertRegex(caught.exception.details(), WITH_ID.format("internal error"))
+
+    def test_success(self):
+        self.assertEqual(self.unary("hello", timeout=30), "hello")
+
+    def test_an_error_and_a_panic_are_internal(self):
+        for text in ["error", "panic"]:
+            message = self.failure(text, grpc.StatusCode.INTERNAL)
+            self.assertRegex(message, WITH_ID.format("internal error"))
+
+    def test_a_wrapped_stream_keeps_its_items(self):
+        for last in ["error", "panic"]:
+            stream = self.download(f"one two {last}", timeout=30)
+            self.assertEqual([next(stream), next(stream)], ["one", "two"])
+            self.assert_ends_in_internal(stream)
+
+    def test_the_layer_ends_a_stream_that_panics(self):
+        texts = queue.Queue()
+        self.addCleanup(texts.put, None)
+        stream = self.chat(iter(texts.get, None), timeout=30)
+        texts.put("one")
+        self.assertEqual(next(stream), "one")
+        texts.put("panic")
+        self.assert_ends_in_internal(stream)
+
+    def test_a_timeout_is_deadline_exceeded(self):
+        message = self.failure("hang", grpc.StatusCode.DEADLINE_EXCEEDED)
+        self.assertRegex(message, WITH_ID.format("timed out"))
+
+    def test_an_awkward_message_arrives_exactly(self):
+        text = " 100% of %41\nnaïve 日本語 🦀 "
+        self.assertEqual(self.failure(f"refuse:{text}", grpc.StatusCode.FAILED_PRECONDITION), text)
+
+    def test_an_oversized_message_keeps_its_code(self):
+        # Above 8 KiB the C core refuses headers at random, so one try would prove little.
+        for text in ["x" * 120_000, "🦀" * 30_000] * 50:
+            message = self.failure(f"refuse:{text}", grpc.StatusCode.FAILED_PRECONDITION)
+            self.assertTrue(len(message) > 500 and text.startswith(message))
+
+
+if __name__ == "__main__":
+    unittest.main()

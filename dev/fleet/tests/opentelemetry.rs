@@ -1,0 +1,129 @@
+use axum::Router;
+use axum::routing::get;
+use fixtures::faulty::Faulty;
+use fixtures::rpc::{self, Echo, Kind, ProbeServer};
+use fixtures::web::{self, Connection, VERSIONS, request};
+use fixtures::{DbError, MARKER};
+use opentelemetry::logs::AnyValue;
+use opentelemetry::trace::{Status, TracerProvider};
+use opentelemetry_appender_tracing::layer::OpenTelemetryTracingBridge;
+use opentelemetry_sdk::logs::{InMemoryLogExporter, SdkLoggerProvider};
+use opentelemetry_sdk::trace::{InMemorySpanExporter, SdkTracerProvider};
+use tower::ServiceExt;
+use tower_http::trace::TraceLayer;
+use tracing::{Level, info_span};
+use tracing_subscriber::filter::LevelFilter;
+use tracing_subscriber::prelude::*;
+use wrap_error::testing::Recorder;
+use wrap_error::{Error, WrapErrorLayer};
+
+struct Exported {
+    spans: InMemorySpanExporter,
+    logs: InMemoryLogExporter,
+}
+
+impl Exported {
+    fn install() -> Self {
+        let (spans, logs) = (
+            InMemorySpanExporter::default(),
+            InMemoryLogExporter::default(),
+        );
+        let traces = SdkTracerProvider::builder()
+            .with_simple_exporter(spans.clone())
+            .build();
+        let logger = SdkLoggerProvider::builder()
+            .with_simple_exporter(logs.clone())
+            .build();
+        let layer = tracing_opentelemetry::layer()
+            .with_tracer(traces.tracer("shop"))
+            .with_error_fields_to_exceptions(false)
+            .with_error_records_to_exceptions(false);
+        tracing_subscriber::registry()
+            .with(LevelFilter::from(Level::INFO))
+            .with(layer)
+            .with(OpenTelemetryTracingBridge::new(&logger))
+            .init();
+        Self { spans, logs }
+    }
+
+    /// Makes a request that fails, and checks that its span and one log record both tell of it.
+    fn check(&self, request: impl AsyncFnOnce(WrapErrorLayer)) {
+        let recorder = Recorder::new();
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()
+            .unwrap();
+        runtime.block_on(request(WrapErrorLayer::with_callback(recorder.callback())));
+        drop(runtime);
+        let id = recorder.single().id().to_string();
+
+        let spans = self.spans.get_finished_spans().unwrap();
+        let [span] = &spans[..] else {
+            panic!("{spans:#?}")
+        };
+        let [event] = &span.events[..] else {
+            panic!("{span:#?}")
+        };
+        let values = |key: &str| -> Vec<_> {
+            let named = event
+                .attributes
+                .iter()
+                .filter(|pair| pair.key.as_str() == key);
+            named.map(|pair| pair.value.to_string()).collect()
+        };
+        assert_eq!(values("error.id"), [id.as_str()]);
+        assert!(matches!(&values("exception.message")[..], [text] if text.contains(MARKER)));
+        assert!(matches!(span.status, Status::Error { .. }));
+
+        let logs = self.logs.get_emitted_logs().unwrap();
+        let [log] = &logs[..] else {
+            panic!("{logs:#?}")
+        };
+        let trace = log.record.trace_context().unwrap();
+        assert_eq!(trace.trace_id, span.span_context.trace_id());
+        assert_eq!(trace.span_id, span.span_context.span_id());
+        let id = ("error.id".into(), AnyValue::from(id));
+        assert!(log.record.attributes_iter().any(|pair| *pair == id));
+
+        self.spans.reset();
+        self.logs.reset();
+    }
+}
+
+#[test]
+fn a_failure_belongs_to_its_requests_trace_also_in_mid_stream() {
+    let exported = Exported::install();
+    for path in ["/error", "/body"] {
+        exported.check(async |layer| {
+            let trace = TraceLayer::new_for_http().make_span_with(|_: &_| info_span!("request"));
+            let router = Router::new()
+                .route("/error", get(async || Error::new(DbError)))
+                .route(
+                    "/body",
+                    get(async || Faulty::BodyPanic.oneshot(()).await.unwrap()),
+                )
+                .layer(layer.http())
+                .layer(trace.on_failure(()));
+            let mut connection = Connection::open(web::serve(router).await, VERSIONS[0]).await;
+            drop(connection.try_send(request("GET", path)).await);
+        });
+    }
+    // tonic leaves its span before it polls the body.
+    for kind in [Kind::Unary, Kind::Download] {
+        exported.check(async |layer| {
+            let (incoming, address) = rpc::listen().await;
+            let server = tonic::transport::Server::builder().trace_fn(|_| info_span!("request"));
+            let probe = ProbeServer::new(Echo::failing_with(|| Error::new(DbError).into()));
+            tokio::spawn(
+                server
+                    .layer(layer.grpc())
+                    .add_service(probe)
+                    .serve_with_incoming(incoming),
+            );
+            kind.call(&rpc::channel(address), &["a", "fail"])
+                .await
+                .status
+                .unwrap();
+        });
+    }
+}
