@@ -1,5 +1,45 @@
 //! Whatever goes wrong inside a wrapped service or function comes out as one typed [`Error`],
 //! reaches your callback once, and never leaks to a client.
+//!
+//! ```
+//! use tower::{ServiceBuilder, ServiceExt};
+//! use wrap_error::WrapErrorLayer;
+//!
+//! # #[tokio::main(flavor = "current_thread")] async fn main() {
+//! let service = ServiceBuilder::new()
+//!     .layer(WrapErrorLayer::with_callback(|e| eprintln!("{e:#}")).name("parse"))
+//!     .service_fn(async |text: &str| text.parse::<u8>());
+//!
+//! let error = service.oneshot("x").await.unwrap_err();
+//! assert!(error.find::<std::num::ParseIntError>().is_some());
+//! # }
+//! ```
+//!
+//! | To wrap | Use |
+//! |---|---|
+//! | a tower service | [`WrapErrorLayer`] |
+//! | an axum, hyper or tonic server | the same, ending in `.http()` or `.grpc()` |
+//! | a function | `#[wrap_error]` |
+//! | a future, a stream or a closure | [`WrapFuture`], [`WrapStream`], [`wrap`] |
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `macros` (default) | `#[wrap_error]` |
+//! | `http` | `.http()` for any `http` 1.x service, and `http::Problem` |
+//! | `axum` | `http`, `IntoResponse` for `Error` and `Problem`, rejections and the matched route |
+//! | `tonic` | `.grpc()`, `From<Error> for Status`, and `NamedService` for [`WrapError`] |
+//! | `load` | `tower::load::Load` for [`WrapError`], which `Balance` needs |
+//! | `testing` | `testing::Recorder` |
+//!
+//! # Panics
+//!
+//! A wrapper catches the panics of the code that it calls and polls, but not those of tasks that
+//! the code spawns. The panic hook still runs, and by default prints the panic.
+//!
+//! With `panic = "abort"`, errors are handled as ever, but any panic ends the process: it gets no
+//! answer, event or callback.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![warn(missing_docs, missing_debug_implementations, clippy::pedantic)]
@@ -41,3 +81,16 @@ pub use wrap_error_macros::wrap_error;
 pub mod __private {
     pub use crate::function::shell::{Running, call, open, question, run};
 }
+
+/// Compiles the snippets in the manual. `dev/fleet` does so for `docs/observability.md`.
+#[cfg(all(
+    doctest,
+    feature = "axum",
+    feature = "macros",
+    feature = "testing",
+    feature = "tonic"
+))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/http.md")]
+#[doc = include_str!("../docs/grpc.md")]
+struct Manual;

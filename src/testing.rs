@@ -1,4 +1,5 @@
 //! Help for testing callbacks, and the code that triggers them.
+//! Needs the `testing` feature.
 //!
 //! `tests/callback.rs` in the repository tests a callback the way that you would.
 

@@ -3,8 +3,8 @@
 use proc_macro2::{Span, TokenStream};
 use syn::parse::{ParseStream, Parser};
 use syn::{
-    Attribute, Block, Error, Expr, ExprAsync, ItemFn, Result, ReturnType, Signature, Stmt, Token,
-    Type, Visibility,
+    Attribute, Block, Error, Expr, ExprAsync, ItemFn, Path, Result, ReturnType, Signature, Stmt,
+    Token, Type, TypeParamBound, Visibility,
 };
 
 /// A function that is not `const`, and has a body and a return type.
@@ -30,12 +30,30 @@ impl Function {
             }
             ReturnType::Type(_, ty) => *ty,
         };
-        Ok(syn::parse2(item).ok().map(|item| Self { item, returns }))
+        let Ok(mut item) = syn::parse2::<ItemFn>(item) else {
+            return Ok(None);
+        };
+        if is_opaque_future(&returns) && final_async_block(&mut item.block).is_none() {
+            let message = "under `#[wrap_error]`, a function that returns a future must end in an \
+                async block: write `async move { future.await }`, or use `future.wrap_error()`";
+            return Err(Error::new_spanned(returns, message));
+        }
+        Ok(Some(Self { item, returns }))
     }
 }
 
+fn is_opaque_future(ty: &Type) -> bool {
+    let is_future =
+        |bound: &_| matches!(bound, TypeParamBound::Trait(bound) if ends_in(&bound.path, "Future"));
+    matches!(ty, Type::ImplTrait(opaque) if opaque.bounds.iter().any(is_future))
+}
+
+fn ends_in(path: &Path, name: &str) -> bool {
+    path.segments.last().is_some_and(|last| last.ident == name)
+}
+
 fn is_option(ty: &Type) -> bool {
-    matches!(ty, Type::Path(ty) if ty.path.segments.last().is_some_and(|last| last.ident == "Option"))
+    matches!(ty, Type::Path(ty) if ends_in(&ty.path, "Option"))
 }
 
 fn parse_signature(input: ParseStream<'_>) -> Result<Signature> {

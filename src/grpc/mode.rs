@@ -28,6 +28,7 @@ impl fmt::Debug for Grpc {
 impl<C> WrapErrorLayer<IntoError, C> {
     /// Answers each failure with a gRPC status, so the service never fails. Give the layer to
     /// tonic's `Server::layer`, or put it around one service for `add_service`.
+    /// Needs the `tonic` feature.
     ///
     /// | What happened | The client gets |
     /// |---|---|

@@ -52,6 +52,7 @@ impl fmt::Debug for Http {
 impl<C> WrapErrorLayer<IntoError, C> {
     /// Answers each failure with a [`Problem`] document, so the service never fails and axum's
     /// `Router::layer` or plain hyper takes it as it is.
+    /// Needs the `http` or `axum` feature.
     ///
     /// | What happened | The client gets | Callback |
     /// |---|---|---|

@@ -25,6 +25,10 @@ use crate::error::Error;
 /// # }
 /// ```
 ///
+/// In a spawned async block, rustc may refuse `service.oneshot(request).await` with "`From` is not
+/// general enough" if the inner service's type names `BoxError`, as it does under tower's own
+/// `Timeout`. Use `ready` and `call`, or box the future.
+///
 /// The mode `M` says what becomes of the error: [`IntoError`] returns it, and the modes that
 /// `.http()` and `.grpc()` choose answer the client. `C` is what [`context`](Self::context) added.
 #[derive(Clone, Debug)]

@@ -28,10 +28,10 @@ enum Call<V> {
 
 impl<V: Values> Call<V> {
     #[inline]
-    fn fail(&mut self, fault: Fault, phase: Phase) -> Error {
+    fn fail(self, fault: Fault, phase: Phase) -> Error {
         match self {
-            Self::Running(wrapper, values) => wrapper.fail(fault, phase, values.share()),
-            Self::Failed(error) => error.clone(),
+            Self::Running(wrapper, mut values) => wrapper.fail(fault, phase, values.share()),
+            Self::Failed(error) => error,
         }
     }
 }
@@ -41,7 +41,7 @@ impl<V: Values> Watcher for Call<V> {
         matches!(self, Self::Running(wrapper, _) if wrapper.report_cancelled)
     }
 
-    fn cancel(mut self, cause: Cause) -> Error {
+    fn cancel(self, cause: Cause) -> Error {
         self.fail(Fault::Error(cause), Phase::Cancelled)
     }
 }
@@ -93,13 +93,12 @@ where
 #[cold]
 #[inline(never)]
 fn finish<V: Values>(call: &mut Option<Call<V>>, fault: Option<Fault>) -> Error {
-    let error = match (&mut *call, fault) {
+    // Taken first: a panic that goes on unwinding must not count as a cancellation too.
+    match (call.take(), fault) {
         (Some(call), Some(fault)) => call.fail(fault, Phase::Call),
-        (Some(Call::Failed(error)), None) => error.clone(),
+        (Some(Call::Failed(error)), None) => error,
         _ => panic!("future polled after it finished"),
-    };
-    *call = None;
-    error
+    }
 }
 
 impl<F, E, V: Values> fmt::Debug for ResponseFuture<F, E, V> {

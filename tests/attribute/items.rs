@@ -153,6 +153,7 @@ async fn async_trait_methods() {
 
 #[tokio::test]
 async fn functions_that_end_in_an_async_block() {
+    type Sendable = Box<dyn Send>;
     type Aliased = BoxFuture<'static, Result<u8>>;
 
     #[wrap_error(notify, context = text.len())]
@@ -169,8 +170,8 @@ async fn functions_that_end_in_an_async_block() {
         async { Ok(query_later().await? + *n) }
     }
     #[wrap_error(notify)]
-    fn pinned() -> Pin<Box<dyn Future<Output = Result<Box<dyn Send>>>>> {
-        Box::pin(async { Ok(Box::new(query_later().await?) as _) })
+    fn pinned() -> Pin<Box<dyn Future<Output = Result<Sendable>>>> {
+        Box::pin(async { Ok(Box::new(query_later().await?)) })
     }
     #[wrap_error(notify)]
     fn boxed() -> BoxFuture<'static, Result<u8>> {

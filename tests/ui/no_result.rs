@@ -14,4 +14,9 @@ async fn option(text: &str) -> Option<char> {
     Some(text.chars().next()?)
 }
 
+#[wrap_error]
+fn future() -> impl Future<Output = wrap_error::Result<()>> {
+    std::future::ready(Ok(()))
+}
+
 fn main() {}

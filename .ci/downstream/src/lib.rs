@@ -8,7 +8,7 @@ use errors::Result;
 #[cfg_attr(feature = "wrapped", errors::wrap_error(crate = errors))]
 #[must_use = "it may have failed"]
 pub fn parse<T: AsRef<str>>(text: T, _: ()) -> Result<u8> {
-    Ok(text.as_ref().parse().map_err(errors::Error::new)?)
+    Ok(text.as_ref().parse().map_err(|e| errors::Error::new(e))?)
 }
 
 /// Holds a text.

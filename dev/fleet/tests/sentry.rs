@@ -4,7 +4,9 @@ use fixtures::faulty::Faulty;
 use fixtures::web::{self, Connection, VERSIONS, request};
 use fixtures::{DbError, blow_up};
 use sentry_core::protocol::Event;
+use sentry_tracing::ErrorLayer;
 use tower::ServiceExt;
+use tracing_subscriber::filter::LevelFilter;
 use tracing_subscriber::prelude::*;
 use wrap_error::http::Problem;
 use wrap_error::testing::Recorder;
@@ -47,7 +49,7 @@ fn events_for(path: &str) -> (Vec<Event<'static>>, String) {
 #[test]
 fn a_servers_failure_is_one_event_with_its_chain_and_a_clients_is_none() {
     tracing_subscriber::registry()
-        .with(sentry_tracing::layer())
+        .with(ErrorLayer::new().with_filter(LevelFilter::ERROR))
         .init();
 
     let database = DbError.to_string();
