@@ -53,15 +53,14 @@ mod error;
 mod function;
 mod guarded;
 mod layer;
-#[cfg(feature = "_protocol")]
+#[cfg(any(feature = "http", feature = "tonic"))]
 mod protocol;
 mod report;
 mod text;
 
 #[cfg(feature = "tonic")]
 pub mod grpc;
-#[cfg(feature = "_protocol")]
-#[cfg_attr(docsrs, doc(cfg(any(feature = "http", feature = "tonic"))))]
+#[cfg(any(feature = "http", feature = "tonic"))]
 pub mod http;
 #[cfg(feature = "testing")]
 pub mod testing;

@@ -144,7 +144,7 @@ impl Draft {
         self.0.0.reported.set(true);
     }
 
-    #[cfg(feature = "_protocol")]
+    #[cfg(any(feature = "http", feature = "tonic"))]
     pub(crate) fn set_client_fault(&self, client_fault: bool) {
         self.0.0.client_fault.set(client_fault);
     }

@@ -20,7 +20,7 @@ pub(crate) enum Name {
     Static(&'static str),
     Shared(Arc<str>),
     /// The attachment makes it, when somebody asks.
-    #[cfg(feature = "_protocol")]
+    #[cfg(any(feature = "http", feature = "tonic"))]
     Attached,
 }
 
@@ -44,7 +44,7 @@ impl Frame {
         match &self.name {
             Name::Static(name) => name,
             Name::Shared(name) => name,
-            #[cfg(feature = "_protocol")]
+            #[cfg(any(feature = "http", feature = "tonic"))]
             Name::Attached => self
                 .attachment()
                 .and_then(Attachment::operation)

@@ -17,4 +17,6 @@ mod render;
 
 pub use crate::protocol::{RequestInfo, ResponseBody, ResponseFuture};
 #[cfg(feature = "http")]
-pub use {mode::Http, problem::Problem};
+pub use mode::Http;
+#[cfg(feature = "http")]
+pub use problem::Problem;

@@ -13,7 +13,7 @@ use crate::guarded::Fault;
 pub struct WrapError<S, M = IntoError, C = NoContext> {
     pub(crate) inner: S,
     pub(crate) wrapper: Wrapper,
-    #[cfg_attr(not(feature = "_protocol"), allow(dead_code))]
+    #[cfg_attr(not(any(feature = "http", feature = "tonic")), allow(dead_code))]
     pub(crate) mode: M,
     pub(crate) context: C,
 }

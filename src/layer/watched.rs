@@ -53,7 +53,7 @@ impl<T, W: Watcher> Watched<T, W> {
         }
     }
 
-    #[cfg(feature = "_protocol")]
+    #[cfg(any(feature = "http", feature = "tonic"))]
     pub(crate) fn finished() -> Self {
         Self {
             inner: Guarded::new(None),
@@ -61,7 +61,7 @@ impl<T, W: Watcher> Watched<T, W> {
         }
     }
 
-    #[cfg(feature = "_protocol")]
+    #[cfg(any(feature = "http", feature = "tonic"))]
     pub(crate) fn get(&self) -> Option<&T> {
         self.inner.get()
     }

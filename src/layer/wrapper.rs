@@ -61,7 +61,7 @@ impl Wrapper {
         }
     }
 
-    #[cfg(feature = "_protocol")]
+    #[cfg(any(feature = "http", feature = "tonic"))]
     pub(crate) fn remove_callback(&mut self) {
         self.callback = None;
         self.owned_mut().callback = None;

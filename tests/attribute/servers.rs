@@ -83,3 +83,22 @@ async fn a_tonic_method_has_one_id_all_frames_and_one_event() {
         (Code::InvalidArgument, "not a number")
     );
 }
+
+/// A `Status` prints its source's whole report, and here each source holds another `Status`.
+#[test]
+fn statuses_nested_far_past_the_limit_keep_their_code_and_print_briefly() {
+    #[wrap_error]
+    fn descend(depth: u8) -> Result<u8, Status> {
+        match depth {
+            0 => Err(Status::not_found("no order")),
+            _ => Ok(descend(depth - 1)? + 1),
+        }
+    }
+    let status = descend(100).unwrap_err();
+    assert_eq!(
+        (status.code(), status.message()),
+        (Code::NotFound, "no order")
+    );
+    let line = format!("{:#}", wrap_error::Error::new(status));
+    assert!(line.contains("no order") && line.len() < 512, "{line}");
+}

@@ -1,0 +1,87 @@
+//! The README's table: the failures that each peer's hook hears of.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use axum::error_handling::HandleErrorLayer;
+use fixtures::faulty::Faulty::{self, *};
+use http::{Request, Response};
+use http_body_util::BodyExt;
+use tower::{Layer, Service, ServiceExt};
+use tower_http::catch_panic::CatchPanicLayer;
+use tower_http::trace::TraceLayer;
+use wrap_error::WrapErrorLayer;
+
+const POINTS: [Faulty; 8] = [
+    ReadyError,
+    ReadyPanic,
+    CallPanic,
+    FutureError,
+    FuturePanic,
+    Status500,
+    BodyError,
+    BodyPanic,
+];
+
+type Hook = Arc<dyn Fn() + Send + Sync>;
+
+fn heard_by<S, B: BodyExt>(wrap: impl Fn(Faulty, Hook) -> S) -> Vec<Faulty>
+where
+    S: Service<Request<()>, Response = Response<B>>,
+{
+    let is_heard = |point: &Faulty| {
+        let heard = Arc::new(AtomicBool::new(false));
+        let flag = heard.clone();
+        let service = wrap(*point, Arc::new(move || flag.store(true, Ordering::SeqCst)));
+        let call = async {
+            service
+                .oneshot(Request::new(()))
+                .await
+                .ok()?
+                .collect()
+                .await
+                .ok()
+        };
+        drop(catch_unwind(AssertUnwindSafe(|| {
+            futures::executor::block_on(call)
+        })));
+        heard.load(Ordering::SeqCst)
+    };
+    POINTS.into_iter().filter(is_heard).collect()
+}
+
+#[test]
+fn each_peer_hears_of_two_failures_in_eight_and_we_of_all() {
+    let map_err =
+        heard_by(|inner, hook| ServiceExt::<Request<()>>::map_err(inner, move |_| hook()));
+    assert_eq!(map_err, [ReadyError, FutureError]);
+
+    let handle_error = heard_by(|inner, hook| {
+        HandleErrorLayer::<_, ()>::new(move |_: tower::BoxError| async move { hook() }).layer(inner)
+    });
+    assert_eq!(handle_error, [ReadyError, FutureError]);
+
+    let catch_panic = heard_by(|inner, hook| {
+        let answer = move |_| {
+            hook();
+            Response::new(String::new())
+        };
+        CatchPanicLayer::custom(answer).layer(inner)
+    });
+    assert_eq!(catch_panic, [CallPanic, FuturePanic]);
+
+    let trace = heard_by(|inner, hook| {
+        TraceLayer::new_for_http()
+            .on_failure(move |_, _, _: &_| hook())
+            .layer(inner)
+    });
+    assert_eq!(trace, [FutureError, Status500]);
+
+    let ours = heard_by(|inner, hook| {
+        WrapErrorLayer::with_callback(move |_| hook())
+            .http()
+            .layer(inner)
+    });
+    assert_eq!(ours, POINTS);
+}
