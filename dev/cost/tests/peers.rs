@@ -28,7 +28,7 @@ type Hook = Arc<dyn Fn() + Send + Sync>;
 
 fn heard_by<S, B: BodyExt>(wrap: impl Fn(Faulty, Hook) -> S) -> Vec<Faulty>
 where
-    S: Service<Request<()>, Response = Response<B>>,
+    S: Service<Request<String>, Response = Response<B>>,
 {
     let is_heard = |point: &Faulty| {
         let heard = Arc::new(AtomicBool::new(false));
@@ -36,7 +36,7 @@ where
         let service = wrap(*point, Arc::new(move || flag.store(true, Ordering::SeqCst)));
         let call = async {
             service
-                .oneshot(Request::new(()))
+                .oneshot(Request::default())
                 .await
                 .ok()?
                 .collect()
@@ -54,7 +54,7 @@ where
 #[test]
 fn each_peer_hears_of_two_failures_in_eight_and_we_of_all() {
     let map_err =
-        heard_by(|inner, hook| ServiceExt::<Request<()>>::map_err(inner, move |_| hook()));
+        heard_by(|inner, hook| ServiceExt::<Request<String>>::map_err(inner, move |_| hook()));
     assert_eq!(map_err, [ReadyError, FutureError]);
 
     let handle_error = heard_by(|inner, hook| {
