@@ -64,16 +64,18 @@ async fn a_plain_layer_inside_shares_the_failure() {
 #[tokio::test]
 async fn around_the_whole_router_there_is_no_route() {
     use axum::response::IntoResponse;
-    use tower::ServiceExt;
+    use axum::{ServiceExt, extract::Request};
 
     let (log, (layer, recorder)) = (Log::start(), recorded());
-    let service = ServiceExt::<axum::extract::Request>::map_response(
-        layer.layer(app(fails)),
-        IntoResponse::into_response,
-    );
+    let service = ServiceBuilder::new()
+        .map_response(IntoResponse::into_response)
+        .layer(layer)
+        .service(app(fails));
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let address = listener.local_addr().unwrap();
-    tokio::spawn(axum::serve(listener, axum::ServiceExt::into_make_service(service)).into_future());
+    tokio::spawn(
+        axum::serve(listener, ServiceExt::<Request>::into_make_service(service)).into_future(),
+    );
 
     let reply = Connection::open(address, VERSIONS[0]).await.get("/").await;
     assert_one_hidden_failure(&reply, &recorder, &log);
