@@ -41,6 +41,16 @@ fn clean_block(text: &str) -> impl Future<Output = Result<u8>> {
 }
 
 #[cfg_attr(feature = "macros", wrap_error)]
+fn clean_braces(text: &str) -> Result<u8> {
+    let number: u8 = { text.parse() }?;
+    Ok(number
+        + match text {
+            "" => "1".parse::<u8>(),
+            _ => text.parse(),
+        }?)
+}
+
+#[cfg_attr(feature = "macros", wrap_error)]
 fn diverges() -> Result<u8> {
     unimplemented!()
 }
@@ -49,6 +59,12 @@ fn diverges() -> Result<u8> {
 #[cfg_attr(feature = "macros", wrap_error)]
 async fn unused_argument(text: &str, unused: u8) -> Result<u8> {
     Ok(ready(text).await.parse()?)
+}
+
+#[expect(unused_variables)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn named_like_a_method(text: &str, parse: u8) -> Result<u8> {
+    Ok(text.parse()?)
 }
 
 #[expect(unused_mut)]

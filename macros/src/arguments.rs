@@ -14,9 +14,13 @@ use syn::{
 
 use crate::words::Words;
 
+#[derive(Default)]
 pub(crate) struct Captures {
     /// Expressions that make the body capture its arguments in the right way and order.
     pub(crate) uses: Vec<TokenStream>,
+    /// Those of them that are `mut`. The body may advance a `&mut` in one and then return it, which
+    /// compiles only if it owns the argument.
+    pub(crate) needed: Vec<TokenStream>,
     /// Whether the body takes every argument that it mentions, and so may be `move`.
     pub(crate) takes_all: bool,
 }
@@ -30,6 +34,7 @@ pub(crate) fn captures(
 ) -> Captures {
     let mut captures = Captures {
         uses: Vec::new(),
+        needed: Vec::new(),
         takes_all: true,
     };
     let mut in_tail = true;
@@ -37,14 +42,19 @@ pub(crate) fn captures(
         let mut names = Vec::new();
         let whole = bindings(argument, &mut names);
         let certain = !is_conditional(argument);
-        in_tail &= certain
+        let can_take = certain
             && names
                 .iter()
                 .all(|n| body.mention(n) && !callback.mention(n));
-        if in_tail {
+        in_tail &= can_take;
+        // A reference has no drop, so its place in the list doesn't matter.
+        let mutable = mutable_passing(argument);
+        if in_tail || (can_take && mutable == Some(Passing::Unique)) {
+            let taken = names.iter().rev().map(ToTokens::to_token_stream);
             captures
-                .uses
-                .extend(names.iter().rev().map(ToTokens::to_token_stream));
+                .needed
+                .extend(taken.clone().filter(|_| mutable.is_some()));
+            captures.uses.extend(taken);
         } else if names.iter().any(|name| body.mention(name)) {
             captures.takes_all = false;
             if is_future && certain {
@@ -54,6 +64,17 @@ pub(crate) fn captures(
         in_tail &= whole;
     }
     captures
+}
+
+/// How the argument is passed, if it is bound as `mut name`.
+fn mutable_passing(argument: &FnArg) -> Option<Passing> {
+    match argument {
+        FnArg::Receiver(receiver) => receiver.mutability.map(|_| Passing::of_receiver(receiver)),
+        FnArg::Typed(typed) => match &*typed.pat {
+            Pat::Ident(binding) => binding.mutability.map(|_| Passing::of(&typed.ty)),
+            _ => None,
+        },
+    }
 }
 
 fn is_conditional(argument: &FnArg) -> bool {

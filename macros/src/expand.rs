@@ -9,12 +9,13 @@
 //! Our tokens have the macro's own hygiene, so they meet neither the user's names nor lints.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::token::Brace;
 use syn::{Block, Expr, ExprAsync, Path, Stmt, Token, Type};
 
+use crate::arguments::Captures;
 use crate::function::{Function, final_async_block};
 use crate::options::Options;
 use crate::words::Words;
@@ -76,7 +77,7 @@ pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     };
     item.block.stmts = vec![
         statement(shell.open(&returns::nameable(&returns))),
-        statement(shell.run((*item.block).clone(), runner, &captures.uses)),
+        statement(shell.run((*item.block).clone(), runner, &captures)),
     ];
     item.into_token_stream()
 }
@@ -96,7 +97,11 @@ struct Shell<'a> {
 impl Shell<'_> {
     fn wrap_async_block(&self, future: &mut ExprAsync, callback: &Words) {
         let moves = future.capture.is_some() && !callback.overlap(&Words::of(&future.block));
-        let run = self.run(future.block.clone(), Runner::Future { moves }, &[]);
+        let run = self.run(
+            future.block.clone(),
+            Runner::Future { moves },
+            &Captures::default(),
+        );
         future.block.stmts = vec![statement(run)];
     }
 
@@ -119,7 +124,7 @@ impl Shell<'_> {
     }
 
     /// Runs the body, and reports its failure.
-    fn run(&self, mut body: Block, runner: Runner, captures: &[TokenStream]) -> TokenStream {
+    fn run(&self, mut body: Block, runner: Runner, captures: &Captures) -> TokenStream {
         question::rewrite(&mut body, &self.names);
         let ours = Span::mixed_site();
         let (private, slot) = (self.names.private(ours), &self.names.slot);
@@ -131,13 +136,21 @@ impl Shell<'_> {
             body.brace_token = Brace(ours.located_at(braces));
         }
 
+        let Captures { uses, needed, .. } = captures;
+        let mut capture = quote_spanned!(ours=> #slot.capture((#(#uses,)*)););
         // Clippy would take a closure's captures for real uses, and miss a needless pass by value.
-        let unless_linting = matches!(runner, Runner::Closure).then(|| quote!(#[cfg(not(clippy))]));
+        if matches!(runner, Runner::Closure) {
+            capture = quote_spanned! {ours=>
+                #[cfg(not(clippy))]
+                #capture
+                #[cfg(clippy)]
+                #slot.capture((#(#needed,)*));
+            };
+        }
         // The first `return` gives the block the declared type, to which the others coerce.
         let prelude = quote_spanned! {ours=>
             if false {
-                #unless_linting
-                #slot.capture((#(#captures,)*));
+                #capture
                 return #slot.declared();
             }
         };

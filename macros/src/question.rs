@@ -53,15 +53,18 @@ impl VisitMut for Rewriter<'_> {
         self.visit_expr_mut(&mut expr.expr);
         self.count += 1;
 
+        let at = expr.question_token.span;
+        let ours = Span::mixed_site().located_at(at);
+        // As an argument, the operand's own delimiters would draw a warning.
         let operand = match mem::replace(&mut *expr.expr, Expr::PLACEHOLDER) {
             Expr::Paren(parenthesized) => *parenthesized.expr,
+            Expr::Block(block) => Expr::Verbatim(quote_spanned!(ours=> (#block))),
             operand => operand,
         };
-        let at = expr.question_token.span;
         let (private, slot) = (self.names.private(at), &self.names.slot);
         // `#[track_caller]` gives the `?`'s place only if the call has its very span.
         let raise = quote_spanned!(at=> raise(#slot));
-        *expr.expr = Expr::Verbatim(quote_spanned! {Span::mixed_site().located_at(at)=>
+        *expr.expr = Expr::Verbatim(quote_spanned! {ours=>
             #private::question(#operand).#raise
         });
     }

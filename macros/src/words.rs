@@ -50,7 +50,9 @@ impl Words {
                     let word = ident.unraw().to_string();
                     self.unknown_macro |= starts_macro_arguments(&tokens[index + 1..])
                         && !NEVER_AWAIT.split(' ').any(|known| known == word);
-                    self.words.insert(word);
+                    if word == "await" || !is_member(&tokens[..index], &tokens[index + 1..]) {
+                        self.words.insert(word);
+                    }
                 }
                 TokenTree::Literal(literal) => self.read_placeholders(&literal.to_string()),
                 TokenTree::Punct(_) => {}
@@ -70,6 +72,15 @@ impl Words {
                 .extend(names.filter(|name| !name.is_empty()).map(str::to_owned));
         }
     }
+}
+
+/// Whether the word between these tokens is a field or a method, as in `a.word` or `word: a`.
+fn is_member(before: &[TokenTree], after: &[TokenTree]) -> bool {
+    fn starts_with_one<'a>(mark: char, tokens: impl Iterator<Item = &'a TokenTree>) -> bool {
+        let is_mark = |token: &&_| matches!(token, TokenTree::Punct(p) if p.as_char() == mark);
+        tokens.take_while(is_mark).count() == 1
+    }
+    starts_with_one('.', before.iter().rev()) || starts_with_one(':', after.iter())
 }
 
 fn starts_macro_arguments(tokens: &[TokenTree]) -> bool {

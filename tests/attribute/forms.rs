@@ -88,6 +88,21 @@ async fn name_and_context_are_attached_and_context_is_taken_before_the_body() {
 }
 
 #[test]
+fn context_may_consume_an_argument_that_the_body_has_a_field_named_after() {
+    struct User {
+        name: u8,
+    }
+    #[wrap_error(notify, context = name)]
+    fn load(name: String) -> Result<u8> {
+        Ok(User { name: query()? }.name)
+    }
+    assert_eq!(
+        notified(load("ada".into())).context::<String>().unwrap(),
+        "ada"
+    );
+}
+
+#[test]
 fn a_context_that_panics_costs_only_its_value() {
     #[wrap_error(notify, context = blow_up::<u8>())]
     fn load() -> Result<u8> {

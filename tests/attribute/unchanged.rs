@@ -38,6 +38,28 @@ async fn a_method_returns_a_borrow_of_a_field() {
 }
 
 #[tokio::test]
+async fn a_cursor_is_advanced_and_returned() {
+    #[wrap_error]
+    fn now(mut rest: &mut [u8], _: ()) -> Result<&mut [u8]> {
+        rest = &mut rest[1..];
+        Ok(rest)
+    }
+    #[wrap_error]
+    async fn later(mut rest: &mut [u8], _: ()) -> Result<&mut [u8]> {
+        yield_now().await;
+        rest = now(rest, ())?;
+        Ok(rest)
+    }
+    #[wrap_error]
+    fn in_a_field(mut pair: (&mut [u8], usize)) -> Result<&mut [u8]> {
+        pair.0 = &mut pair.0[pair.1..];
+        Ok(pair.0)
+    }
+    assert_eq!(in_a_field((&mut [1, 2], 1)).unwrap(), [2]);
+    assert_eq!(later(&mut [1, 2], ()).await.unwrap(), [2]);
+}
+
+#[tokio::test]
 async fn impl_trait_and_coercions_work_in_the_return_type() {
     #[wrap_error]
     fn nested(n: &u8) -> Result<(impl Display, Vec<impl Fn() -> u8>)> {
