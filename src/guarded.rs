@@ -62,17 +62,20 @@ impl<T> Guarded<T> {
         poll: impl FnOnce(Pin<&mut T>) -> Poll<Option<Result<I, E>>>,
     ) -> Poll<Option<Result<I, Fault>>> {
         let mut inner = self.as_mut().project().inner;
-        let unwind = match catch(|| inner.as_mut().as_pin_mut().map_or(Poll::Ready(None), poll)) {
-            Ok(Poll::Pending) => return Poll::Pending,
-            Ok(Poll::Ready(Some(item))) => return Poll::Ready(Some(item.map_err(Fault::error))),
-            Ok(Poll::Ready(None)) => match catch(|| inner.set(None)) {
-                Ok(()) => return Poll::Ready(None),
-                Err(unwind) => unwind,
-            },
-            Err(unwind) => unwind,
-        };
-        self.discard();
-        Poll::Ready(Some(Err(Fault::Panic(unwind))))
+        let polled = catch(|| {
+            let polled = inner.as_mut().as_pin_mut().map_or(Poll::Ready(None), poll);
+            if matches!(polled, Poll::Ready(None)) {
+                inner.set(None);
+            }
+            polled
+        });
+        match polled {
+            Ok(polled) => polled.map_err(Fault::error),
+            Err(unwind) => {
+                self.discard();
+                Poll::Ready(Some(Err(Fault::Panic(unwind))))
+            }
+        }
     }
 }
 

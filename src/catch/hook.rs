@@ -61,7 +61,7 @@ pub fn install_panic_hook() {
 /// A backtrace, if std's environment variables ask for one.
 #[inline]
 pub(crate) fn capture_backtrace() -> Option<Box<Backtrace>> {
-    // std reads the variables once, so asking again would only cost time.
+    // std remembers this too, but asking it costs a call, which the benchmark shows.
     static DISABLED: AtomicBool = AtomicBool::new(false);
     #[cold]
     fn capture() -> Option<Box<Backtrace>> {

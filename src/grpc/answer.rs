@@ -67,9 +67,7 @@ impl Protocol for Grpc {
     ) -> (Bytes, Error) {
         head.headers.insert(CONTENT_TYPE, GRPC_CONTENT_TYPE);
         let incident = exchange.wrap(cause, phase);
-        let status = classify(exchange, &incident).unwrap_or_else(|| status::of_error(&incident));
-        wire::write(&status, &mut head.headers);
-        let error = settle(incident, status.code(), &mut head.headers);
+        let (status, error) = send(exchange, incident, status::of_error, &mut head.headers);
         head.extensions
             .insert(origin::answered(status, error.clone()));
         (Bytes::new(), error)
@@ -116,11 +114,8 @@ impl Protocol for Grpc {
             return Err(exchange.abandon(cause, Phase::Stream, None));
         }
         let incident = exchange.wrap(cause, Phase::Stream);
-        let status =
-            classify(exchange, &incident).unwrap_or_else(|| status::of_body_error(&incident));
         let mut trailers = HeaderMap::new();
-        wire::write(&status, &mut trailers);
-        let error = settle(incident, status.code(), &mut trailers);
+        let (status, error) = send(exchange, incident, status::of_body_error, &mut trailers);
         origin::announce(|| origin::answered(status, error));
         Ok(trailers)
     }
@@ -138,6 +133,19 @@ fn method(request: &RequestInfo) -> &str {
 fn classify(exchange: &Exchange<Grpc>, incident: &Incident<'_, Grpc>) -> Option<Status> {
     let chosen = incident.classify(exchange.protocol.classify.as_deref());
     chosen.filter(|status| status.code() != Code::Ok)
+}
+
+/// Writes the hook's status for a failure that has none yet, or else the default, and settles it.
+fn send(
+    exchange: &Exchange<Grpc>,
+    incident: Incident<'_, Grpc>,
+    default: fn(&Error) -> Status,
+    headers: &mut HeaderMap,
+) -> (Status, Error) {
+    let status = classify(exchange, &incident).unwrap_or_else(|| default(&incident));
+    wire::write(&status, headers);
+    let error = settle(incident, status.code(), headers);
+    (status, error)
 }
 
 /// Reports a status that the inner service wrote into `headers`, and returns the one that goes out.

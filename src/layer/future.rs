@@ -26,13 +26,17 @@ enum Call<V> {
     Failed(Error),
 }
 
-impl<V: Values> Call<V> {
-    #[inline]
-    fn fail(self, fault: Fault, phase: Phase) -> Error {
-        match self {
-            Self::Running(wrapper, mut values) => wrapper.fail(fault, phase, values.share()),
-            Self::Failed(error) => error,
+/// The error of a call whose future has failed, or that never had one.
+#[cold]
+#[inline(never)]
+fn fail<V: Values>(call: &mut Option<Call<V>>, fault: Option<Fault>, phase: Phase) -> Error {
+    // Taken first: a panic that goes on unwinding must not count as a cancellation too.
+    match (call.take(), fault) {
+        (Some(Call::Running(wrapper, mut values)), Some(fault)) => {
+            wrapper.fail(fault, phase, values.share())
         }
+        (Some(Call::Failed(error)), _) => error,
+        _ => panic!("future polled after it finished"),
     }
 }
 
@@ -42,7 +46,7 @@ impl<V: Values> Watcher for Call<V> {
     }
 
     fn cancel(self, cause: Cause) -> Error {
-        self.fail(Fault::Error(cause), Phase::Cancelled)
+        fail(&mut Some(self), Some(Fault::Error(cause)), Phase::Cancelled)
     }
 }
 
@@ -86,18 +90,7 @@ where
             },
             None => None,
         };
-        Poll::Ready(Err(finish(call, fault).into()))
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn finish<V: Values>(call: &mut Option<Call<V>>, fault: Option<Fault>) -> Error {
-    // Taken first: a panic that goes on unwinding must not count as a cancellation too.
-    match (call.take(), fault) {
-        (Some(call), Some(fault)) => call.fail(fault, Phase::Call),
-        (Some(Call::Failed(error)), None) => error,
-        _ => panic!("future polled after it finished"),
+        Poll::Ready(Err(fail(call, fault, Phase::Call).into()))
     }
 }
 
