@@ -47,13 +47,7 @@ impl Probe for Shop {
     }
 
     async fn download(&self, request: Request<Text>) -> Result<Response<Texts>, Status> {
-        let words: Vec<_> = request
-            .get_ref()
-            .text
-            .split(' ')
-            .map(String::from)
-            .collect();
-        let texts = stream::iter(words).map(|word| look_up(&word));
+        let texts = stream::iter(request.get_ref().words()).map(|word| look_up(&word));
         // `wrap_errors` keeps the typed cause, and the items that tonic holds at a panic.
         Ok(Response::new(
             texts.wrap_errors().map_err(Status::from).boxed(),

@@ -36,12 +36,7 @@ async fn the_servers_timeout_is_a_cancellation() {
     for mount in MOUNTS {
         let (channel, recorder) = serve(mount, Server::builder().timeout(SHORT)).await;
         assert_eq!(
-            Kind::Unary
-                .call(&channel, &["hang"])
-                .await
-                .status
-                .unwrap()
-                .code(),
+            Kind::Unary.failure(&channel, &["hang"]).await.code(),
             Code::Cancelled
         );
         assert_cancelled(&recorder).await;

@@ -239,7 +239,7 @@ async fn a_classify_that_panics_leaves_the_default() {
         .serve(layer.classify(|_| blow_up()), Echo::failing_with(blow_up))
         .await;
     assert_internal(
-        &Kind::Unary.call(&channel, &["fail"]).await.status.unwrap(),
+        &Kind::Unary.failure(&channel, &["fail"]).await,
         &recorder.single(),
     );
     assert_eq!(log.contained(), ["the classify hook"]);

@@ -6,6 +6,7 @@ use fixtures::rpc::{self, Echo, Kind, OtherClient, ProbeClient, ProbeServer, Tex
 use fixtures::web::{self, Connection};
 use fixtures::{DbError, blow_up};
 use http::Version;
+use tonic::service::Routes;
 use tonic::transport::Server;
 use tonic::{Code, Status};
 use tower::Layer;
@@ -43,11 +44,7 @@ async fn of_nested_layers_the_inner_answers_and_logs_and_both_call_back() {
             let probe = inner.layer(ProbeServer::new(Echo::failing_with(fail)));
             tokio::spawn(server.add_service(probe).serve_with_incoming(incoming));
 
-            let status = kind
-                .call(&rpc::channel(address), &["a", "fail"])
-                .await
-                .status
-                .unwrap();
+            let status = kind.failure(&rpc::channel(address), &["a", "fail"]).await;
             let (first, second) = (first.single(), second.single());
             assert_eq!(
                 (first.id(), first.context()),
@@ -67,18 +64,9 @@ async fn an_interceptors_rejection_is_reported_once_and_unchanged() {
         Echo::failing_with(blow_up),
         reject,
     ));
-    let (incoming, address) = rpc::listen().await;
-    tokio::spawn(
-        Server::builder()
-            .add_service(probe)
-            .serve_with_incoming(incoming),
-    );
+    let address = rpc::serve(Routes::new(probe)).await;
 
-    let status = Kind::Unary
-        .call(&rpc::channel(address), &["a"])
-        .await
-        .status
-        .unwrap();
+    let status = Kind::Unary.failure(&rpc::channel(address), &["a"]).await;
     assert_eq!(
         (status.code(), status.message()),
         (Code::Unauthenticated, "no token")
@@ -92,7 +80,7 @@ async fn one_port_gives_each_client_its_own_format() {
     let recorder = Recorder::new();
     let layer = WrapErrorLayer::with_callback(recorder.callback());
     let probe = ProbeServer::new(Echo::failing_with(blow_up));
-    let grpc = tonic::service::Routes::new(probe)
+    let grpc = Routes::new(probe)
         .into_axum_router()
         .layer(layer.clone().grpc());
     let pages = Router::new().route("/", axum::routing::get(async || blow_up::<()>()));
@@ -103,11 +91,7 @@ async fn one_port_gives_each_client_its_own_format() {
         .get("/")
         .await
         .problem();
-    let status = Kind::Chat
-        .call(&rpc::channel(address), &["fail"])
-        .await
-        .status
-        .unwrap();
+    let status = Kind::Chat.failure(&rpc::channel(address), &["fail"]).await;
     let errors = recorder.errors();
     assert_eq!(
         (errors.len(), &problem["error_id"]),

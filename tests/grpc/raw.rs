@@ -14,6 +14,7 @@ use futures::stream;
 use http::{HeaderMap, Response, Version};
 use http_body::Frame;
 use http_body_util::StreamBody;
+use tonic::service::Routes;
 use tonic::transport::Server;
 use tonic::{Code, Status};
 use tower::layer::layer_fn;
@@ -54,15 +55,7 @@ async fn towers_timeout_and_load_shed_inside_have_their_codes() {
             .load_shed()
             .concurrency_limit(limit);
         let channel = rpc::channel(web::serve_hyper(stack.service(Faulty::FutureHangs)).await);
-        assert_eq!(
-            Kind::Unary
-                .call(&channel, &["a"])
-                .await
-                .status
-                .unwrap()
-                .code(),
-            code
-        );
+        assert_eq!(Kind::Unary.failure(&channel, &["a"]).await.code(), code);
     }
 }
 
@@ -91,11 +84,7 @@ async fn a_bodys_error_leaks_through_no_number_of_conversions() {
                 .add_routes(router.into())
                 .serve_with_incoming(incoming),
         );
-        let status = Kind::Download
-            .call(&rpc::channel(address), &["a"])
-            .await
-            .status
-            .unwrap();
+        let status = Kind::Download.failure(&rpc::channel(address), &["a"]).await;
         assert!(
             status.code() == code && !status.message().contains(MARKER),
             "{status:?}"
@@ -148,13 +137,8 @@ async fn malformed_status_headers_panic_nobody() {
 
 #[tokio::test]
 async fn an_undecodable_request_or_unknown_method_is_reported_and_answered_as_without_us() {
-    let (incoming, bare) = rpc::listen().await;
     let probe = ProbeServer::new(Echo::failing_with(blow_up));
-    tokio::spawn(
-        Server::builder()
-            .add_service(probe)
-            .serve_with_incoming(incoming),
-    );
+    let bare = rpc::serve(Routes::new(probe)).await;
     for mount in MOUNTS {
         for (path, code) in [
             ("/probe.Probe/Unary", Code::Internal),

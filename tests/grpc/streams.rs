@@ -27,13 +27,7 @@ impl Probe for Eager {
     type ChatStream = Texts;
 
     async fn download(&self, request: Request<Text>) -> Result<Response<Texts>, Status> {
-        let words: Vec<_> = request
-            .get_ref()
-            .text
-            .split(' ')
-            .map(String::from)
-            .collect();
-        let texts = stream::iter(words).map(|word| answer(&word));
+        let texts = stream::iter(request.get_ref().words()).map(|word| answer(&word));
         Ok(Response::new(
             texts
                 .wrap_errors_with(self.0.callback())
@@ -86,7 +80,7 @@ async fn a_status_made_in_another_task_keeps_its_id_in_the_log() {
     let (layer, recorder) = recorded();
     let channel = MOUNTS[0].serve(layer, Eager(Recorder::new())).await;
     assert_internal(
-        &Kind::Chat.call(&channel, &["a"]).await.status.unwrap(),
+        &Kind::Chat.failure(&channel, &["a"]).await,
         &recorder.single(),
     );
 }

@@ -173,12 +173,7 @@ async fn without_a_layer_an_error_is_still_a_safe_problem() {
 #[tokio::test]
 async fn one_line_reports_all_eight_failure_points() {
     let (layer, recorder) = recorded();
-    let points = [
-        &Faulty::BEFORE_RESPONSE[..],
-        &[Faulty::Status500],
-        &Faulty::IN_BODY,
-    ]
-    .concat();
+    let points = Faulty::FAILURES;
     for &point in &points {
         let address = fixtures::web::serve_hyper(tower::Layer::layer(&layer, point)).await;
         let mut connection = fixtures::web::Connection::open(address, VERSIONS[1]).await;

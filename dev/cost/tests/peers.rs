@@ -13,17 +13,6 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::trace::TraceLayer;
 use wrap_error::WrapErrorLayer;
 
-const POINTS: [Faulty; 8] = [
-    ReadyError,
-    ReadyPanic,
-    CallPanic,
-    FutureError,
-    FuturePanic,
-    Status500,
-    BodyError,
-    BodyPanic,
-];
-
 type Hook = Arc<dyn Fn() + Send + Sync>;
 
 fn heard_by<S, B: BodyExt>(wrap: impl Fn(Faulty, Hook) -> S) -> Vec<Faulty>
@@ -48,7 +37,7 @@ where
         })));
         heard.load(Ordering::SeqCst)
     };
-    POINTS.into_iter().filter(is_heard).collect()
+    Faulty::FAILURES.into_iter().filter(is_heard).collect()
 }
 
 #[test]
@@ -83,5 +72,5 @@ fn each_peer_hears_of_two_failures_in_eight_and_we_of_all() {
             .http()
             .layer(inner)
     });
-    assert_eq!(ours, POINTS);
+    assert_eq!(ours, Faulty::FAILURES);
 }

@@ -120,10 +120,7 @@ fn a_failure_belongs_to_its_requests_trace_also_in_mid_stream() {
                     .add_service(probe)
                     .serve_with_incoming(incoming),
             );
-            kind.call(&rpc::channel(address), &["a", "fail"])
-                .await
-                .status
-                .unwrap();
+            kind.failure(&rpc::channel(address), &["a", "fail"]).await;
         });
     }
 }
