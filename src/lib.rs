@@ -47,14 +47,27 @@
     clippy::inline_always,
     reason = "each use is one that the benchmark called for"
 )]
+// Only all features together use all of the core, so that build is the one that finds dead code.
+#![cfg_attr(
+    not(all(
+        feature = "axum",
+        feature = "macros",
+        feature = "metrics",
+        feature = "tonic"
+    )),
+    allow(dead_code, unused_imports)
+)]
 
-mod catch;
-mod error;
-mod function;
-mod guarded;
-mod layer;
 #[cfg(any(feature = "http", feature = "tonic"))]
-mod protocol;
+mod answer;
+#[cfg(feature = "macros")]
+mod attribute;
+mod catch;
+mod classify;
+mod error;
+mod foreign;
+mod function;
+mod layer;
 mod report;
 mod text;
 
@@ -62,14 +75,21 @@ mod text;
 pub mod grpc;
 #[cfg(any(feature = "http", feature = "tonic"))]
 pub mod http;
+pub mod prelude;
 #[cfg(feature = "testing")]
 pub mod testing;
 
 pub use catch::{Panic, PanicLocation, install_panic_hook};
 pub use error::{Error, ErrorId, Frame, Phase, Result};
 pub use function::{WrapFuture, WrapStream, WrappedFuture, WrappedStream, wrap, wrap_with};
-pub use layer::{IntoError, NoContext, ResponseFuture, WithContext, WrapError, WrapErrorLayer};
-pub use report::{Errors, channel};
+pub use layer::{
+    IntoError, NoContext, Reporter, ResponseFuture, WithContext, WrapError, WrapErrorLayer,
+};
+#[cfg(feature = "metrics")]
+pub use report::counters::register_metrics;
+#[cfg(feature = "registry")]
+pub use report::registry::{Operation, operations};
+pub use report::{Errors, Fingerprint, channel, throttled};
 
 #[doc = include_str!("../docs/attribute.md")]
 #[cfg(feature = "macros")]
@@ -78,7 +98,7 @@ pub use wrap_error_macros::wrap_error;
 #[cfg(feature = "macros")]
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::function::shell::{Running, call, open, question, run};
+    pub use crate::attribute::*;
 }
 
 /// Compiles the snippets in the manual. `dev/fleet` does so for `docs/observability.md`.

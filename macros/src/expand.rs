@@ -1,7 +1,8 @@
 //! The shell around the body. In outline:
 //!
 //! ```text
-//! let mut slot = open::<Declared>(name).context(|| id);
+//! register!(operation("name"));
+//! let mut slot = open::<Declared>(|| "name").context(|| id);
 //! let caught = catch(|| { ... question(operand).raise(&mut slot)? ... });
 //! slot.close_with(caught, |error| call(callback, error))
 //! ```
@@ -13,42 +14,21 @@ use quote::{ToTokens, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::token::Brace;
-use syn::{Block, Expr, ExprAsync, Path, Stmt, Token, Type};
+use syn::{Block, Expr, ExprAsync, ExprLit, Lit, Stmt, Token, Type};
 
 use crate::arguments::Captures;
 use crate::function::{Function, final_async_block};
+use crate::names::Names;
 use crate::options::Options;
 use crate::words::Words;
 use crate::{arguments, question, returns};
-
-pub(crate) struct Names {
-    krate: Option<Path>,
-    pub(crate) slot: Ident,
-}
-
-impl Names {
-    /// The path of the module that the generated code calls, for code located `at` a span.
-    pub(crate) fn private(&self, at: Span) -> TokenStream {
-        let span = Span::mixed_site().located_at(at);
-        let default = || quote_spanned!(span=> ::wrap_error);
-        let krate = self
-            .krate
-            .as_ref()
-            .map_or_else(default, Path::to_token_stream);
-        quote_spanned!(span=> #krate::__private)
-    }
-}
 
 pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     let Function { mut item, returns } = function;
     let shell = Shell {
         options,
         function: item.sig.ident.clone(),
-        names: Names {
-            krate: options.krate.clone(),
-            // Hygiene doesn't keep constants and statics from taking a name.
-            slot: Ident::new("__wrap_error_slot", Span::mixed_site()),
-        },
+        names: Names::new(options.krate.clone()),
     };
     let callback = Words::of(&options.callback);
     let is_async = item.sig.asyncness.is_some();
@@ -58,9 +38,10 @@ pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
             arguments::lend_self(&item.sig, &mut future.block);
         }
         shell.wrap_async_block(future, &callback);
-        item.block
-            .stmts
-            .insert(0, statement(shell.open(&returns::output_of(&returns))));
+        item.block.stmts.insert(
+            0,
+            statement(shell.open(&returns::output_of(&returns, options.keeps()))),
+        );
         return item.into_token_stream();
     }
 
@@ -109,23 +90,46 @@ impl Shell<'_> {
     fn open(&self, declared: &Type) -> TokenStream {
         let (private, slot) = (self.names.private(declared.span()), &self.names.slot);
         let ours = Span::mixed_site();
+        let at = ours.located_at(declared.span());
         let function = self.function.unraw().to_string();
-        let name = self.options.name.as_ref().map_or_else(
-            || quote_spanned!(ours=> ::core::concat!(::core::module_path!(), "::", #function)),
-            ToTokens::to_token_stream,
+        let path = quote_spanned!(ours=> ::core::concat!(::core::module_path!(), "::", #function));
+        let (listed, name) = match &self.options.name {
+            None => (path.clone(), quote_spanned!(ours=> || #path)),
+            Some(name) if is_literal(name) => {
+                (name.to_token_stream(), quote_spanned!(ours=> || #name))
+            }
+            Some(name) => {
+                let local = Ident::new("__wrap_error_name", ours);
+                let name =
+                    quote_spanned!(ours=> { let #local: &'static str = #name; move || #local });
+                (path, name)
+            }
+        };
+        // `#[track_caller]` gives the name's place only if the call has its very span.
+        let (place, plain) = (
+            self.function.span(),
+            self.names.private_at(self.function.span()),
         );
+        let operation = quote_spanned!(place=> #plain::operation(#listed));
+        let open = if self.options.keeps() {
+            let probe = Ident::new("__wrap_error_probe", ours);
+            quote_spanned!(at=> open_keeping::<#declared, _, _>(#name, |#probe| #probe.lending()))
+        } else {
+            quote_spanned!(at=> open::<#declared, _, _>(#name))
+        };
         let context =
             self.options.context.as_ref().map(
                 |context| quote_spanned!(ours.located_at(context.span())=> .context(|| #context)),
             );
-        quote_spanned! {ours.located_at(declared.span())=>
-            let #slot = #private::open::<#declared, _>(#name) #context;
+        quote_spanned! {at=>
+            #private::register!(#operation);
+            let #slot = #private::#open #context;
         }
     }
 
     /// Runs the body, and reports its failure.
     fn run(&self, mut body: Block, runner: Runner, captures: &Captures) -> TokenStream {
-        question::rewrite(&mut body, &self.names);
+        question::rewrite(&mut body, &self.names, self.options.keeps());
         let ours = Span::mixed_site();
         let (private, slot) = (self.names.private(ours), &self.names.slot);
         let caught = Ident::new("__wrap_error_caught", ours);
@@ -193,6 +197,19 @@ impl Shell<'_> {
         );
         let slot = &self.names.slot;
         quote_spanned!(ours=> #slot.#call)
+    }
+}
+
+fn is_literal(expr: &Expr) -> bool {
+    match expr {
+        Expr::Group(group) => is_literal(&group.expr),
+        expr => matches!(
+            expr,
+            Expr::Lit(ExprLit {
+                lit: Lit::Str(_),
+                ..
+            })
+        ),
     }
 }
 

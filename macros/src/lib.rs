@@ -6,6 +6,7 @@ mod arguments;
 mod expand;
 mod function;
 mod instrument;
+mod names;
 mod options;
 mod question;
 mod returns;
@@ -16,7 +17,7 @@ use proc_macro2::TokenStream;
 use function::Function;
 use options::Options;
 
-/// The options are `callback`, `name`, `context` and `crate`.
+/// The options are `callback`, `name`, `context`, `keep` and `crate`.
 #[proc_macro_attribute]
 pub fn wrap_error(
     options: proc_macro::TokenStream,

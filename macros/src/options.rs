@@ -2,7 +2,7 @@
 
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Error, Expr, Ident, Path, Result, Token};
+use syn::{Error, Expr, Ident, LitBool, Path, Result, Token};
 
 #[derive(Default)]
 pub(crate) struct Options {
@@ -10,6 +10,7 @@ pub(crate) struct Options {
     pub(crate) name: Option<Expr>,
     pub(crate) context: Option<Expr>,
     pub(crate) krate: Option<Path>,
+    keep: Option<bool>,
 }
 
 impl Parse for Options {
@@ -30,6 +31,10 @@ impl Parse for Options {
 }
 
 impl Options {
+    pub(crate) fn keeps(&self) -> bool {
+        self.keep == Some(true)
+    }
+
     fn named(&mut self, input: ParseStream<'_>) -> Result<()> {
         let key = Ident::parse_any(input)?;
         input.parse::<Token![=]>()?;
@@ -37,9 +42,10 @@ impl Options {
             "callback" => self.callback.replace(input.parse()?).is_some(),
             "name" => self.name.replace(input.parse()?).is_some(),
             "context" => self.context.replace(input.parse()?).is_some(),
+            "keep" => self.keep.replace(parse_switch(input)?).is_some(),
             "crate" => self.krate.replace(Path::parse_mod_style(input)?).is_some(),
             _ => {
-                let known = "`callback`, `name`, `context` or `crate`";
+                let known = "`callback`, `name`, `context`, `keep` or `crate`";
                 let message = format!("unknown option `{key}`: expected {known}");
                 return Err(Error::new(key.span(), message));
             }
@@ -61,4 +67,10 @@ impl Options {
         self.callback = Some(callback);
         Ok(())
     }
+}
+
+fn parse_switch(input: ParseStream<'_>) -> Result<bool> {
+    let switch = input.parse::<LitBool>();
+    let switch = switch.map_err(|error| Error::new(error.span(), "expected `true` or `false`"))?;
+    Ok(switch.value)
 }

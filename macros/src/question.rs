@@ -9,8 +9,8 @@ use syn::parse::{ParseStream, Parser};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ExprTry, Item, Local, Macro, MacroDelimiter, Result, Token};
 
-use crate::expand::Names;
 use crate::instrument;
+use crate::names::Names;
 
 /// Macros that take code as data.
 const QUOTING: [&str; 5] = [
@@ -21,12 +21,18 @@ const QUOTING: [&str; 5] = [
     "stringify",
 ];
 
-pub(crate) fn rewrite(body: &mut Block, names: &Names) {
-    Rewriter { names, count: 0 }.visit_block_mut(body);
+pub(crate) fn rewrite(body: &mut Block, names: &Names, keeps: bool) {
+    Rewriter {
+        names,
+        keeps,
+        count: 0,
+    }
+    .visit_block_mut(body);
 }
 
 struct Rewriter<'a> {
     names: &'a Names,
+    keeps: bool,
     count: usize,
 }
 
@@ -64,8 +70,10 @@ impl VisitMut for Rewriter<'_> {
         let (private, slot) = (self.names.private(at), &self.names.slot);
         // `#[track_caller]` gives the `?`'s place only if the call has its very span.
         let raise = quote_spanned!(at=> raise(#slot));
-        *expr.expr = Expr::Verbatim(quote_spanned! {ours=>
-            #private::question(#operand).#raise
+        *expr.expr = Expr::Verbatim(if self.keeps {
+            quote_spanned!(ours=> #private::offer(#operand, #slot).#raise)
+        } else {
+            quote_spanned!(ours=> #private::question(#operand).#raise)
         });
     }
 

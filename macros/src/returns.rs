@@ -26,7 +26,9 @@ pub(crate) fn nameable(declared: &Type) -> Type {
 }
 
 /// The output of a future's type, as far as its spelling tells.
-pub(crate) fn output_of(future: &Type) -> Type {
+///
+/// If it `must_be_known`, as where it decides what `?` does, the compiler is asked for the rest.
+pub(crate) fn output_of(future: &Type, must_be_known: bool) -> Type {
     struct Find(Option<Type>);
 
     impl VisitMut for Find {
@@ -55,9 +57,14 @@ pub(crate) fn output_of(future: &Type) -> Type {
 
     let mut find = Find(None);
     find.visit_type_mut(&mut future.clone());
-    find.0
-        .as_ref()
-        .map_or_else(|| some_result(future), nameable)
+    match find.0 {
+        Some(output) => nameable(&output),
+        None if must_be_known && !matches!(future, Type::ImplTrait(_)) => {
+            let future = nameable(future);
+            parse_quote_spanned!(future.span()=> <#future as ::core::future::Future>::Output)
+        }
+        None => some_result(future),
+    }
 }
 
 fn some_result(declared: &Type) -> Type {

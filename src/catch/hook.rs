@@ -1,28 +1,43 @@
 //! Carries a panic's location from the panic hook to the `catch` further up the same stack.
 //!
-//! `resume_unwind` skips hooks, so what the hook left may belong to some earlier panic. It counts
-//! only if it was left after the latest `catch` began, and for a payload of the same type and text.
+//! `resume_unwind` skips hooks, and a `Drop` may panic and recover while another panic unwinds. So
+//! a sighting counts only if it was left after the `catch` began, and for a payload of the same
+//! type and text.
 
 use std::any::Any;
-use std::backtrace::{Backtrace, BacktraceStatus};
-use std::cell::Cell;
+use std::backtrace::Backtrace;
+use std::cell::{Cell, RefCell};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::panic;
 use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::PanicLocation;
+use super::backtrace::capture_backtrace;
+use super::panic::{PanicLocation, payload_text};
+
+/// How many panics of one thread are remembered. Those that others caught are never asked for.
+const MAX_SIGHTINGS: usize = 8;
 
 thread_local! {
-    // Apart from the sighting because it has no destructor: clearing it is a single store.
-    static FRESH: Cell<bool> = const { Cell::new(false) };
-    static SIGHTING: Cell<Option<Sighting>> = const { Cell::new(None) };
+    // Apart from the sightings because it has no destructor: reading it is a single load.
+    static NOW: Cell<Moment> = const { Cell::new(Moment(0)) };
+    static SIGHTINGS: RefCell<Vec<(Moment, Sighting)>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A thread's time, counted in sightings.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) struct Moment(u64);
+
+impl Moment {
+    #[inline]
+    pub(super) fn now() -> Self {
+        NOW.get()
+    }
 }
 
 /// What the hook saw of a panic.
 #[derive(Debug)]
 pub(super) struct Sighting {
-    fingerprint: u64,
+    digest: u64,
     pub(super) location: Option<PanicLocation>,
     pub(super) backtrace: Option<Box<Backtrace>>,
 }
@@ -49,7 +64,7 @@ pub fn install_panic_hook() {
         let previous = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
             leave_sighting(Sighting {
-                fingerprint: fingerprint(info.payload()),
+                digest: digest(info.payload()),
                 location: info.location().map(PanicLocation::new),
                 backtrace: capture_backtrace(),
             });
@@ -58,42 +73,30 @@ pub fn install_panic_hook() {
     });
 }
 
-/// A backtrace, if std's environment variables ask for one.
-#[inline]
-pub(crate) fn capture_backtrace() -> Option<Box<Backtrace>> {
-    // std remembers this too, but asking it costs a call, which the benchmark shows.
-    static DISABLED: AtomicBool = AtomicBool::new(false);
-    #[cold]
-    fn capture() -> Option<Box<Backtrace>> {
-        let backtrace = Backtrace::capture();
-        if backtrace.status() == BacktraceStatus::Disabled {
-            DISABLED.store(true, Ordering::Relaxed);
-        }
-        (backtrace.status() == BacktraceStatus::Captured).then(|| Box::new(backtrace))
-    }
-    if DISABLED.load(Ordering::Relaxed) {
-        None
-    } else {
-        capture()
-    }
-}
-
-#[inline]
-pub(super) fn forget_earlier_panics() {
-    FRESH.set(false);
-}
-
 pub(super) fn leave_sighting(sighting: Sighting) {
-    FRESH.set(SIGHTING.try_with(|slot| slot.set(Some(sighting))).is_ok());
+    let now = NOW.replace(Moment(Moment::now().0 + 1));
+    _ = SIGHTINGS.try_with(|sightings| {
+        let mut sightings = sightings.borrow_mut();
+        if sightings.len() == MAX_SIGHTINGS {
+            sightings.remove(0);
+        }
+        sightings.push((now, sighting));
+    });
 }
 
-pub(super) fn take_sighting(payload: &(dyn Any + Send)) -> Option<Sighting> {
-    let sighting = SIGHTING.try_with(Cell::take).ok()??;
-    (FRESH.get() && sighting.fingerprint == fingerprint(payload)).then_some(sighting)
+/// Takes all that was seen since `start`, and gives the latest sighting of the payload.
+pub(super) fn take_sighting(start: Moment, payload: &(dyn Any + Send)) -> Option<Sighting> {
+    let take = |sightings: &RefCell<Vec<(Moment, Sighting)>>| {
+        let mut sightings = sightings.borrow_mut();
+        let earlier = sightings.partition_point(|(moment, _)| *moment < start);
+        let mut seen = sightings.drain(earlier..).map(|(_, sighting)| sighting);
+        seen.rfind(|sighting| sighting.digest == digest(payload))
+    };
+    SIGHTINGS.try_with(take).ok()?
 }
 
-fn fingerprint(payload: &(dyn Any + Send)) -> u64 {
+fn digest(payload: &(dyn Any + Send)) -> u64 {
     let mut hasher = DefaultHasher::new();
-    (payload.type_id(), super::text(payload)).hash(&mut hasher);
+    (payload.type_id(), payload_text(payload)).hash(&mut hasher);
     hasher.finish()
 }

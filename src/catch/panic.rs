@@ -1,3 +1,4 @@
+use std::any::Any;
 use std::backtrace::Backtrace;
 use std::fmt;
 
@@ -17,6 +18,15 @@ pub struct Panic {
 }
 
 impl Panic {
+    /// A panic of which only the message is known. It has none if its payload was not text.
+    pub(crate) fn with_message(message: Option<&str>) -> Self {
+        Self {
+            message: message.unwrap_or("a payload that is not text").to_owned(),
+            location: None,
+            backtrace: None,
+        }
+    }
+
     /// What was given to `panic!`, or a fixed phrase if the payload was not text.
     #[must_use]
     pub fn message(&self) -> &str {
@@ -32,6 +42,11 @@ impl Panic {
     pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
         self.backtrace.as_deref()
     }
+}
+
+pub(super) fn payload_text(payload: &(dyn Any + Send)) -> Option<&str> {
+    let literal = payload.downcast_ref::<&'static str>().copied();
+    literal.or_else(|| payload.downcast_ref::<String>().map(String::as_str))
 }
 
 impl fmt::Display for Panic {

@@ -10,6 +10,11 @@ pub trait Attachment: Send + Sync + 'static {
     fn operation(&self) -> Option<&str> {
         None
     }
+
+    /// The number of the status or code that the wrapper answered with.
+    fn code(&self) -> Option<u16> {
+        None
+    }
 }
 
 /// Context values while a call is under way, when they need no allocation.

@@ -1,62 +1,39 @@
-use std::any::Any;
-use std::backtrace::{Backtrace, BacktraceStatus};
+//! Somebody else's error, and the walk along its sources.
+
+use std::backtrace::Backtrace;
 
 use tower::BoxError;
 
-use super::{Error, Link};
-use crate::catch::{Panic, Unwind, catch, contain};
+use crate::catch::{Panic, Unwind, contain};
+use crate::foreign::{Link, Report, held_by};
 
-/// What a wrapper caught, with its type erased.
+/// Room for eight errors per kept frame, and an end to any cycle.
+pub(super) const MAX_DEPTH: usize = 512;
+
+/// What an error was made from, with its type erased.
 #[derive(Debug)]
 pub enum Cause {
     Boxed(BoxError),
-    /// Not boxed, since that would hide its top error and its backtrace.
-    Anyhow(anyhow::Error),
-    /// Not boxed, to save the allocation.
-    Wrapped(Error),
+    Report(Report),
     Panic(Box<Panic>),
 }
 
 impl Cause {
-    #[inline]
-    pub(crate) fn new<E: Into<BoxError> + 'static>(error: E) -> Self {
-        let mut error = Some(error);
-        if let Some(error) = take_as(&mut error) {
-            return Self::Wrapped(error);
-        }
-        if let Some(error) = take_as(&mut error) {
-            return Self::Anyhow(error);
-        }
-        let error = error.expect("taken only by the branches that return");
-        catch(|| error.into()).map_or_else(Self::from, Self::Boxed)
-    }
-
     /// The error itself, as opposed to its sources.
+    #[inline]
     pub(crate) fn top(&self) -> Link<'_> {
         match self {
             Self::Boxed(error) => &**error,
-            Self::Anyhow(error) => super::chain::reveal(&**error, error.downcast_ref()),
-            Self::Wrapped(error) => error,
+            Self::Report(report) => report.top(),
             Self::Panic(panic) => &**panic,
         }
     }
 
-    pub(super) fn as_anyhow(&self) -> Option<&anyhow::Error> {
-        match self {
-            Self::Anyhow(error) => Some(error),
-            _ => None,
-        }
-    }
-
-    /// Whether an `Error` may be inside. That has a source, and so has whatever holds one.
     #[inline]
-    pub(super) fn may_nest(&self) -> bool {
+    pub(crate) fn as_report(&self) -> Option<&Report> {
         match self {
-            Self::Boxed(error) => {
-                contain("a cause's source()", || error.source().is_some()) == Some(true)
-            }
-            Self::Anyhow(_) | Self::Wrapped(_) => true,
-            Self::Panic(_) => false,
+            Self::Report(report) => Some(report),
+            _ => None,
         }
     }
 
@@ -65,11 +42,8 @@ impl Cause {
     pub(super) fn backtrace(&self) -> Option<&Backtrace> {
         match self {
             Self::Boxed(_) => None,
+            Self::Report(report) => report.backtrace(),
             Self::Panic(panic) => panic.backtrace(),
-            Self::Anyhow(error) => {
-                Some(error.backtrace()).filter(|own| own.status() == BacktraceStatus::Captured)
-            }
-            Self::Wrapped(error) => error.backtrace(),
         }
     }
 }
@@ -81,7 +55,18 @@ impl From<Unwind> for Cause {
     }
 }
 
-/// Takes the value if it is a `T`. The comparison of types compiles away.
-fn take_as<T: 'static>(value: &mut dyn Any) -> Option<T> {
-    value.downcast_mut::<Option<T>>()?.take()
+/// A `source()` that panicked.
+pub(super) struct Broken;
+
+/// The next error in the chain of `report`, if it is in one, including those that `source()` skips.
+#[inline]
+pub(super) fn beneath<'a>(
+    link: Link<'a>,
+    report: Option<&'a Report>,
+) -> Result<Option<Link<'a>>, Broken> {
+    if let Some(held) = held_by(link) {
+        return Ok(Some(held));
+    }
+    let source = contain("a cause's source()", || link.source()).ok_or(Broken)?;
+    Ok(source.map(|source| report.map_or(source, |report| report.reveal(source))))
 }

@@ -1,96 +1,70 @@
-//! Walking a chain of causes, including the errors that `source()` skips.
+//! Walking an error's causes, through all the errors of ours that are nested in it.
 
-use std::error::Error as StdError;
-use std::sync::Arc;
-use std::{io, ptr};
+use super::cause::{MAX_DEPTH, beneath};
+use super::record::{Error, Root};
+use crate::foreign::Link;
 
-use tower::BoxError;
-
-use super::{Cause, Error};
-use crate::catch::contain;
-
-/// Room for eight errors per kept frame, and an end to any cycle.
-const MAX_DEPTH: usize = 512;
-
-pub(crate) type Link<'a> = &'a (dyn StdError + 'static);
-
-/// The link as a `T`, also when it is a pointer to one.
-#[inline]
-pub(crate) fn downcast<T: StdError + 'static>(link: Link<'_>) -> Option<&T> {
-    exactly(link)
-        .or_else(|| exactly::<Box<T>>(link).map(Box::as_ref))
-        .or_else(|| exactly::<Arc<T>>(link).map(Arc::as_ref))
-}
-
-/// The link as a `T`. Its size rules out most types, without the virtual call of a downcast.
-#[inline]
-pub(crate) fn exactly<T: StdError + 'static>(link: Link<'_>) -> Option<&T> {
-    (size_of_val(link) == size_of::<T>()).then(|| link.downcast_ref())?
-}
-
-/// anyhow keeps a `BoxError` in a private newtype, which hides the error in the box. If `link` is
-/// that newtype, and so at the address of `boxed`, this gives the hidden error.
-pub(super) fn reveal<'a>(link: Link<'a>, boxed: Option<&'a BoxError>) -> Link<'a> {
-    match boxed {
-        Some(boxed) if ptr::addr_eq(link, boxed) => &**boxed,
-        _ => link,
+impl Error {
+    /// The cause and all that lies beneath it.
+    #[inline]
+    pub(crate) fn chain(&self) -> impl Iterator<Item = Link<'_>> {
+        Chain::new(self.root()).take(MAX_DEPTH)
     }
 }
 
-pub(crate) struct Chain<'a> {
-    link: Link<'a>,
-    /// The `BoxError` at the bottom of the `anyhow::Error` that the walk is in.
-    boxed: Option<&'a BoxError>,
-    depth: usize,
-    broken: bool,
+impl Root {
+    /// The links of this cause alone: those above the next error of ours.
+    pub(crate) fn links(&self) -> impl Iterator<Item = Link<'_>> {
+        let mut chain = Chain::new(self);
+        std::iter::from_fn(move || chain.next_of_root()).take(MAX_DEPTH)
+    }
+}
+
+struct Chain<'a> {
+    root: &'a Root,
+    answer: Option<Link<'a>>,
+    previous: Option<Link<'a>>,
+    /// How many of the cause's links may still come.
+    left: usize,
 }
 
 impl<'a> Chain<'a> {
-    pub(crate) fn new(cause: &'a Cause) -> Self {
+    #[inline]
+    fn new(root: &'a Root) -> Self {
         Self {
-            link: cause.top(),
-            boxed: cause.as_anyhow().and_then(anyhow::Error::downcast_ref),
-            depth: 0,
-            broken: false,
+            root,
+            answer: root.answer(),
+            previous: None,
+            left: root.nested().map_or(MAX_DEPTH, |&(_, above)| above),
         }
     }
 
-    /// Whether the walk was given up: it went too deep, or a `source()` panicked.
-    pub(super) fn is_broken(&self) -> bool {
-        self.broken
-    }
-
-    fn below(&mut self) -> Option<Link<'a>> {
-        let link = self.link;
-        if let Some(error) = downcast::<Error>(link) {
-            let nested = Self::new(error.cause());
-            self.boxed = nested.boxed;
-            return Some(nested.link);
+    fn next_of_root(&mut self) -> Option<Link<'a>> {
+        if let Some(answer) = self.answer.take() {
+            return Some(answer);
         }
-        if let Some(error) = exactly::<io::Error>(link) {
-            return error.get_ref().map(|payload| payload as Link<'a>);
+        self.left = self.left.checked_sub(1)?;
+        let cause = &self.root.cause;
+        self.previous = match self.previous {
+            None => Some(cause.top()),
+            Some(link) => beneath(link, cause.as_report()).ok().flatten(),
+        };
+        if self.previous.is_none() {
+            self.left = 0;
         }
-        if let Some(shared) = exactly::<Arc<dyn StdError + Send + Sync>>(link) {
-            return Some(&**shared);
-        }
-        let source = contain("a cause's source()", || link.source());
-        self.broken = source.is_none();
-        Some(reveal(source??, self.boxed))
+        self.previous
     }
 }
 
 impl<'a> Iterator for Chain<'a> {
     type Item = Link<'a>;
 
+    #[inline]
     fn next(&mut self) -> Option<Link<'a>> {
-        if self.depth == MAX_DEPTH {
-            self.broken = true;
-            return None;
-        }
-        if self.depth > 0 {
-            self.link = self.below()?;
-        }
-        self.depth += 1;
-        Some(self.link)
+        self.next_of_root().or_else(|| {
+            let (nested, _) = self.root.nested()?;
+            *self = Self::new(nested.root());
+            Some(nested)
+        })
     }
 }

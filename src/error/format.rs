@@ -1,56 +1,115 @@
 //! An error as text: bounded, free of control characters, and with no cause shown twice.
 
-use std::cell::Cell;
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 
-use super::{Error, ErrorId, Link};
+use super::cause::MAX_DEPTH;
+use super::id::ErrorId;
+use super::record::Error;
+use super::relay::Relay;
 use crate::catch::contain;
-use crate::text::Line;
+use crate::foreign::{Link, exactly, tonic};
+use crate::text::{Filter, Printed};
 
 const MAX_CAUSES: usize = 32;
 
 thread_local! {
-    /// The failure whose causes this thread is printing, and whether one of them asked for a
-    /// report of that same failure, as a `tonic::Status` does of its source. It gets one line:
-    /// otherwise each level of nesting would print all the levels beneath it again.
-    static PRINTING: Cell<Option<(ErrorId, bool)>> = const { Cell::new(None) };
+    static PRINTING: Cell<Printing> = const { Cell::new(Printing::Nothing) };
+    static IN_SHAPE: RefCell<Relay<Error>> = const { RefCell::new(Relay::Closed) };
+}
+
+/// What is being printed further up this thread's stack.
+#[derive(Clone, Copy, PartialEq)]
+enum Printing {
+    Nothing,
+    /// The causes of a failure, and whether one of them asked for a report of that same failure.
+    /// It gets one line: otherwise each level of nesting would print all those beneath it again.
+    Causes(ErrorId, bool),
+    /// Somebody else's error, for its own shape.
+    Shape,
+}
+
+/// Runs `print`, which must not unwind, with the `Debug` of our errors cut down to their ids.
+///
+/// It also gives the errors that were printed so.
+pub(crate) fn briefly<R>(print: impl FnOnce() -> R) -> (R, Vec<Error>) {
+    let outer = PRINTING.replace(Printing::Shape);
+    let printed = Relay::listen(&IN_SHAPE, print);
+    PRINTING.set(outer);
+    printed
 }
 
 /// The texts of an error's causes, outermost first.
 pub(crate) struct Causes {
     pub(crate) texts: Vec<String>,
-    /// Whether it is safe to let others walk and print the chain: it ends, and no text had to be
-    /// escaped, cut or replaced.
+    /// Whether it is safe to let others walk and print the chain: it ends, and each of its errors
+    /// prints just what we show of it.
     pub(crate) well_behaved: bool,
 }
 
 impl Causes {
-    pub(crate) fn of(error: &Error) -> Self {
+    pub(crate) fn of(error: &Error, filter: Filter<'_>) -> Self {
+        let is_broken = error
+            .roots()
+            .any(|root| root.notes.as_ref().is_some_and(|n| n.broken));
         let mut causes = Self {
             texts: Vec::new(),
-            well_behaved: true,
+            well_behaved: !is_broken,
         };
-        let outer = PRINTING.replace(Some((error.id(), false)));
-        let mut chain = error.chain();
-        // A nested `Error` has no text of its own to add: it shows among the frames.
-        for link in chain.by_ref().filter(|link| !link.is::<Error>()) {
-            causes.add(link);
+        let id = error.id();
+        let outer = PRINTING.replace(Printing::Causes(id, false));
+        let mut chain = error.chain().enumerate().peekable();
+        while let Some((depth, link)) = chain.next() {
+            causes.well_behaved &= depth + 1 < MAX_DEPTH;
+            match exactly::<Error>(link) {
+                // A nested `Error` has no text of its own to add: it shows among the frames.
+                Some(nested) => {
+                    causes.well_behaved &=
+                        matches!(filter.line(nested.operation()), Cow::Borrowed(_));
+                }
+                None => causes.add(link, chain.peek().map(|&(_, next)| next), filter),
+            }
         }
-        let asked_for_report = PRINTING.replace(outer).is_some_and(|(_, asked)| asked);
-        causes.well_behaved &= !chain.is_broken() && !asked_for_report;
+        causes.well_behaved &= PRINTING.replace(outer) == Printing::Causes(id, false);
         causes
     }
 
-    fn add(&mut self, link: Link<'_>) {
-        let shown = contain("a cause's Display", || Line::of(link));
-        self.well_behaved &= shown.as_ref().is_some_and(|shown| shown.verbatim);
-        let text = shown.map_or_else(|| "(a cause whose Display panicked)".into(), |l| l.text);
+    fn add(&mut self, link: Link<'_>, next: Option<Link<'_>>, filter: Filter<'_>) {
+        let read = contain("a cause's Display", || read(link, next.is_none()));
+        let (mut text, as_it_prints) =
+            read.unwrap_or_else(|| ("(a cause whose Display panicked)".into(), false));
+        self.well_behaved &= as_it_prints;
+        // A transparent wrapper prints as the error of ours that it holds.
+        if next
+            .and_then(exactly::<Error>)
+            .is_some_and(|nested| text == nested.to_string())
+        {
+            return;
+        }
+        if let Cow::Owned(line) = filter.line(&text) {
+            self.well_behaved = false;
+            text = line;
+        }
         if text.is_empty() || self.texts.iter().any(|shown| quotes(shown, &text)) {
             return;
         }
         // The last place goes to the deepest cause, which tends to say the most.
         self.texts.truncate(MAX_CAUSES - 1);
         self.texts.push(text);
+    }
+}
+
+/// The link's text, and whether that is all that `{}` prints.
+fn read(link: Link<'_>, is_last: bool) -> (String, bool) {
+    if let Some(text) = tonic::text_without_source(link) {
+        return (text, false);
+    }
+    let plain = Printed::of(link);
+    let alternate = is_last.then(|| Printed::of(format_args!("{link:#}")));
+    match alternate {
+        Some(more) if more.text.len() > plain.text.len() => (more.text, false),
+        _ => (plain.text, plain.whole),
     }
 }
 
@@ -71,19 +130,21 @@ fn quotes(outer: &str, inner: &str) -> bool {
 
 /// Whether a report of `error` is under way further up this thread's stack.
 fn is_being_printed(error: &Error) -> bool {
-    let id = PRINTING.get().map(|(id, _)| id);
-    let nested = id.is_some_and(|id| id == error.id());
-    if nested {
-        PRINTING.set(id.map(|id| (id, true)));
+    match PRINTING.get() {
+        Printing::Causes(id, _) if id == error.id() => {
+            PRINTING.set(Printing::Causes(id, true));
+            true
+        }
+        _ => false,
     }
-    nested
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} failed", Line::of(self.operation()))?;
+        f.write_str(&Filter::Caller.line(self.operation()))?;
+        f.write_str(" failed")?;
         if f.alternate() && !is_being_printed(self) {
-            write!(f, "{}", Causes::of(self))?;
+            write!(f, "{}", Causes::of(self, Filter::Caller))?;
         }
         Ok(())
     }
@@ -91,12 +152,16 @@ impl fmt::Display for Error {
 
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if PRINTING.get() == Printing::Shape {
+            Relay::offer(&IN_SHAPE, || self.clone());
+            return write!(f, "Failure {}", self.id());
+        }
         if is_being_printed(self) {
             return write!(f, "{self}");
         }
         // Sentry takes the first word for the exception's type.
         write!(f, "Failure {}: {self}\n\nCaused by:", self.id())?;
-        for text in Causes::of(self).texts {
+        for text in Causes::of(self, Filter::Caller).texts {
             write!(f, "\n    {text}")?;
         }
 

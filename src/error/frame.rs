@@ -2,8 +2,8 @@ use std::fmt;
 use std::panic::Location;
 use std::sync::Arc;
 
-use super::Attachment;
-use crate::text::Line;
+use super::attachment::Attachment;
+use crate::text::Filter;
 
 const MAX_FRAMES: usize = 64;
 
@@ -20,8 +20,12 @@ pub(crate) enum Name {
     Static(&'static str),
     Shared(Arc<str>),
     /// The attachment makes it, when somebody asks.
-    #[cfg(any(feature = "http", feature = "tonic"))]
     Attached,
+}
+
+impl Name {
+    /// The name of a frame that no wrapper made.
+    pub(crate) const BY_HAND: Self = Self::Static("operation");
 }
 
 impl Frame {
@@ -44,7 +48,6 @@ impl Frame {
         match &self.name {
             Name::Static(name) => name,
             Name::Shared(name) => name,
-            #[cfg(any(feature = "http", feature = "tonic"))]
             Name::Attached => self
                 .attachment()
                 .and_then(Attachment::operation)
@@ -58,14 +61,19 @@ impl Frame {
         self.location
     }
 
-    pub(super) fn attachment(&self) -> Option<&dyn Attachment> {
+    pub(crate) fn attachment(&self) -> Option<&dyn Attachment> {
         self.attachment.as_deref()
     }
 }
 
 impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at {}", Line::of(self.operation()), self.location)
+        write!(
+            f,
+            "{} at {}",
+            Filter::Caller.line(self.operation()),
+            self.location
+        )
     }
 }
 
@@ -110,6 +118,14 @@ impl Trace {
         self.passed = passed;
     }
 
+    pub(super) fn replace_outermost(&mut self, frame: Frame) {
+        self.outermost = frame;
+    }
+
+    pub(super) fn passed(&self) -> usize {
+        self.passed
+    }
+
     pub(super) fn is_full(&self) -> bool {
         self.passed >= MAX_FRAMES
     }
@@ -120,6 +136,12 @@ impl Trace {
 
     pub(super) fn outermost(&self) -> &Frame {
         &self.outermost
+    }
+
+    pub(super) fn innermost(&self) -> &Frame {
+        self.inner
+            .as_deref()
+            .map_or(&self.outermost, Self::innermost)
     }
 
     /// The frames that are kept, innermost first.

@@ -3,6 +3,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::text::Hex;
+
 /// The name of one failure: what a client quotes to you, and what you search the log for.
 ///
 /// It prints as 16 hex digits. Ids are as good as random, so they don't tell how many failures
@@ -11,17 +13,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub struct ErrorId(u64);
 
 impl ErrorId {
-    pub(crate) fn digits(self) -> [u8; 16] {
-        let mut digits = [0; 16];
-        for (pair, byte) in digits.chunks_exact_mut(2).zip(self.0.to_be_bytes()) {
-            pair[0] = b"0123456789abcdef"[usize::from(byte >> 4)];
-            pair[1] = b"0123456789abcdef"[usize::from(byte & 15)];
-        }
-        digits
+    pub(crate) fn hex(self) -> Hex {
+        Hex::of(self.0)
     }
 
     /// The id that prints as `text`.
-    #[cfg(feature = "tonic")]
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let id = Self(u64::from_str_radix(text, 16).ok()?);
         (id.to_string() == text).then_some(id)
@@ -30,7 +26,7 @@ impl ErrorId {
 
 impl fmt::Display for ErrorId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(std::str::from_utf8(&self.digits()).map_err(|_| fmt::Error)?)
+        f.pad(self.hex().as_str())
     }
 }
 
@@ -44,7 +40,6 @@ impl fmt::Debug for ErrorId {
 pub(super) enum LazyId {
     /// It becomes an id, under a secret key, only when somebody asks.
     Serial(u64),
-    #[cfg(feature = "tonic")]
     Given(ErrorId),
 }
 
@@ -58,7 +53,6 @@ impl LazyId {
         static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
         match self {
             Self::Serial(serial) => ErrorId(KEY.hash_one(serial)),
-            #[cfg(feature = "tonic")]
             Self::Given(id) => id,
         }
     }

@@ -21,15 +21,19 @@ impl Phase {
     pub(super) fn then(self, outer: Self) -> Self {
         if outer == Self::Call { self } else { outer }
     }
-}
 
-impl fmt::Display for Phase {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
             Self::Ready => "ready",
             Self::Call => "call",
             Self::Stream => "stream",
             Self::Cancelled => "cancelled",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Phase {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }

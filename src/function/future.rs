@@ -7,8 +7,9 @@ use futures_core::TryFuture;
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
+use super::fail::fail;
+use crate::catch::Guarded;
 use crate::error::{Error, Phase, Result};
-use crate::guarded::Guarded;
 
 /// Wraps a future at the place where it is used. Every future that fails with a cause has this.
 ///
@@ -71,10 +72,11 @@ where
     type Output = Result<T>;
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<T>> {
-        let this = self.project();
-        this.inner.poll(cx).map_err(|fault| {
-            super::fail(
-                fault,
+        let mut this = self.project();
+        this.inner.as_mut().poll(cx).map_err(|fault| {
+            this.inner.discard();
+            fail(
+                fault.into(),
                 "future",
                 this.location,
                 Phase::Call,

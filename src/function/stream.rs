@@ -7,8 +7,9 @@ use futures_core::{FusedStream, Stream, TryStream};
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
+use super::fail::fail;
+use crate::catch::{Fault, Guarded};
 use crate::error::{Error, Phase, Result};
-use crate::guarded::Guarded;
 
 /// Wraps a stream's errors. Every stream that fails with a cause has this.
 ///
@@ -74,12 +75,16 @@ where
     type Item = Result<T>;
 
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<T>>> {
-        let this = self.project();
+        let mut this = self.project();
         this.inner
+            .as_mut()
             .poll_next(|stream| stream.poll_next(cx))
             .map_err(|fault| {
-                super::fail(
-                    fault,
+                if matches!(fault, Fault::Panic(_)) {
+                    this.inner.discard();
+                }
+                fail(
+                    fault.into(),
                     "stream",
                     this.location,
                     Phase::Stream,

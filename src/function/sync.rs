@@ -2,9 +2,9 @@ use std::panic::Location;
 
 use tower::BoxError;
 
-use crate::catch::catch;
+use super::fail::fail;
+use crate::catch::{Fault, catch};
 use crate::error::{Error, Phase, Result};
-use crate::guarded::Fault;
 
 /// Runs `run`, and turns its error or panic into an [`Error`] with a frame named `function`.
 ///
@@ -54,16 +54,7 @@ fn guard<T, E>(
 where
     E: Into<BoxError> + 'static,
 {
-    let fault = match catch(run) {
-        Ok(Ok(value)) => return Ok(value),
-        Ok(Err(error)) => Fault::error(error),
-        Err(unwind) => Fault::Panic(unwind),
-    };
-    Err(super::fail(
-        fault,
-        "function",
-        Location::caller(),
-        Phase::Call,
-        callback,
-    ))
+    let location = Location::caller();
+    Fault::flatten(catch(run))
+        .map_err(|fault| fail(fault.into(), "function", location, Phase::Call, callback))
 }

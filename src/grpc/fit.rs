@@ -2,65 +2,133 @@
 
 use std::cmp::Reverse;
 
+use base64::Engine;
 use http::header::CONTENT_TYPE;
 use http::{HeaderMap, HeaderName, HeaderValue};
 use percent_encoding::percent_decode;
 
-use super::wire::{MESSAGE, STATUS};
+use super::details;
+use super::wire::{BASE64, DETAILS, MESSAGE, STATUS};
 
-/// Clients' 8 KiB, less room for what the server and outer layers add, such as `date`.
-const BUDGET: usize = 8192 - 512;
 /// What HTTP/2 counts for each field, beside its name and value.
 const OVERHEAD: usize = 32;
 /// This much of the message goes ahead of details and metadata.
 const MESSAGE_FLOOR: usize = 1024;
+/// The start of the error id at the end of a message, as it is encoded.
+const BEFORE_ID: &[u8] = b"%20(error%20id%20";
+/// What a copy of the message takes in the details, beside its text.
+const COPY_OVERHEAD: usize = 12;
+
+/// How many bytes of headers a status may have.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budget(usize);
+
+impl Budget {
+    pub(super) const DEFAULT: Self = Self(8192 - 512);
+
+    /// Leaves room within a client's limit for what the server and outer layers add, such as `date`.
+    pub(super) fn within(limit: usize) -> Self {
+        let limit = limit.max(384);
+        Self(limit - (limit / 16).clamp(128, 512))
+    }
+
+    #[inline]
+    pub(super) fn fit(self, headers: &mut HeaderMap) {
+        if total(headers) > self.0 {
+            self.trim(headers);
+        }
+    }
+
+    /// Removes the largest details and metadata until the start of the message fits, then cuts that.
+    #[cold]
+    fn trim(self, headers: &mut HeaderMap) {
+        let Some(message) = headers.remove(&MESSAGE) else {
+            return self.make_room(headers, 0);
+        };
+        let rest_of_details = take_copy(headers, &message);
+        // A copy is no longer than the encoded message, and base64 makes four bytes of three.
+        let with_copy = |length: usize| length + length.div_ceil(3) * 4 + COPY_OVERHEAD;
+        let floor = size(&MESSAGE, &message).min(MESSAGE_FLOOR);
+        self.make_room(
+            headers,
+            if rest_of_details.is_some() {
+                with_copy(floor)
+            } else {
+                floor
+            },
+        );
+
+        let mut room = self
+            .0
+            .saturating_sub(total(headers) + MESSAGE.as_str().len() + OVERHEAD);
+        let rest_of_details = rest_of_details.filter(|_| headers.contains_key(&DETAILS));
+        if rest_of_details.is_some() && with_copy(message.len()) > room {
+            room = room.saturating_sub(COPY_OVERHEAD) / 7 * 3;
+        }
+        let kept = cut_keeping_id(message.as_bytes(), room);
+        if let Some(mut details) = rest_of_details {
+            details::add_message(&mut details, &percent_decode(&kept).collect::<Vec<_>>());
+            put(headers, &DETAILS, BASE64.encode(details).as_bytes());
+        }
+        put(headers, &MESSAGE, &kept);
+    }
+
+    fn make_room(self, headers: &mut HeaderMap, room: usize) {
+        let size_of_all = |name| {
+            headers
+                .get_all(name)
+                .iter()
+                .map(|value| size(name, value))
+                .sum()
+        };
+        let optional = headers
+            .keys()
+            .filter(|name| **name != STATUS && **name != CONTENT_TYPE);
+        let mut fields: Vec<(HeaderName, usize)> = optional
+            .map(|name| (name.clone(), size_of_all(name)))
+            .collect();
+        fields.sort_by_key(|&(_, size)| Reverse(size));
+        let mut used = total(headers);
+        for (name, size) in fields {
+            if used + room <= self.0 {
+                break;
+            }
+            headers.remove(name);
+            used -= size;
+        }
+    }
+}
 
 fn size(name: &HeaderName, value: &HeaderValue) -> usize {
     name.as_str().len() + value.len() + OVERHEAD
 }
 
-/// Removes the largest details and metadata until the start of the message fits, then cuts that.
-pub(super) fn fit(headers: &mut HeaderMap) {
-    if headers
-        .iter()
-        .map(|(name, value)| size(name, value))
-        .sum::<usize>()
-        <= BUDGET
-    {
-        return;
-    }
-    let message = headers.remove(&MESSAGE);
-    let floor = message
-        .as_ref()
-        .map_or(0, |text| size(&MESSAGE, text).min(MESSAGE_FLOOR));
+fn total(headers: &HeaderMap) -> usize {
+    headers.iter().map(|(name, value)| size(name, value)).sum()
+}
 
-    let size_of_all = |name| {
-        headers
-            .get_all(name)
-            .iter()
-            .map(|value| size(name, value))
-            .sum()
-    };
-    let mut fields: Vec<(HeaderName, usize)> = headers
-        .keys()
-        .map(|name| (name.clone(), size_of_all(name)))
-        .collect();
-    let mut used: usize = fields.iter().map(|(_, size)| size).sum();
-    fields.retain(|(name, _)| name != STATUS && name != CONTENT_TYPE);
-    fields.sort_by_key(|&(_, size)| Reverse(size));
-    for (name, size) in fields {
-        if used + floor <= BUDGET {
-            break;
-        }
-        headers.remove(name);
-        used -= size;
+fn put(headers: &mut HeaderMap, name: &HeaderName, value: &[u8]) {
+    if let Ok(value) = HeaderValue::from_bytes(value) {
+        headers.insert(name, value);
     }
+}
 
-    let room = BUDGET.saturating_sub(used + MESSAGE.as_str().len() + OVERHEAD);
-    let kept = message.and_then(|text| HeaderValue::from_bytes(cut(text.as_bytes(), room)).ok());
-    if let Some(kept) = kept {
-        headers.insert(&MESSAGE, kept);
-    }
+/// Takes the message's copy out of the details, if they have one, and gives the rest of them.
+fn take_copy(headers: &mut HeaderMap, message: &HeaderValue) -> Option<Vec<u8>> {
+    let whole = BASE64.decode(headers.get(&DETAILS)?).ok()?;
+    let message: Vec<u8> = percent_decode(message.as_bytes()).collect();
+    let rest = details::without_message(&whole, &message)?;
+    put(headers, &DETAILS, BASE64.encode(&rest).as_bytes());
+    Some(rest)
+}
+
+fn cut_keeping_id(message: &[u8], max: usize) -> Vec<u8> {
+    let id_start = message
+        .len()
+        .checked_sub(BEFORE_ID.len() + "0123456789abcdef)".len());
+    let id_start = id_start.filter(|&start| message[start..].starts_with(BEFORE_ID));
+    let (text, id) = message.split_at(id_start.unwrap_or(message.len()));
+    [cut(text, max.saturating_sub(id.len())), id].concat()
 }
 
 /// The start of a percent-encoded text, ending neither inside an escape nor inside a character.

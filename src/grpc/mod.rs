@@ -1,11 +1,18 @@
 //! Answering gRPC clients with a status. Start at
 //! [`WrapErrorLayer::grpc`](crate::WrapErrorLayer::grpc).
 
-mod answer;
+mod builder;
+mod convert;
+mod details;
 mod fit;
 mod mode;
 mod origin;
+#[cfg(feature = "http")]
+mod problem;
+mod protocol;
+mod send;
 mod status;
+mod trail;
 mod wire;
 
 pub use mode::Grpc;

@@ -1,87 +1,104 @@
-use std::fmt;
 use std::sync::Arc;
 
-use tonic::Status;
-use tonic::server::NamedService;
+use http::Request;
+use tonic::{Code, Status};
 
+use super::fit::Budget;
+use super::wire;
+use crate::answer::{Mode, Readiness, RequestInfo};
+use crate::classify::Blame;
 use crate::error::Error;
-use crate::layer::{IntoError, WrapError, WrapErrorLayer};
-use crate::protocol::Readiness;
+use crate::report::Scene;
+use crate::text::cut;
 
 type Classify = dyn Fn(&Error) -> Option<Status> + Send + Sync;
 
-/// The mode of a layer that answers failures over gRPC, chosen by [`WrapErrorLayer::grpc`].
-#[derive(Clone)]
+const MAX_METHOD: usize = 256;
+
+/// The mode of a layer that answers failures over gRPC, chosen by
+/// [`WrapErrorLayer::grpc`](crate::WrapErrorLayer::grpc).
+#[derive(Clone, Debug)]
 pub struct Grpc {
-    pub(super) classify: Option<Arc<Classify>>,
+    pub(super) budget: Budget,
     pub(super) readiness: Readiness,
 }
 
-impl fmt::Debug for Grpc {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Grpc")
-            .field("readiness", &self.readiness)
-            .finish_non_exhaustive()
+#[derive(Clone, Default)]
+pub(super) struct Hooks {
+    pub(super) classify: Option<Arc<Classify>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub(super) is_grpc: bool,
+    /// The service has said that it has no such method.
+    pub(super) is_unknown: bool,
+    /// The path that the service saw, if a nested router has taken a prefix off the client's.
+    inner_path: Option<Arc<str>>,
+}
+
+impl Call {
+    /// The method, as in `shop.Orders/Get`.
+    fn method<'a>(&'a self, request: &'a RequestInfo) -> &'a str {
+        let path = self.inner_path.as_deref().unwrap_or(request.path());
+        path.trim_start_matches('/')
     }
 }
 
-impl<C> WrapErrorLayer<IntoError, C> {
-    /// Answers each failure with a gRPC status, so the service never fails. Give the layer to
-    /// tonic's `Server::layer`, or put it around one service for `add_service`.
-    /// Needs the `tonic` feature.
-    ///
-    /// | What happened | The client gets |
-    /// |---|---|
-    /// | an error or a panic; `Status::from(Error)` | INTERNAL, with the error id and no text from the cause |
-    /// | tower's or tokio's `Elapsed`; `Overloaded` | `DEADLINE_EXCEEDED`; `RESOURCE_EXHAUSTED` |
-    /// | the failure is a [`Status`] | its code, message, details and metadata |
-    /// | a `Status` lies under another error | INTERNAL |
-    /// | a response stream fails or panics | the items so far, then the status |
-    ///
-    /// The callback hears of them all. The error's [context](Error::context) holds the
-    /// [`Code`](tonic::Code) and a [`RequestInfo`](crate::http::RequestInfo). A status is trimmed
-    /// to fit clients' 8 KiB limit, and keeps its code. Of nested layers, the innermost answers.
-    ///
-    /// ```
-    /// use tonic::transport::Server;
-    /// use wrap_error::WrapErrorLayer;
-    ///
-    /// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{e:#}")).grpc();
-    /// let server = Server::builder().layer(layer);
-    /// ```
-    pub fn grpc(self) -> WrapErrorLayer<Grpc, C> {
-        self.with_mode(Grpc {
-            classify: None,
-            readiness: Readiness::default(),
+impl Mode for Grpc {
+    type Code = Code;
+    type Call = Call;
+
+    const CANCELLED: Option<Code> = Some(Code::Cancelled);
+
+    #[inline]
+    fn readiness(&mut self) -> &mut Readiness {
+        &mut self.readiness
+    }
+
+    #[inline]
+    fn call<B>(request: &Request<B>, is_nested: bool) -> Call {
+        Call {
+            is_grpc: wire::is_grpc(request.headers()),
+            is_unknown: false,
+            inner_path: is_nested.then(|| cut(request.uri().path(), RequestInfo::MAX_PATH).into()),
+        }
+    }
+
+    fn operation(request: &RequestInfo, call: &Call) -> String {
+        let method = call.method(request);
+        let is_known = !call.is_unknown && could_be_a_method(method);
+        if is_known { method } else { "_OTHER" }.to_owned()
+    }
+
+    fn number(code: Code) -> u16 {
+        code as u16
+    }
+
+    fn blame(code: Code, error: &Error) -> Blame {
+        Blame::of_grpc(code, error)
+    }
+
+    fn scene<'a>(request: &'a RequestInfo, call: &'a Call, code: Option<&Code>) -> Scene<'a> {
+        let code = code.copied().map(wire::name);
+        Scene {
+            code,
+            rpc_method: Some(call.method(request)),
+            rpc_code: code,
+            ..Scene::PLAIN
+        }
+    }
+}
+
+/// A call may fail before it is routed. Then only its spelling can show that a method is made up.
+fn could_be_a_method(method: &str) -> bool {
+    let is_in_name = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+    method.len() <= MAX_METHOD
+        && method.rsplit_once('/').is_some_and(|(service, name)| {
+            !name.is_empty()
+                && name.bytes().all(is_in_name)
+                && service
+                    .bytes()
+                    .all(|byte| is_in_name(byte) || b"./-".contains(&byte))
         })
-    }
-}
-
-impl<C> WrapErrorLayer<Grpc, C> {
-    /// Chooses the answer to your own errors. `None`, an OK status or a panic leaves it to the
-    /// defaults.
-    ///
-    /// It is asked about a handler's own [`Status`] too. A second call replaces the first.
-    ///
-    /// ```
-    /// use std::num::ParseIntError;
-    /// use tonic::Status;
-    /// use wrap_error::WrapErrorLayer;
-    ///
-    /// let layer = WrapErrorLayer::new().grpc().classify(|e| {
-    ///     e.find::<ParseIntError>()?;
-    ///     Some(Status::invalid_argument("expected a number"))
-    /// });
-    /// ```
-    pub fn classify(
-        mut self,
-        classify: impl Fn(&Error) -> Option<Status> + Send + Sync + 'static,
-    ) -> Self {
-        self.mode.classify = Some(Arc::new(classify));
-        self
-    }
-}
-
-impl<S: NamedService, M, C> NamedService for WrapError<S, M, C> {
-    const NAME: &'static str = S::NAME;
 }

@@ -1,68 +1,39 @@
-//! Getting from a status in headers back to the failure that it came from.
-//!
-//! tonic puts a handler's `Status` into the response's extensions, source and all. A stream's it
-//! only writes into the trailers, so that one has to be announced to the layer polling the body.
+//! Getting from a status back to the failure that it came from.
 
-use std::cell::RefCell;
 use std::error::Error as _;
-use std::sync::Arc;
 
-use http::HeaderMap;
-use tonic::Status;
+use tonic::{Code, Status};
 
-use super::status::{of_error, say_the_same};
-use super::wire;
-use crate::error::{Cause, Error};
-use crate::report::Relay;
+use super::status::{Author, answers};
+use crate::error::{Error, Failure};
 
-thread_local! {
-    static ANNOUNCED: RefCell<Relay<Status>> = const { RefCell::new(Relay::Closed) };
-}
-
-/// Tells the layer that is polling this thread's stream, if any, of a status that may end it.
-pub(super) fn announce(status: impl FnOnce() -> Status) {
-    Relay::offer(&ANNOUNCED, status);
-}
-
-/// Polls a body, and returns the last status that was announced meanwhile.
-#[inline]
-pub(super) fn listen<R>(poll: impl FnOnce() -> R) -> (R, Option<Status>) {
-    Relay::listen(&ANNOUNCED, poll)
-}
-
-/// The source of a status that a layer has settled on.
+/// The source of a status that a layer has settled on, for the layers further out.
 #[derive(Debug, thiserror::Error)]
 #[error("answered by a layer")]
-struct Answered(#[source] Error);
-
-/// Marks `status` as a layer's answer to `error`, for the layers further out.
-pub(super) fn answered(mut status: Status, error: Error) -> Status {
-    status.set_source(Arc::new(Answered(error)));
-    status
+pub(super) struct Answered {
+    #[source]
+    pub(super) error: Error,
+    pub(super) code: Code,
+    pub(super) author: Author,
+    pub(super) is_unknown_method: bool,
 }
 
-pub(super) enum Origin {
-    /// An inner layer has answered this failure, and its answer stands.
-    Layer(Error),
-    /// The service made the status out of this.
-    Service(Cause),
+impl Answered {
+    pub(super) fn of(status: &Status) -> Option<&Self> {
+        status.source()?.downcast_ref()
+    }
 }
 
-/// The origin of `status`, if that is the one that was written into `headers`.
-pub(super) fn trace(status: &Status, headers: &HeaderMap) -> Option<Origin> {
-    let source = status.source();
-    // The message may differ here: it is cut to fit.
-    if let Some(Answered(error)) = source.and_then(|source| source.downcast_ref()) {
-        return Some(Origin::Layer(error.clone()));
+pub(super) fn trace(status: &Status) -> (Failure, Author) {
+    if let Some(answered) = Answered::of(status) {
+        return (Failure::Ours(answered.error.clone()), answered.author);
     }
-    if !wire::message(headers).eq(status.message().bytes()) {
-        return None;
+    let error = status
+        .source()
+        .and_then(|source| source.downcast_ref::<Error>());
+    // The status adds nothing to its error, unless it was written by hand.
+    match error.and_then(|error| Some((error, answers(status, error)?))) {
+        Some((error, author)) => (Failure::Ours(error.clone()), author),
+        None => (Failure::new(status.clone()), Author::Service),
     }
-    Some(Origin::Service(
-        match source.and_then(|source| source.downcast_ref::<Error>()) {
-            // It adds nothing to the error, unless it was written by hand.
-            Some(error) if say_the_same(status, &of_error(error)) => Cause::Wrapped(error.clone()),
-            _ => Cause::new(status.clone()),
-        },
-    ))
 }

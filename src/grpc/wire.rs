@@ -11,11 +11,13 @@ use tonic::{Code, Status};
 
 pub(super) static STATUS: HeaderName = HeaderName::from_static("grpc-status");
 pub(super) static MESSAGE: HeaderName = HeaderName::from_static("grpc-message");
-static DETAILS: HeaderName = HeaderName::from_static("grpc-status-details-bin");
+pub(super) static DETAILS: HeaderName = HeaderName::from_static("grpc-status-details-bin");
 
-const BASE64: GeneralPurpose = GeneralPurpose::new(
+pub(super) const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
-    GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
+    GeneralPurposeConfig::new()
+        .with_encode_padding(false)
+        .with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
 /// Whether the response is gRPC that can end in trailers, which gRPC-Web can't.
@@ -24,6 +26,15 @@ pub(super) fn is_native(headers: &HeaderMap) -> bool {
     let content_type = headers.get(CONTENT_TYPE).map(HeaderValue::as_bytes);
     let rest = content_type.and_then(|value| value.strip_prefix(b"application/grpc"));
     rest.is_some_and(|rest| matches!(rest.first(), None | Some(b'+' | b';')))
+}
+
+/// Whether the request is gRPC of any kind.
+#[inline]
+pub(super) fn is_grpc(headers: &HeaderMap) -> bool {
+    let start = headers
+        .get(CONTENT_TYPE)
+        .and_then(|value| value.as_bytes().first_chunk::<16>());
+    start.is_some_and(|start| start.eq_ignore_ascii_case(b"application/grpc"))
 }
 
 /// The code in the headers, unless it is OK. A malformed one is UNKNOWN.

@@ -1,21 +1,23 @@
-//! Errors as axum responses, and axum's rejections as problems.
+//! Errors in axum's responses, and axum's rejections as errors.
+
+use std::convert::Infallible;
 
 use axum::body::Body;
-use axum::extract::rejection;
-use axum::response::{IntoResponse, Response};
+use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
 
-use super::answer::{Author, Carried, default_problem};
+use super::carried::{self, Author};
 use super::render::replace_body;
-use super::{Problem, plain};
-use crate::error::{Error, Link, exactly};
+use super::send::problem_for;
+use crate::classify::Problem;
+use crate::error::Error;
+use crate::foreign::axum::with_rejections;
 
 /// A safe problem document. Only a layer logs the failure and calls a callback.
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
         let (mut head, ()) = http::Response::new(()).into_parts();
-        let body = replace_body(&mut head, &default_problem(&self), self.id(), None);
-        let author = Author::Fallback(head.status);
-        Carried::put(&mut head, self, author);
+        let body = replace_body(&mut head, &problem_for(&self, false), self.id(), None);
+        carried::put(&mut head.extensions, self, Author::Fallback(head.status));
         Response::from_parts(head, Body::from(body))
     }
 }
@@ -27,25 +29,39 @@ impl IntoResponse for Problem {
     }
 }
 
-/// The problem for one of axum's rejections, which share no trait that could be asked.
-pub(super) fn rejection(error: Link<'_>) -> Option<Problem> {
-    macro_rules! first_of {
-        ($($name:ident)*) => {$(
-            if let Some(rejection) = exactly::<rejection::$name>(error) {
-                return Some(plain::with_text(rejection.status(), &rejection.body_text()));
-            }
-        )*};
-    }
-    first_of! {
-        BytesRejection ExtensionRejection FormRejection JsonRejection MatchedPathRejection
-        NestedPathRejection PathRejection QueryRejection RawFormRejection RawPathParamsRejection
-        StringRejection
+/// Tells the layer what a response of your own is the answer to, and leaves the response as it is.
+///
+/// The layer reports the error at any status: as an ERROR for a 5xx, and otherwise as a WARN. If
+/// the response carries an error already, that one stays. Without axum, put the error in the
+/// response's extensions.
+///
+/// ```
+/// use axum::{http::StatusCode, response::IntoResponse};
+/// use wrap_error::Error;
+///
+/// let cause = "x".parse::<u8>().unwrap_err();
+/// let response = (StatusCode::BAD_REQUEST, Error::new(cause), "A number, please.").into_response();
+/// ```
+impl IntoResponseParts for Error {
+    type Error = Infallible;
 
-        FailedToBufferBody FailedToDeserializeForm FailedToDeserializeFormBody
-        FailedToDeserializePathParams FailedToDeserializeQueryString InvalidFormContentType
-        InvalidUtf8 InvalidUtf8InPathParam JsonDataError JsonSyntaxError LengthLimitError
-        MatchedPathMissing MissingExtension MissingJsonContentType MissingPathParams
-        UnknownBodyError
+    fn into_response_parts(self, mut parts: ResponseParts) -> Result<ResponseParts, Infallible> {
+        if !carried::has_error(parts.extensions()) {
+            parts.extensions_mut().insert(self);
+        }
+        Ok(parts)
     }
-    None
 }
+
+macro_rules! from_each {
+    ($($rejection:ty),*) => {$(
+        /// Wraps the rejection at the `?`. The client gets its status, and a 4xx's text.
+        impl From<$rejection> for Error {
+            #[track_caller]
+            fn from(rejection: $rejection) -> Self {
+                Self::new(rejection)
+            }
+        }
+    )*};
+}
+const _: () = with_rejections!(from_each);

@@ -1,22 +1,28 @@
 //! Answering HTTP clients with problem documents. Start at `WrapErrorLayer::http`.
 //!
 //! gRPC runs on HTTP, so `.grpc()` shares [`RequestInfo`], the future and the body.
+//!
+#![doc = include_str!("../../docs/answers.md")]
 
-#[cfg(feature = "http")]
-mod answer;
 #[cfg(feature = "axum")]
 mod axum;
 #[cfg(feature = "http")]
+mod builder;
+#[cfg(feature = "http")]
+mod carried;
+#[cfg(feature = "http")]
+pub(crate) mod convert;
+#[cfg(feature = "http")]
 mod mode;
 #[cfg(feature = "http")]
-mod plain;
-#[cfg(feature = "http")]
-mod problem;
+mod protocol;
 #[cfg(feature = "http")]
 mod render;
+#[cfg(feature = "http")]
+mod send;
+#[cfg(feature = "http")]
+mod written;
 
-pub use crate::protocol::{RequestInfo, ResponseBody, ResponseFuture};
+pub use crate::answer::{RequestInfo, ResponseBody, ResponseFuture};
 #[cfg(feature = "http")]
-pub use mode::Http;
-#[cfg(feature = "http")]
-pub use problem::Problem;
+pub use {crate::classify::Problem, mode::Http};

@@ -3,9 +3,9 @@
 use bytes::Bytes;
 use http::header::{self, HeaderName};
 use http::response::Parts;
-use http::{HeaderValue, Response, StatusCode};
+use http::{HeaderMap, HeaderValue, Response, StatusCode};
 
-use super::Problem;
+use crate::classify::Problem;
 use crate::error::ErrorId;
 
 pub(super) const PROBLEM_JSON: HeaderValue = HeaderValue::from_static("application/problem+json");
@@ -32,17 +32,18 @@ fn document(problem: &Problem, id: ErrorId) -> Bytes {
     // Exact for a problem that is only a status, and `Bytes` takes a full `Vec` as it is.
     let mut out = Vec::with_capacity(SKELETON.len() + problem.get_title().len());
     out.extend_from_slice(br#"{"title":"#);
-    match &problem.title {
-        Some(title) => push_text(&mut out, title),
+    if problem.has_own_title() {
+        push_text(&mut out, problem.get_title());
+    } else {
         // A status's phrase has nothing to escape.
-        None => ["\"", problem.get_title(), "\""]
-            .iter()
-            .for_each(|part| out.extend_from_slice(part.as_bytes())),
+        for part in ["\"", problem.get_title(), "\""] {
+            out.extend_from_slice(part.as_bytes());
+        }
     }
     out.extend_from_slice(br#","status":"#);
     out.extend_from_slice(problem.status().as_str().as_bytes());
     out.extend_from_slice(br#","error_id":""#);
-    out.extend_from_slice(&id.digits());
+    out.extend_from_slice(id.hex().as_bytes());
     out.push(b'"');
     for (name, text) in [
         ("type", problem.get_type_uri()),
@@ -71,6 +72,30 @@ fn push_text(out: &mut Vec<u8>, text: &str) {
     serde_json::to_writer(out, text).expect("a text is always JSON");
 }
 
+/// Adds the problem's headers. What the handler has set under the same name stands, but for cookies.
+fn add_headers(headers: &mut HeaderMap, problem: &Problem) {
+    let is_new = |&(name, value): &(&HeaderName, &HeaderValue)| {
+        let mut present = headers.get_all(name).iter();
+        present.all(|other| name == header::SET_COOKIE && other != value)
+    };
+    let new: Vec<_> = problem.headers().filter(is_new).collect();
+    for (name, value) in new {
+        headers.append(name, value.clone());
+    }
+}
+
+/// Takes out the headers of a problem that is not the answer after all.
+pub(super) fn remove_headers(headers: &mut HeaderMap, problem: &Problem) {
+    for (name, value) in problem.headers() {
+        let all = headers.get_all(name).iter();
+        let others: Vec<_> = all.filter(|other| *other != value).cloned().collect();
+        headers.remove(name);
+        for other in others {
+            headers.append(name, other);
+        }
+    }
+}
+
 /// Makes `head` that of a new body: the one in `custom`, or else a problem document.
 pub(super) fn replace_body(
     head: &mut Parts,
@@ -88,6 +113,7 @@ pub(super) fn replace_body(
             head.headers.remove(header::CONTENT_RANGE);
         }
     }
+    add_headers(&mut head.headers, problem);
     let Some(custom) = custom else {
         head.headers.insert(header::CONTENT_TYPE, PROBLEM_JSON);
         return document(problem, id);

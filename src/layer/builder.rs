@@ -2,8 +2,10 @@ use std::borrow::Cow;
 
 use tower::Layer;
 
-use super::{IntoError, NoContext, WithContext, WrapError, Wrapper};
-use crate::error::Error;
+use super::context::{NoContext, WithContext};
+use super::service::{IntoError, WrapError};
+use super::wrapper::Wrapper;
+use crate::error::{Error, Name};
 
 /// Turns every error and panic of a service into one [`Error`], logs it, and calls your callback.
 ///
@@ -34,7 +36,7 @@ use crate::error::Error;
 #[derive(Clone, Debug)]
 #[must_use = "a layer does nothing until it is applied to a service"]
 pub struct WrapErrorLayer<M = IntoError, C = NoContext> {
-    wrapper: Wrapper,
+    pub(crate) wrapper: Wrapper,
     pub(crate) mode: M,
     context: C,
 }
@@ -43,11 +45,7 @@ impl WrapErrorLayer {
     /// A layer that wraps and logs, with no callback.
     #[track_caller]
     pub fn new() -> Self {
-        Self {
-            wrapper: Wrapper::new(),
-            mode: IntoError::new(),
-            context: NoContext(()),
-        }
+        Self::of(Wrapper::new())
     }
 
     /// A layer that also calls `callback`, once for each failure that passes it.
@@ -57,9 +55,15 @@ impl WrapErrorLayer {
     /// Use [`channel`](crate::channel) for slow or async work.
     #[track_caller]
     pub fn with_callback(callback: impl Fn(&Error) + Send + Sync + 'static) -> Self {
-        let mut layer = Self::new();
-        layer.wrapper.set_callback(callback);
-        layer
+        Self::of(Wrapper::with_callback(callback))
+    }
+
+    fn of(wrapper: Wrapper) -> Self {
+        Self {
+            wrapper,
+            mode: IntoError::new(),
+            context: NoContext(()),
+        }
     }
 }
 
@@ -90,7 +94,11 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///
     /// The default is `service`, or the method and route for HTTP, or the method for gRPC.
     pub fn name(mut self, name: impl Into<Cow<'static, str>>) -> Self {
-        self.wrapper.set_name(name.into());
+        let name = match name.into() {
+            Cow::Borrowed(name) => Name::Static(name),
+            Cow::Owned(name) => Name::Shared(name.into()),
+        };
+        self.wrapper.set(|settings| settings.name = Some(name));
         self
     }
 
@@ -98,15 +106,17 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///
     /// Call it again to attach values of other types. If `take` panics, that is logged and the
     /// call goes on without the value.
-    pub fn context<F, Request, T>(self, take: F) -> WrapErrorLayer<M, WithContext<F, C>>
+    pub fn context<F, Request, T>(mut self, take: F) -> WrapErrorLayer<M, WithContext<F, C>>
     where
         F: Fn(&Request) -> T + Send + Sync + 'static,
         T: Send + Sync + 'static,
     {
         WrapErrorLayer {
+            context: self
+                .wrapper
+                .add(|settings| WithContext::new(settings, take, self.context)),
             wrapper: self.wrapper,
             mode: self.mode,
-            context: WithContext::new(take, self.context),
         }
     }
 
@@ -114,7 +124,8 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///
     /// State that the panicking code shared may be left half updated, and its mutexes poisoned.
     pub fn catch_panics(mut self, catch: bool) -> Self {
-        self.wrapper.catch_panics = catch;
+        self.wrapper
+            .set(|settings| settings.switches.catch_panics = catch);
         self
     }
 
@@ -123,7 +134,23 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///
     /// That is all that a service sees of a disconnect, or of a timeout outside this layer.
     pub fn report_cancelled(mut self, report: bool) -> Self {
-        self.wrapper.report_cancelled = report;
+        self.wrapper
+            .set(|settings| settings.switches.report_cancelled = report);
+        self
+    }
+
+    /// Whether a server error that the service wrote itself is replaced by our answer, under
+    /// `.http()` or `.grpc()`. The default is `false`.
+    ///
+    /// That is the body of a 5xx, in any format, and a `Status` whose code blames the server, with
+    /// its details and metadata. The client gets the same status or code, and the error id. A
+    /// status's message, and a body of up to 16 KiB of text, go to the callback and the log.
+    ///
+    /// A `Problem`, a `classify` result and a 4xx stay as they are, and so do an HTTP response's
+    /// headers, but for those that describe the body.
+    pub fn mask_server_errors(mut self, mask: bool) -> Self {
+        self.wrapper
+            .set(|settings| settings.switches.mask_server_errors = mask);
         self
     }
 }

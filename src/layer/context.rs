@@ -1,14 +1,17 @@
 use std::fmt;
+use std::marker::PhantomData;
 use std::sync::Arc;
 
-use crate::catch::contain;
+use super::settings::Settings;
+use super::wrapper::Wrapper;
+use crate::catch::catch;
 use crate::error::{Value, Values};
 
 /// Takes a layer's context values from a request.
 pub trait Capture<Request> {
     type Values: Values;
 
-    fn capture(&self, request: &Request) -> Self::Values;
+    fn capture(&self, wrapper: &Wrapper, request: &Request) -> Self::Values;
 }
 
 /// In a layer's type: it takes nothing from requests.
@@ -18,46 +21,57 @@ pub struct NoContext(pub(super) ());
 impl<Request> Capture<Request> for NoContext {
     type Values = ();
 
-    fn capture(&self, _: &Request) {}
+    #[inline]
+    fn capture(&self, _: &Wrapper, _: &Request) {}
 }
 
 /// In a layer's type: it takes a value from each request with `F`, besides those of `C`.
 ///
 /// To write the type down, give [`context`](crate::WrapErrorLayer::context) a function pointer.
 pub struct WithContext<F, C = NoContext> {
-    take: Arc<F>,
+    /// Where the function is among the settings, whose one reference count serves it too.
+    index: usize,
+    take: PhantomData<fn() -> F>,
     earlier: C,
 }
 
-impl<F, C> WithContext<F, C> {
-    pub(super) fn new(take: F, earlier: C) -> Self {
-        let take = Arc::new(take);
-        Self { take, earlier }
+impl<F: Send + Sync + 'static, C> WithContext<F, C> {
+    pub(super) fn new(settings: &mut Settings, take: F, earlier: C) -> Self {
+        settings.takers.push(Arc::new(take));
+        Self {
+            index: settings.takers.len() - 1,
+            take: PhantomData,
+            earlier,
+        }
     }
 }
 
 impl<F, C, Request, T> Capture<Request> for WithContext<F, C>
 where
-    F: Fn(&Request) -> T,
+    F: Fn(&Request) -> T + 'static,
     C: Capture<Request>,
     T: Send + Sync + 'static,
 {
     type Values = Value<T, C::Values>;
 
-    fn capture(&self, request: &Request) -> Self::Values {
-        let earlier = self.earlier.capture(request);
-        Value(
-            contain("the context hook", || (self.take)(request)),
-            earlier,
-        )
+    fn capture(&self, wrapper: &Wrapper, request: &Request) -> Self::Values {
+        let earlier = self.earlier.capture(wrapper, request);
+        let take: &F = wrapper.takers[self.index]
+            .downcast_ref()
+            .expect("put there by `new`");
+        let value = catch(|| take(request)).map_err(|unwind| {
+            let _redacting = wrapper.policy.redacting();
+            unwind.log_as("the context hook");
+        });
+        Value(value.ok(), earlier)
     }
 }
 
 impl<F, C: Clone> Clone for WithContext<F, C> {
     fn clone(&self) -> Self {
         Self {
-            take: Arc::clone(&self.take),
             earlier: self.earlier.clone(),
+            ..*self
         }
     }
 }

@@ -1,14 +1,17 @@
 use std::fmt;
 use std::marker::PhantomData;
 use std::pin::Pin;
+use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
-use super::{Watched, Watcher, Wrapper};
-use crate::error::{Cause, Error, Phase, Values};
-use crate::guarded::Fault;
+use super::postponed::{Postponed, Unreported};
+use super::watched::{Watched, Watcher};
+use super::wrapper::Wrapper;
+use crate::catch::{Fault, Guarded};
+use crate::error::{Attachment, Error, Failure, Phase, Values};
 
 pin_project! {
     /// The future of a [`WrapError`](crate::WrapError) that fails with `E`. `V` holds its context.
@@ -23,30 +26,53 @@ pin_project! {
 enum Call<V> {
     Running(Wrapper, V),
     /// `call` panicked, so there is no inner future.
-    Failed(Error),
+    Failed(Postponed<FailedCall>),
+}
+
+struct FailedCall(Wrapper, Failure, Option<Arc<dyn Attachment>>);
+
+impl Unreported for FailedCall {
+    type Outcome = Error;
+
+    fn report(self) -> Error {
+        self.0.fail(self.1, Phase::Call, self.2)
+    }
 }
 
 /// The error of a call whose future has failed, or that never had one.
 #[cold]
 #[inline(never)]
-fn fail<V: Values>(call: &mut Option<Call<V>>, fault: Option<Fault>, phase: Phase) -> Error {
+fn fail<F, V: Values>(
+    future: Pin<&mut Guarded<F>>,
+    call: &mut Option<Call<V>>,
+    fault: Option<Fault<impl Into<BoxError> + 'static>>,
+) -> Error {
     // Taken first: a panic that goes on unwinding must not count as a cancellation too.
     match (call.take(), fault) {
         (Some(Call::Running(wrapper, mut values)), Some(fault)) => {
-            wrapper.fail(fault, phase, values.share())
+            let failure = wrapper.admit_from(future, fault);
+            wrapper.fail(failure, Phase::Call, values.share())
         }
-        (Some(Call::Failed(error)), _) => error,
+        (Some(Call::Failed(mut failed)), _) => failed.report(),
         _ => panic!("future polled after it finished"),
     }
 }
 
 impl<V: Values> Watcher for Call<V> {
-    fn reports_cancelled(&self) -> bool {
-        matches!(self, Self::Running(wrapper, _) if wrapper.report_cancelled)
+    fn on_watch(&self) -> Option<&Wrapper> {
+        match self {
+            Self::Running(wrapper, _) if wrapper.switches.report_cancelled => Some(wrapper),
+            _ => None,
+        }
     }
 
-    fn cancel(self, cause: Cause) -> Error {
-        fail(&mut Some(self), Some(Fault::Error(cause)), Phase::Cancelled)
+    fn cancel(self, failure: Failure) -> Error {
+        match self {
+            Self::Running(wrapper, mut values) => {
+                wrapper.fail(failure, Phase::Cancelled, values.share())
+            }
+            Self::Failed(mut failed) => failed.report(),
+        }
     }
 }
 
@@ -60,9 +86,10 @@ impl<F, E, V: Values> ResponseFuture<F, E, V> {
     }
 
     #[inline]
-    pub(super) fn failed(error: Error) -> Self {
+    pub(super) fn failed(failure: Failure, wrapper: Wrapper, mut values: V) -> Self {
+        let failed = Postponed::new(FailedCall(wrapper, failure, values.share()));
         Self {
-            call: Watched::new(None, Call::Failed(error)),
+            call: Watched::new(None, Call::Failed(failed)),
             error_type: PhantomData,
         }
     }
@@ -79,9 +106,9 @@ where
 
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let (future, call) = self.project().call.parts();
+        let (mut future, call) = self.project().call.parts();
         let fault = match future.get() {
-            Some(_) => match ready!(future.poll(cx)) {
+            Some(_) => match ready!(future.as_mut().poll(cx)) {
                 Ok(response) => {
                     *call = None;
                     return Poll::Ready(Ok(response));
@@ -90,7 +117,7 @@ where
             },
             None => None,
         };
-        Poll::Ready(Err(fail(call, fault, Phase::Call).into()))
+        Poll::Ready(Err(fail(future, call, fault).into()))
     }
 }
 

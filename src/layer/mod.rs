@@ -3,8 +3,12 @@
 mod builder;
 mod context;
 mod future;
+mod logging;
 mod plain;
+mod postponed;
+mod reporter;
 mod service;
+mod settings;
 mod watched;
 mod wrapper;
 
@@ -12,7 +16,8 @@ pub use builder::WrapErrorLayer;
 pub(crate) use context::Capture;
 pub use context::{NoContext, WithContext};
 pub use future::ResponseFuture;
-pub use plain::IntoError;
-pub use service::WrapError;
+pub(crate) use postponed::{Postponed, Unreported};
+pub use reporter::Reporter;
+pub use service::{IntoError, WrapError};
 pub(crate) use watched::{Watched, Watcher};
 pub(crate) use wrapper::Wrapper;

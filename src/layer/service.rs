@@ -1,10 +1,34 @@
+use std::fmt;
+use std::marker::PhantomData;
 use std::task::{Context, Poll};
 
 use tower::{BoxError, Service};
 
-use super::{IntoError, NoContext, Wrapper};
-use crate::catch::catch;
-use crate::guarded::Fault;
+use super::context::NoContext;
+use super::wrapper::Wrapper;
+use crate::catch::{Fault, catch};
+use crate::error::{Error, Failure};
+
+/// The default mode of a layer: the service fails with `E`, made from the [`Error`].
+pub struct IntoError<E = Error>(PhantomData<fn() -> E>);
+
+impl<E> IntoError<E> {
+    pub(super) fn new() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<E> Clone for IntoError<E> {
+    fn clone(&self) -> Self {
+        Self::new()
+    }
+}
+
+impl<E> fmt::Debug for IntoError<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "IntoError<{}>", std::any::type_name::<E>())
+    }
+}
 
 /// The service that [`WrapErrorLayer`](crate::WrapErrorLayer) makes.
 ///
@@ -13,7 +37,6 @@ use crate::guarded::Fault;
 pub struct WrapError<S, M = IntoError, C = NoContext> {
     pub(crate) inner: S,
     pub(crate) wrapper: Wrapper,
-    #[cfg_attr(not(any(feature = "http", feature = "tonic")), allow(dead_code))]
     pub(crate) mode: M,
     pub(crate) context: C,
 }
@@ -38,22 +61,24 @@ impl<S, M, C> WrapError<S, M, C> {
     pub(crate) fn poll_inner_ready<Request>(
         &mut self,
         cx: &mut Context<'_>,
-    ) -> Poll<Result<(), Fault>>
+    ) -> Poll<Result<(), Failure>>
     where
         S: Service<Request, Error: Into<BoxError> + 'static>,
     {
-        match catch(|| self.inner.poll_ready(cx)) {
-            Ok(polled) => polled.map_err(Fault::error),
+        let polled = match catch(|| self.inner.poll_ready(cx)) {
+            Ok(polled) => polled.map_err(Fault::Error),
             Err(unwind) => Poll::Ready(Err(Fault::Panic(unwind))),
-        }
+        };
+        polled.map_err(|fault| self.wrapper.admit(fault))
     }
 
     #[inline]
-    pub(crate) fn call_inner<Request>(&mut self, request: Request) -> Result<S::Future, Fault>
+    pub(crate) fn call_inner<Request>(&mut self, request: Request) -> Result<S::Future, Failure>
     where
         S: Service<Request>,
     {
-        catch(|| self.inner.call(request)).map_err(Fault::Panic)
+        catch(|| self.inner.call(request))
+            .map_err(|unwind| self.wrapper.admit(Fault::<Error>::Panic(unwind)))
     }
 }
 

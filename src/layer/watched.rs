@@ -6,9 +6,9 @@ use std::pin::Pin;
 
 use pin_project_lite::pin_project;
 
-use crate::error::{Cause, Error};
-use crate::guarded::Guarded;
-use crate::report::Relay;
+use super::wrapper::Wrapper;
+use crate::catch::Guarded;
+use crate::error::{Error, Failure, Relay};
 
 thread_local! {
     /// Takes an inner layer's cancellation to the outer one, so that they report one failure.
@@ -21,9 +21,10 @@ struct Cancelled;
 
 /// What a layer keeps beside a future or a body, in order to report its failure.
 pub(crate) trait Watcher {
-    fn reports_cancelled(&self) -> bool;
+    /// The layer, if a drop at this moment is a cancellation that it reports.
+    fn on_watch(&self) -> Option<&Wrapper>;
 
-    fn cancel(self, cause: Cause) -> Error;
+    fn cancel(self, failure: Failure) -> Error;
 }
 
 pin_project! {
@@ -53,7 +54,6 @@ impl<T, W: Watcher> Watched<T, W> {
         }
     }
 
-    #[cfg(any(feature = "http", feature = "tonic"))]
     pub(crate) fn finished() -> Self {
         Self {
             inner: Guarded::new(None),
@@ -61,7 +61,6 @@ impl<T, W: Watcher> Watched<T, W> {
         }
     }
 
-    #[cfg(any(feature = "http", feature = "tonic"))]
     pub(crate) fn get(&self) -> Option<&T> {
         self.inner.get()
     }
@@ -76,10 +75,15 @@ impl<T, W: Watcher> Watched<T, W> {
     #[inline(never)]
     fn abandon(self: Pin<&mut Self>) {
         let (inner, watcher) = self.parts();
-        if let Some(watcher) = watcher.take().filter(W::reports_cancelled) {
-            let ((), nested) = Relay::listen(&CANCELLATION, || inner.discard());
-            let error =
-                watcher.cancel(nested.map_or_else(|| Cause::new(Cancelled), Cause::Wrapped));
+        let Some(watcher) = watcher.take() else {
+            return;
+        };
+        if let Some(wrapper) = watcher.on_watch() {
+            let ((), mut nested) = Relay::listen(&CANCELLATION, || wrapper.discard(inner));
+            let failure = nested
+                .pop()
+                .map_or_else(|| Failure::new(Cancelled), Failure::Ours);
+            let error = watcher.cancel(failure);
             Relay::offer(&CANCELLATION, || error);
         }
     }

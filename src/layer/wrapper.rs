@@ -1,128 +1,126 @@
-use std::borrow::Cow;
-use std::fmt;
+//! The one pointer by which a layer, its services and their futures reach the settings.
+
+use std::any::TypeId;
+use std::collections::HashMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::ops::Deref;
 use std::panic::Location;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::{fmt, mem};
 
-use crate::error::{Attachment, Cause, Draft, Error, Frame, Name, Phase};
-use crate::guarded::Fault;
-use crate::report;
+use super::settings::{Settings, Switches};
+use crate::error::{Error, Listener, Name};
+use crate::report::Policy;
 
-type Callback = dyn Fn(&Error) + Send + Sync;
+/// How many different settings are kept for good. Any more are counted.
+const MAX_STATIC: usize = 1024;
 
-/// A layer's settings, of which every response future needs a copy.
+type FixedKeys = BuildHasherDefault<DefaultHasher>;
+
+/// Each call copies this, so a count would be written by all threads at once.
 ///
-/// A literal name and a callback that captures nothing are held by `&'static`, so that copying
-/// them writes to no memory that threads share. Anything else is behind one `Arc`.
+/// Settings that own nothing need none: a literal name, switches, and a callback that captures
+/// nothing. There are no more of those than the program's text spells out, so they are kept for
+/// good, once each.
 #[derive(Clone)]
-pub struct Wrapper {
-    name: Option<&'static str>,
-    callback: Option<&'static Callback>,
-    owned: Option<Arc<Owned>>,
-    location: &'static Location<'static>,
-    pub(crate) catch_panics: bool,
-    pub(crate) report_cancelled: bool,
-}
-
-#[derive(Clone, Default)]
-struct Owned {
-    name: Option<Arc<str>>,
-    callback: Option<Arc<Callback>>,
+pub enum Wrapper {
+    Static(&'static Settings),
+    Counted(Arc<Settings>),
 }
 
 impl Wrapper {
     #[track_caller]
     pub(super) fn new() -> Self {
-        Self {
-            name: None,
-            callback: None,
-            owned: None,
-            location: Location::caller(),
-            catch_panics: true,
-            report_cancelled: false,
-        }
+        let policy = Policy::new(listener(Location::caller()), None);
+        Self::interned(Settings::new(Location::caller(), policy))
     }
 
-    pub(super) fn set_callback<F: Fn(&Error) + Send + Sync + 'static>(&mut self, callback: F) {
-        if size_of::<F>() == 0 && !std::mem::needs_drop::<F>() {
-            // Nothing leaks: a box of nothing is no allocation.
-            self.callback = Some(Box::leak(Box::new(callback)));
+    #[track_caller]
+    pub(super) fn with_callback<F: Fn(&Error) + Send + Sync + 'static>(callback: F) -> Self {
+        static SERIAL: AtomicU64 = AtomicU64::new(0);
+
+        let location = Location::caller();
+        let settings =
+            |layer| Settings::new(location, Policy::new(layer, Some(Arc::new(callback))));
+        if size_of::<F>() == 0 && !mem::needs_drop::<F>() {
+            Self::interned(settings(listener((location, TypeId::of::<F>()))))
         } else {
-            self.owned_mut().callback = Some(Arc::new(callback));
+            let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
+            Self::Counted(Arc::new(settings(listener(serial))))
         }
     }
 
-    pub(super) fn set_name(&mut self, name: Cow<'static, str>) {
-        match name {
-            Cow::Borrowed(name) => self.name = Some(name),
-            Cow::Owned(name) => {
-                self.name = None;
-                self.owned_mut().name = Some(name.into());
+    /// Changes the name or the switches.
+    pub(super) fn set(&mut self, change: impl FnOnce(&mut Settings)) {
+        match self {
+            Self::Static(settings) => {
+                let mut settings = settings.clone();
+                change(&mut settings);
+                *self = Self::interned(settings);
             }
+            Self::Counted(settings) => change(Arc::make_mut(settings)),
         }
     }
 
-    #[cfg(any(feature = "http", feature = "tonic"))]
-    pub(crate) fn remove_callback(&mut self) {
-        self.callback = None;
-        self.owned_mut().callback = None;
+    /// Adds a hook or a table, which must be dropped with the layer.
+    pub(super) fn add<R>(&mut self, change: impl FnOnce(&mut Settings) -> R) -> R {
+        let mut settings = Settings::clone(self);
+        let result = change(&mut settings);
+        *self = Self::Counted(Arc::new(settings));
+        result
     }
 
-    fn owned_mut(&mut self) -> &mut Owned {
-        Arc::make_mut(self.owned.get_or_insert_default())
+    /// Changes the hooks of the protocol that the layer speaks.
+    pub(crate) fn set_mode_hooks<H>(&mut self, change: impl FnOnce(&mut H))
+    where
+        H: Clone + Default + Send + Sync + 'static,
+    {
+        let mut hooks = self.mode_hooks().cloned().unwrap_or_default();
+        change(&mut hooks);
+        self.add(|settings| settings.mode_hooks = Some(Arc::new(hooks)));
     }
 
-    fn name(&self) -> Option<Name> {
-        let owned = || self.owned.as_ref()?.name.clone().map(Name::Shared);
-        self.name.map(Name::Static).or_else(owned)
-    }
+    fn interned(settings: Settings) -> Self {
+        type Key = (Listener, Option<&'static str>, Switches);
+        static KEPT: Mutex<HashMap<Key, &Settings, FixedKeys>> =
+            Mutex::new(HashMap::with_hasher(FixedKeys::new()));
 
-    fn callback(&self) -> Option<&Callback> {
-        self.callback
-            .or_else(|| self.owned.as_ref()?.callback.as_deref())
-    }
-
-    /// The cause of a fault. A panic that this layer doesn't catch goes on unwinding.
-    #[inline]
-    pub(crate) fn admit(&self, fault: Fault) -> Cause {
-        match fault {
-            Fault::Panic(unwind) if !self.catch_panics => unwind.resume(),
-            fault => fault.into_cause(),
+        let name = match settings.name {
+            None => None,
+            Some(Name::Static(name)) => Some(name),
+            Some(_) => return Self::Counted(Arc::new(settings)),
+        };
+        let key = (settings.policy.layer, name, settings.switches);
+        let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+        if kept.len() == MAX_STATIC && !kept.contains_key(&key) {
+            return Self::Counted(Arc::new(settings));
         }
+        Self::Static(
+            kept.entry(key)
+                .or_insert_with(|| Box::leak(Box::new(settings))),
+        )
     }
+}
+
+fn listener(identity: impl Hash) -> Listener {
+    Listener(FixedKeys::new().hash_one(identity))
+}
+
+impl Deref for Wrapper {
+    type Target = Settings;
 
     #[inline]
-    pub(crate) fn frame(&self, unnamed: Name, attachment: Option<Arc<dyn Attachment>>) -> Frame {
-        Frame::new(self.name().unwrap_or(unnamed), self.location, attachment)
-    }
-
-    #[inline]
-    pub(crate) fn report(&self, draft: Draft, emit: impl FnOnce(&Error)) -> Error {
-        report::log(&draft, emit);
-        report::notify(draft, self.callback())
-    }
-
-    /// Wraps and reports a failure that no client is waiting to hear of.
-    #[cold]
-    pub(crate) fn fail(
-        &self,
-        fault: Fault,
-        phase: Phase,
-        attachment: Option<Arc<dyn Attachment>>,
-    ) -> Error {
-        let cause = self.admit(fault);
-        let frame = self.frame(Name::Static("service"), attachment);
-        self.report(Draft::wrap(cause, frame, phase), report::event::emit)
+    fn deref(&self) -> &Settings {
+        match self {
+            Self::Static(settings) => settings,
+            Self::Counted(settings) => settings,
+        }
     }
 }
 
 impl fmt::Debug for Wrapper {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = self.name.or_else(|| self.owned.as_ref()?.name.as_deref());
-        f.debug_struct("Settings")
-            .field("name", &name)
-            .field("callback", &self.callback().is_some())
-            .field("catch_panics", &self.catch_panics)
-            .field("report_cancelled", &self.report_cancelled)
-            .finish_non_exhaustive()
+        Settings::fmt(self, f)
     }
 }

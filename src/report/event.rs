@@ -1,130 +1,201 @@
-//! The `tracing` event. Its fields are listed in `docs/observability.md`.
+//! The one `tracing` event. Its fields are listed in `docs/logs.md`.
 
-use std::error::Error as StdError;
-use std::fmt;
+use std::borrow::Cow;
+use std::cell::LazyCell;
+use std::fmt::Write;
 
+use tracing::Level;
+
+use super::fingerprint::Fingerprint;
 use crate::catch::Panic;
-use crate::error::{Causes, Error, Link, Phase};
+use crate::classify::Blame;
+use crate::error::{Causes, Error, Phase, Retold};
+use crate::foreign::Link;
+use crate::text::Filter;
 
-/// Emits the event for an `&Error`, with a protocol's code (an `Option<&str>`) and fields.
-///
-/// The values are worked out inside `tracing`'s macro, so only if somebody is listening.
-macro_rules! failure_event {
-    ($error:expr, $code:expr $(, $name:literal = $value:expr)* $(,)?) => {{
-        let error: &$crate::Error = $error;
-        if error.is_client_fault() || error.phase() == $crate::Phase::Cancelled {
-            $crate::report::event::failure_event!(@WARN error, $code $(, $name = $value)*);
+/// What a layer knows of a failure besides the error. A plain layer knows none of it.
+#[allow(missing_debug_implementations)]
+pub struct Scene<'a> {
+    pub(crate) blame: Option<Blame>,
+    /// The service made an answer of its own that is no 5xx, so nobody has to be woken.
+    pub(crate) is_handled: bool,
+    /// The status or the code, if it is a failure's.
+    pub(crate) code: Option<&'a str>,
+    pub(crate) http_method: Option<&'a str>,
+    pub(crate) path: Option<&'a str>,
+    pub(crate) route: Option<&'a str>,
+    pub(crate) http_status: Option<u16>,
+    pub(crate) rpc_method: Option<&'a str>,
+    pub(crate) rpc_code: Option<&'a str>,
+    pub(crate) request_id: Option<&'a str>,
+}
+
+impl Scene<'_> {
+    pub(crate) const PLAIN: Self = Self {
+        blame: None,
+        is_handled: false,
+        code: None,
+        http_method: None,
+        path: None,
+        route: None,
+        http_status: None,
+        rpc_method: None,
+        rpc_code: None,
+        request_id: None,
+    };
+
+    #[inline]
+    pub(super) fn level(&self, error: &Error) -> Level {
+        if self.is_handled || error.is_client_fault() || error.phase() == Phase::Cancelled {
+            Level::WARN
         } else {
-            $crate::report::event::failure_event!(@ERROR error, $code $(, $name = $value)*);
-        }
-    }};
-    (@$level:ident $error:ident, $code:expr $(, $name:literal = $value:expr)*) => {{
-        let record = std::cell::LazyCell::new(|| $crate::report::event::Record::new($error));
-        tracing::event!(
-            target: "wrap_error",
-            tracing::Level::$level,
-            {
-                "error" = record.as_error(),
-                "error.id" = %$error.id(),
-                "error.type" = record.kind($code),
-                "operation" = $crate::text::escaped($error.operation()),
-                "phase" = %$error.phase(),
-                "exception.message" = record.message(),
-                "exception.stacktrace" = record.frames(),
-                "code.file.path" = record.file,
-                "code.line.number" = record.line,
-                $($name = $value,)*
-            },
-            "{}",
-            $error,
-        );
-    }};
-}
-pub(crate) use failure_event;
-
-/// The event of a layer that speaks no protocol.
-pub(crate) fn emit(error: &Error) {
-    failure_event!(error, None);
-}
-
-/// What the event says about an error.
-pub(crate) struct Record<'a> {
-    error: &'a Error,
-    causes: Causes,
-    stand_in: Option<StandIn>,
-    pub(crate) file: &'a str,
-    pub(crate) line: u32,
-}
-
-impl<'a> Record<'a> {
-    pub(crate) fn new(error: &'a Error) -> Self {
-        let causes = Causes::of(error);
-        let innermost = error.frames().next().expect("an error has a frame");
-        let (file, line) = match error.find().and_then(Panic::location) {
-            Some(panic) => (panic.file(), panic.line()),
-            None => (innermost.location().file(), innermost.location().line()),
-        };
-        Self {
-            error,
-            stand_in: (!causes.well_behaved).then(|| StandIn::new(error, &causes)),
-            causes,
-            file,
-            line,
-        }
-    }
-
-    pub(crate) fn as_error(&self) -> Link<'_> {
-        match &self.stand_in {
-            Some(stand_in) => stand_in,
-            None => self.error,
+            Level::ERROR
         }
     }
 
     /// OpenTelemetry's `error.type`, which must have few distinct values.
-    pub(crate) fn kind<'c>(&self, code: Option<&'c str>) -> &'c str {
-        if self.error.is_panic() {
+    pub(super) fn error_type(&self, error: &Error) -> &str {
+        if error.is_panic() {
             "panic"
-        } else if self.error.phase() == Phase::Cancelled {
+        } else if error.phase() == Phase::Cancelled {
             "cancelled"
         } else {
-            code.unwrap_or("_OTHER")
+            self.code.unwrap_or("_OTHER")
+        }
+    }
+}
+
+pub(super) struct Event<'a> {
+    pub(super) error: &'a Error,
+    pub(super) scene: &'a Scene<'a>,
+    pub(super) filter: Filter<'a>,
+    /// If a throttle has worked it out already.
+    pub(super) fingerprint: Option<Fingerprint>,
+    pub(super) skipped: u64,
+}
+
+impl Event<'_> {
+    pub(super) fn emit(&self, level: Level) {
+        let Self {
+            error,
+            scene,
+            filter,
+            ..
+        } = *self;
+        // The fields are worked out inside `tracing`'s macro, so only if somebody is listening.
+        let texts = LazyCell::new(|| Texts::of(error, filter));
+        let line = |text| filter.line(text);
+        let fingerprint = || self.fingerprint.unwrap_or_else(|| error.fingerprint());
+        // A call site's level is a constant, so each level needs its own.
+        macro_rules! at {
+            ($level:ident) => {
+                tracing::event!(
+                    target: "wrap_error",
+                    Level::$level,
+                    {
+                        "error" = texts.as_error(error),
+                        "error.id" = error.id().hex().as_str(),
+                        "error.type" = scene.error_type(error),
+                        "error.fingerprint" = fingerprint().hex().as_str(),
+                        "error.skipped" = (self.skipped > 0).then_some(self.skipped),
+                        "operation" = texts.operation(),
+                        "phase" = error.phase().name(),
+                        "exception.message" = texts.message.as_str(),
+                        "exception.stacktrace" = texts.frames.as_str(),
+                        "code.file.path" = &*texts.file,
+                        "code.line.number" = texts.line,
+                        "http.request.method" = scene.http_method.map(line).as_deref(),
+                        "url.path" = scene.path.map(line).as_deref(),
+                        "http.route" = scene.route.map(line).as_deref(),
+                        "http.response.status_code" = scene.http_status,
+                        "rpc.method" = scene.rpc_method.map(line).as_deref(),
+                        "rpc.status_code" = scene.rpc_code,
+                        "http.request.header.x-request-id" = scene.request_id.map(line).as_deref(),
+                    },
+                    "{}",
+                    texts.headline(),
+                )
+            };
+        }
+        match level {
+            Level::ERROR => at!(ERROR),
+            Level::WARN => at!(WARN),
+            Level::INFO => at!(INFO),
+            Level::DEBUG => at!(DEBUG),
+            Level::TRACE => at!(TRACE),
+        }
+    }
+}
+
+const FAILED: &str = " failed";
+
+/// What the event says about an error. Each text has been through the filter.
+struct Texts<'a> {
+    /// The operation, then [`FAILED`], then the causes.
+    message: String,
+    operation_len: usize,
+    frames: String,
+    /// Takes the place of a chain that is not fit for a subscriber.
+    ///
+    /// Subscribers walk `source()` to its end and print what they find. A cycle would hang them, a
+    /// panicking `Display` would lose the event, and a newline would forge a log line.
+    stand_in: Option<Retold>,
+    file: Cow<'a, str>,
+    line: u32,
+}
+
+impl<'a> Texts<'a> {
+    fn of(error: &'a Error, filter: Filter<'_>) -> Self {
+        let operation = filter.line(error.operation());
+        let causes = Causes::of(error, filter);
+        let mut message = String::with_capacity(256);
+        message.extend([&*operation, FAILED]);
+        let is_fit = causes.well_behaved && matches!(operation, Cow::Borrowed(_));
+        let stand_in = (!is_fit).then(|| Retold::new(message.clone(), &causes.texts));
+        for text in &causes.texts {
+            message.extend([": ", text]);
+        }
+
+        let innermost = error.first_frame().location();
+        let (file, line) = match error.find().and_then(Panic::location) {
+            Some(panic) => (panic.file(), panic.line()),
+            None => (innermost.file(), innermost.line()),
+        };
+        Self {
+            message,
+            operation_len: operation.len(),
+            frames: frames(error, filter),
+            stand_in,
+            file: filter.line(file),
+            line,
         }
     }
 
-    pub(crate) fn message(&self) -> String {
-        format!("{}{}", self.error, self.causes)
+    fn operation(&self) -> &str {
+        &self.message[..self.operation_len]
     }
 
-    pub(crate) fn frames(&self) -> String {
-        let frames: Vec<_> = self.error.frames().map(ToString::to_string).collect();
-        frames.join("; ")
+    fn headline(&self) -> &str {
+        &self.message[..self.operation_len + FAILED.len()]
     }
-}
 
-/// A chain of our own texts, for when the real one is not fit for a subscriber.
-///
-/// Subscribers walk `source()` to its end and print what they find. A cycle would hang them, a
-/// panicking `Display` would lose the event, and a newline would forge a log line.
-#[derive(thiserror::Error)]
-#[error("{text}")]
-struct StandIn {
-    text: String,
-    source: Option<Box<dyn StdError>>,
-}
-
-impl StandIn {
-    fn new(error: &Error, causes: &Causes) -> Self {
-        let source = causes.texts.iter().rev().fold(None, |source, text| {
-            let text = text.clone();
-            Some(Box::new(Self { text, source }) as Box<dyn StdError>)
-        });
-        let text = error.to_string();
-        Self { text, source }
+    fn as_error(&'a self, error: &'a Error) -> Link<'a> {
+        self.stand_in.as_ref().map_or(error, |stand_in| stand_in)
     }
 }
 
-impl fmt::Debug for StandIn {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Failure").field(&self.text).finish()
+fn frames(error: &Error, filter: Filter<'_>) -> String {
+    let mut text = String::with_capacity(256);
+    for frame in error.frames() {
+        let place = frame.location();
+        let separator = if text.is_empty() { "" } else { "; " };
+        text.extend([
+            separator,
+            &filter.line(frame.operation()),
+            " at ",
+            &filter.line(place.file()),
+        ]);
+        _ = write!(text, ":{}:{}", place.line(), place.column());
     }
+    text
 }

@@ -63,9 +63,9 @@ fn a_clone_that_a_callback_kept_never_changes() {
 }
 
 #[test]
-fn a_transparent_variant_hides_the_error_as_the_docs_warn() {
+fn a_transparent_variant_keeps_the_id() {
     let inner = Error::new(DbError);
     let outer = Error::new(AppError::Transparent(inner.clone()));
-    assert_ne!(outer.id(), inner.id());
+    assert_eq!(outer.id(), inner.id());
     assert_eq!(outer.find(), Some(&DbError));
 }

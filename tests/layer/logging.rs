@@ -31,6 +31,7 @@ async fn the_event_has_these_fields() {
         "error": "checkout failed",
         "error.id": error.id().to_string(),
         "error.type": "_OTHER",
+        "error.fingerprint": error.fingerprint().to_string(),
         "operation": "checkout",
         "phase": "call",
         "exception.message": format!("checkout failed: {DbError}"),

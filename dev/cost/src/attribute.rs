@@ -16,11 +16,17 @@ pub(crate) const CASES: &[Case] = &[
     Case::new("attribute, success", "wrap-error", || {
         calling(wrapped, true)
     }),
+    Case::new("attribute, success", "wrap-error, keep", || {
+        calling(kept, true)
+    }),
     Case::new("attribute, failure", "fn-error-context", || {
         calling(with_context, false)
     }),
     Case::new("attribute, failure", "wrap-error", || {
         calling(wrapped, false)
+    }),
+    Case::new("attribute, failure", "wrap-error, keep", || {
+        calling(kept, false)
     }),
 ];
 
@@ -44,5 +50,10 @@ async fn instrumented(succeed: bool) -> Result<u64, Refused> {
 
 #[wrap_error(|e| _ = black_box(e))]
 async fn wrapped(succeed: bool) -> wrap_error::Result<u64> {
+    Ok(ready(answer(succeed)).await? + 1)
+}
+
+#[wrap_error(|e| _ = black_box(e), keep = true)]
+async fn kept(succeed: bool) -> anyhow::Result<u64> {
     Ok(ready(answer(succeed)).await? + 1)
 }

@@ -4,9 +4,11 @@ use std::hint::black_box;
 
 use bytes::Bytes;
 use fixtures::rpc::{Other, OtherServer, Text};
+use http::header::CONTENT_TYPE;
 use http::{Request, Response};
 use http_body_util::{BodyExt, Full};
 use tonic::Status;
+use tonic::metadata::GRPC_CONTENT_TYPE;
 use tower::{Layer, Service};
 use wrap_error::WrapErrorLayer;
 use wrap_error::grpc::Grpc;
@@ -54,6 +56,7 @@ where
 {
     Box::new(move || {
         let request = Request::post("/probe.Other/Unary")
+            .header(CONTENT_TYPE, GRPC_CONTENT_TYPE)
             .body(Full::from(message))
             .unwrap();
         let Ok(response) = serve(&mut service, request);

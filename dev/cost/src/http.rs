@@ -45,10 +45,18 @@ fn routes() -> Router {
 
 /// The document that we send, written by hand.
 async fn own_problem() -> Response {
-    let id = format!("{:016x}", black_box(0x0123_4567_89ab_cdef_u64));
-    let problem = json!({ "title": "Internal Server Error", "status": 500, "error_id": id });
+    document(StatusCode::INTERNAL_SERVER_ERROR, &new_id())
+}
+
+pub(crate) fn new_id() -> String {
+    format!("{:016x}", black_box(0x0123_4567_89ab_cdef_u64))
+}
+
+pub(crate) fn document(status: StatusCode, id: &str) -> Response {
+    let problem =
+        json!({ "title": status.canonical_reason(), "status": status.as_u16(), "error_id": id });
     let headers = [(CONTENT_TYPE, "application/problem+json")];
-    (StatusCode::INTERNAL_SERVER_ERROR, headers, Json(problem)).into_response()
+    (status, headers, Json(problem)).into_response()
 }
 
 fn stack() -> Router {
@@ -63,7 +71,7 @@ fn ours() -> Router {
     routes().layer(WrapErrorLayer::with_callback(|e| _ = black_box(e)).http())
 }
 
-fn getting(router: Router, path: &'static str) -> Call {
+pub(crate) fn getting(router: Router, path: &'static str) -> Call {
     // Otherwise axum applies the layers again for each request.
     let mut router = router.with_state::<()>(());
     Box::new(move || {

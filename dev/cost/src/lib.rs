@@ -1,6 +1,7 @@
 //! The cases that the three benchmarks measure. `docs/cost.md` has the method and the figures.
 
 mod attribute;
+mod deployed;
 mod grpc;
 mod http;
 pub mod layer;
@@ -46,9 +47,15 @@ impl Case {
 }
 
 pub fn cases() -> impl Iterator<Item = &'static Case> {
-    [layer::CASES, attribute::CASES, http::CASES, grpc::CASES]
-        .into_iter()
-        .flatten()
+    [
+        deployed::CASES,
+        layer::CASES,
+        attribute::CASES,
+        http::CASES,
+        grpc::CASES,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 /// Sets std's backtrace switch, which a process reads only once.
@@ -102,10 +109,12 @@ fn finish<F: Future>(future: F) -> F::Output {
 /// `poll_ready`, `call`, the poll and the drop, on a service that the optimizer knows nothing of.
 #[inline(always)]
 fn serve<S: Service<R>, R>(service: &mut S, request: R) -> Result<S::Response, S::Error> {
-    let service = black_box(service);
     let cx = &mut Context::from_waker(Waker::noop());
-    assert!(matches!(service.poll_ready(cx), Poll::Ready(Ok(()))));
-    finish(service.call(request))
+    assert!(matches!(
+        black_box(&mut *service).poll_ready(cx),
+        Poll::Ready(Ok(()))
+    ));
+    finish(black_box(service).call(request))
 }
 
 #[test]

@@ -1,0 +1,33 @@
+//! What the generated code calls things.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote_spanned};
+use syn::Path;
+
+pub(crate) struct Names {
+    krate: Option<Path>,
+    pub(crate) slot: Ident,
+}
+
+impl Names {
+    pub(crate) fn new(krate: Option<Path>) -> Self {
+        // Hygiene doesn't keep constants and statics from taking a name.
+        let slot = Ident::new("__wrap_error_slot", Span::mixed_site());
+        Self { krate, slot }
+    }
+
+    /// The path of the module that the generated code calls, for code located `at` a span.
+    pub(crate) fn private(&self, at: Span) -> TokenStream {
+        self.private_at(Span::mixed_site().located_at(at))
+    }
+
+    /// The same with just that span, hygiene and all.
+    pub(crate) fn private_at(&self, span: Span) -> TokenStream {
+        let default = || quote_spanned!(span=> ::wrap_error);
+        let krate = self
+            .krate
+            .as_ref()
+            .map_or_else(default, Path::to_token_stream);
+        quote_spanned!(span=> #krate::__private)
+    }
+}

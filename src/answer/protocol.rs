@@ -1,0 +1,72 @@
+use std::task::Poll;
+
+use bytes::Bytes;
+use http::response::Parts;
+use http::{HeaderMap, Response};
+
+use super::exchange::Exchange;
+use super::mode::Mode;
+use crate::error::{Error, Failure, Phase};
+
+/// A mode that answers the client instead of returning an error.
+pub trait Protocol: Mode {
+    /// What must be remembered while a body is passed on.
+    type Stream;
+
+    /// Reports a failure that left no response, and writes one.
+    fn answer(exchange: &Exchange<Self>, failure: Failure, phase: Phase, head: &mut Parts)
+    -> Bytes;
+
+    /// Looks for a failure in a response. `length` gives its body's, if that is known.
+    fn inspect(
+        exchange: &mut Exchange<Self>,
+        head: &mut Parts,
+        length: impl FnOnce() -> Option<u64>,
+    ) -> Handling<Self>;
+
+    /// Polls a body, for a protocol that has to listen in.
+    #[inline]
+    fn poll_body<T>(_stream: &mut Self::Stream, poll: impl FnOnce() -> Poll<T>) -> Poll<T> {
+        poll()
+    }
+
+    /// Looks for a failure in a body's trailers.
+    fn inspect_trailers(_: &Exchange<Self>, _: Self::Stream, _trailers: &mut HeaderMap) {}
+
+    /// Reports a body's failure. It ends with the trailers returned, or is aborted with the error.
+    fn interrupt(
+        exchange: &Exchange<Self>,
+        stream: Self::Stream,
+        failure: Failure,
+    ) -> Result<HeaderMap, Error>;
+
+    /// The code of a body that is dropped unfinished.
+    fn cancelled(stream: &Self::Stream) -> Self::Code;
+}
+
+/// What to do with a response's body.
+#[allow(missing_debug_implementations)]
+pub enum Handling<P: Protocol> {
+    /// Pass it on.
+    Success(P::Stream),
+    /// Pass it on. It belongs to a failure that has been reported, so dropping it is no other.
+    Failure(P::Stream),
+    /// Send this instead.
+    Replace(Bytes),
+    /// Read it, and send what the function makes of it.
+    Rewrite(Rewrite<P>),
+}
+
+pub(super) type Rewrite<P> = fn(&Exchange<P>, &mut Parts, &[u8]) -> Bytes;
+
+/// Reports a failure that left no response, and makes one.
+#[cold]
+pub(super) fn respond<P: Protocol>(
+    exchange: &Exchange<P>,
+    failure: Failure,
+    phase: Phase,
+) -> Response<Bytes> {
+    let (mut head, ()) = Response::new(()).into_parts();
+    let body = P::answer(exchange, failure, phase, &mut head);
+    Response::from_parts(head, body)
+}

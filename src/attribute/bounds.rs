@@ -1,0 +1,81 @@
+//! What `#[wrap_error]` asks of a function's types. Each trait is there for its error message.
+//!
+//! They have parameters where associated types would do, since those make rustc say it twice.
+
+use std::task::Poll;
+
+use tower::BoxError;
+
+use crate::error::{Error, Failure};
+
+#[diagnostic::on_unimplemented(
+    message = "`#[wrap_error]` needs a function that returns a `Result`",
+    label = "`{Self}` is not a `Result`"
+)]
+pub trait Outcome<T, E> {}
+
+#[diagnostic::do_not_recommend]
+impl<T, E> Outcome<T, E> for Result<T, E> {}
+
+#[diagnostic::on_unimplemented(
+    message = "a function under `#[wrap_error]` can't fail with `{Self}`",
+    label = "the error type must be `From<wrap_error::Error> + Into<BoxError> + 'static`",
+    note = "with thiserror, add the variant `#[error(transparent)] Wrapped(#[from] wrap_error::Error)`",
+    note = "every failure then leaves in that variant: if callers match on the others, write `#[wrap_error(keep = true)]`"
+)]
+pub trait Declared: Sized + 'static {
+    const FROM_ERROR: fn(Error) -> Self;
+    const INTO_FAILURE: fn(Self) -> Failure;
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: From<Error> + Into<BoxError> + 'static> Declared for E {
+    const FROM_ERROR: fn(Error) -> E = E::from;
+    const INTO_FAILURE: fn(E) -> Failure = Failure::new;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a function under `#[wrap_error(keep = true)]` can't return a panic as `{Self}`",
+    label = "the error type must be `From<wrap_error::Error> + 'static`",
+    note = "with thiserror, add the variant `#[error(transparent)] Wrapped(#[from] wrap_error::Error)`",
+    note = "errors that the function returns today will not use it"
+)]
+pub trait Kept: Sized + 'static {
+    const FROM_ERROR: fn(Error) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: From<Error> + 'static> Kept for E {
+    const FROM_ERROR: fn(Error) -> E = E::from;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "under `#[wrap_error]`, `?` needs a `Result`",
+    label = "this is `{Self}`",
+    note = "on an `Option`, choose an answer with `.or_problem(StatusCode::NOT_FOUND)` from `wrap_error::prelude`, or an error with `.ok_or(..)`"
+)]
+pub trait Operand<T, C> {
+    fn split(self) -> Result<T, C>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, C> Operand<T, C> for Result<T, C> {
+    #[inline]
+    fn split(self) -> Self {
+        self
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, C> Operand<Poll<T>, C> for Poll<Result<T, C>> {
+    fn split(self) -> Result<Poll<T>, C> {
+        Ok(self?)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, C> Operand<Poll<Option<T>>, C> for Poll<Option<Result<T, C>>> {
+    fn split(self) -> Result<Poll<Option<T>>, C> {
+        Ok(self?)
+    }
+}

@@ -1,0 +1,41 @@
+//! What the code from `#[wrap_error]` calls. None of it is public API.
+
+#![allow(missing_docs, missing_debug_implementations)]
+#![allow(
+    clippy::missing_errors_doc,
+    clippy::must_use_candidate,
+    clippy::unused_self
+)]
+
+mod bounds;
+mod keep;
+mod lending;
+mod question;
+mod run;
+mod slot;
+
+pub use question::{offer, question};
+pub use run::{Running, call, run};
+pub use slot::{open, open_keeping};
+
+#[cfg(feature = "registry")]
+pub use {crate::report::registry::operation, inventory};
+
+/// Lists a function. The attribute can't tell whether this crate has the feature, so it always asks.
+#[cfg(feature = "registry")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __register {
+    ($operation:expr) => {
+        $crate::__private::inventory::submit!($operation);
+    };
+}
+
+#[cfg(not(feature = "registry"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __register {
+    ($($operation:tt)*) => {};
+}
+
+pub use __register as register;

@@ -1,0 +1,92 @@
+//! What becomes of a `?`. The operator itself stays, and is given what `raise` returns.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+use std::panic::Location;
+
+use super::bounds::Operand;
+use super::slot::{Site, Slot};
+use crate::error::{Failure, IntoFailure, Values};
+
+#[inline]
+pub fn question<T, C: IntoFailure<M>, M>(operand: impl Operand<T, C>) -> Question<T> {
+    Question(operand.split().map_err(C::into_failure))
+}
+
+/// The operand of a `?`, whose error will be wrapped.
+pub struct Question<T>(Result<T, Failure>);
+
+impl<T> Question<T> {
+    /// Gives the operand the function's own error type, so that the `?` has nothing to convert.
+    #[inline]
+    #[track_caller]
+    pub fn raise<U, E: 'static, S: Fn() -> Site<E>, V: Values>(
+        self,
+        slot: &mut Slot<U, E, S, V>,
+    ) -> Result<T, E> {
+        let location = Location::caller();
+        self.0.map_err(|failure| slot.raise(failure, location))
+    }
+}
+
+#[inline]
+pub fn offer<T, C, U, E, S, V>(
+    operand: impl Operand<T, C>,
+    _: &Slot<U, E, S, V>,
+) -> Offer<T, C, E> {
+    Offer(Unconvertible(Some(operand.split())), PhantomData)
+}
+
+/// The operand of a `?` under `keep`.
+///
+/// It has a `raise` only if the function's error can be made from its own. Otherwise the search
+/// for that method goes on through `Deref`.
+pub struct Offer<T, C, E>(Unconvertible<T, C>, PhantomData<fn() -> E>);
+
+impl<T, C, E: From<C>> Offer<T, C, E> {
+    /// Leaves the error to the `?`.
+    #[inline]
+    #[track_caller]
+    pub fn raise<U, S, V>(mut self, slot: &mut Slot<U, E, S, V>) -> Result<T, C> {
+        let operand = self.0.take();
+        if operand.is_err() {
+            slot.pass(Location::caller());
+        }
+        operand
+    }
+}
+
+impl<T, C, E> Deref for Offer<T, C, E> {
+    type Target = Unconvertible<T, C>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T, C, E> DerefMut for Offer<T, C, E> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}
+
+pub struct Unconvertible<T, C>(Option<Result<T, C>>);
+
+impl<T, C> Unconvertible<T, C> {
+    #[inline]
+    fn take(&mut self) -> Result<T, C> {
+        self.0.take().expect("each operand is raised once")
+    }
+
+    #[inline]
+    #[track_caller]
+    pub fn raise<M, U, E: 'static, S, V>(&mut self, slot: &mut Slot<U, E, S, V>) -> Result<T, E>
+    where
+        C: IntoFailure<M>,
+        S: Fn() -> Site<E>,
+        V: Values,
+    {
+        question(self.take()).raise(slot)
+    }
+}

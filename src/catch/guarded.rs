@@ -1,0 +1,98 @@
+//! Polling somebody else's future, stream or body.
+
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use pin_project_lite::pin_project;
+
+use super::contain::contain;
+use super::unwind::{Unwind, catch};
+
+/// How wrapped code failed.
+pub(crate) enum Fault<E> {
+    Error(E),
+    Panic(Unwind),
+}
+
+impl<E> Fault<E> {
+    /// One result for both ways to fail.
+    #[inline]
+    pub(crate) fn flatten<T>(caught: Result<Result<T, E>, Unwind>) -> Result<T, Self> {
+        match caught {
+            Ok(Ok(value)) => Ok(value),
+            Ok(Err(error)) => Err(Self::Error(error)),
+            Err(unwind) => Err(Self::Panic(unwind)),
+        }
+    }
+}
+
+pin_project! {
+    /// Holds a future, stream or body until it ends, so it is never polled after that.
+    ///
+    /// After a future's fault, and after any panic, the holder must [`discard`](Self::discard) it.
+    pub(crate) struct Guarded<T> {
+        #[pin]
+        inner: Option<T>,
+    }
+}
+
+impl<T> Guarded<T> {
+    pub(crate) fn new(inner: Option<T>) -> Self {
+        Self { inner }
+    }
+
+    pub(crate) fn get(&self) -> Option<&T> {
+        self.inner.as_ref()
+    }
+
+    /// Drops the value after a failure, and before the callback, so its permits and locks are free.
+    #[inline]
+    pub(crate) fn discard(self: Pin<&mut Self>) {
+        let mut inner = self.project().inner;
+        contain("a failed future's, stream's or body's Drop", || {
+            inner.set(None);
+        });
+    }
+
+    /// Polls a stream or a body for its next item.
+    #[inline]
+    pub(crate) fn poll_next<I, E>(
+        self: Pin<&mut Self>,
+        poll: impl FnOnce(Pin<&mut T>) -> Poll<Option<Result<I, E>>>,
+    ) -> Poll<Option<Result<I, Fault<E>>>> {
+        let mut inner = self.project().inner;
+        let polled = catch(|| {
+            let polled = inner.as_mut().as_pin_mut().map_or(Poll::Ready(None), poll);
+            if matches!(polled, Poll::Ready(None)) {
+                inner.set(None);
+            }
+            polled
+        });
+        match polled {
+            Ok(polled) => polled.map_err(Fault::Error),
+            Err(unwind) => Poll::Ready(Some(Err(Fault::Panic(unwind)))),
+        }
+    }
+}
+
+impl<F: Future<Output = Result<T, E>>, T, E> Future for Guarded<F> {
+    type Output = Result<T, Fault<E>>;
+
+    #[inline(always)]
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let mut inner = self.project().inner;
+        assert!(inner.is_some(), "future polled after it finished");
+        let polled = catch(|| {
+            let future = inner.as_mut().as_pin_mut();
+            let polled = future.map_or(Poll::Pending, |future| future.poll(cx));
+            if matches!(polled, Poll::Ready(Ok(_))) {
+                inner.set(None);
+            }
+            polled
+        });
+        match polled {
+            Ok(polled) => polled.map_err(Fault::Error),
+            Err(unwind) => Poll::Ready(Err(Fault::Panic(unwind))),
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! What we know of other crates' errors, a file for each crate. None of it knows of ours.
+//!
+//! Where a feature is off, a stand-in that recognises nothing takes the file's place.
+
+pub(crate) mod anyhow;
+pub(crate) mod eyre;
+pub(crate) mod h2;
+mod link;
+mod report;
+
+pub(crate) use link::{Link, debug_start, downcast, exactly, held_by, same, take_as};
+pub(crate) use report::{Report, adds_context};
+
+#[cfg(feature = "axum")]
+pub(crate) mod axum;
+#[cfg(all(not(feature = "axum"), any(feature = "http", feature = "tonic")))]
+#[path = "absent/axum.rs"]
+pub(crate) mod axum;
+
+#[cfg(any(feature = "axum", feature = "tonic"))]
+pub(crate) mod axum_core;
+#[cfg(not(any(feature = "axum", feature = "tonic")))]
+#[path = "absent/axum_core.rs"]
+pub(crate) mod axum_core;
+
+#[cfg(feature = "tokio")]
+pub(crate) mod tokio;
+#[cfg(not(feature = "tokio"))]
+#[path = "absent/tokio.rs"]
+pub(crate) mod tokio;
+
+#[cfg(feature = "tonic")]
+pub(crate) mod tonic;
+#[cfg(not(feature = "tonic"))]
+#[path = "absent/tonic.rs"]
+pub(crate) mod tonic;
+
+#[cfg(any(feature = "http", feature = "tonic"))]
+pub(crate) mod tower;
+#[cfg(not(any(feature = "http", feature = "tonic")))]
+#[path = "absent/tower.rs"]
+pub(crate) mod tower;

@@ -1,0 +1,39 @@
+use tower::BoxError;
+
+use crate::error::{Error, Result};
+
+/// Wraps a `Result`'s error, for `?` in a function without the attribute.
+///
+/// ```
+/// use wrap_error::{Result, prelude::*};
+///
+/// fn port(text: &str) -> Result<u16> {
+///     text.parse().wrap_error()
+/// }
+///
+/// assert!(port("x").unwrap_err().find::<std::num::ParseIntError>().is_some());
+/// ```
+pub trait WrapResult<T>: Sealed {
+    /// Turns the error into an [`Error`], with a frame named `operation` at this line.
+    ///
+    /// # Errors
+    ///
+    /// If `self` is an `Err`.
+    #[track_caller]
+    fn wrap_error(self) -> Result<T>;
+}
+
+pub trait Sealed {}
+
+impl<T, E> Sealed for Result<T, E> {}
+
+impl<T, E: Into<BoxError> + 'static> WrapResult<T> for Result<T, E> {
+    #[inline]
+    fn wrap_error(self) -> Result<T> {
+        // A closure would take the caller's place.
+        match self {
+            Ok(value) => Ok(value),
+            Err(cause) => Err(Error::new(cause)),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+use std::sync::Arc;
+
+use tonic::Status;
+use tonic::server::NamedService;
+
+use super::fit::Budget;
+use super::mode::{Grpc, Hooks};
+use crate::answer::Readiness;
+use crate::error::Error;
+use crate::layer::{IntoError, WrapError, WrapErrorLayer};
+
+impl<C> WrapErrorLayer<IntoError, C> {
+    /// Answers each failure with a gRPC status, so the service never fails. Give the layer to
+    /// tonic's `Server::layer`, or put it around one service for `add_service`.
+    /// Needs the `tonic` feature.
+    ///
+    /// The [table of answers](crate::http#answers) says which status each failure gets. The error's
+    /// [context](Error::context) holds the [`Code`](tonic::Code) and a
+    /// [`RequestInfo`](crate::http::RequestInfo). Of nested layers, the innermost answers.
+    ///
+    /// ```
+    /// use tonic::transport::Server;
+    /// use wrap_error::WrapErrorLayer;
+    ///
+    /// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{e:#}")).grpc();
+    /// let server = Server::builder().layer(layer);
+    /// ```
+    pub fn grpc(self) -> WrapErrorLayer<Grpc, C> {
+        self.with_mode(Grpc {
+            budget: Budget::DEFAULT,
+            readiness: Readiness::default(),
+        })
+    }
+}
+
+impl<C> WrapErrorLayer<Grpc, C> {
+    /// Chooses the answer to your own errors. `None`, an OK status or a panic leaves it to the
+    /// defaults.
+    ///
+    /// It is asked about a handler's own [`Status`] too. A second call replaces the first.
+    ///
+    /// ```
+    /// use std::num::ParseIntError;
+    /// use tonic::Status;
+    /// use wrap_error::WrapErrorLayer;
+    ///
+    /// let layer = WrapErrorLayer::new().grpc().classify(|e| {
+    ///     e.find::<ParseIntError>()?;
+    ///     Some(Status::invalid_argument("expected a number"))
+    /// });
+    /// ```
+    pub fn classify(
+        mut self,
+        classify: impl Fn(&Error) -> Option<Status> + Send + Sync + 'static,
+    ) -> Self {
+        self.wrapper
+            .set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)));
+        self
+    }
+
+    /// Sets how many bytes of headers your clients accept. The default is 8 KiB, above which
+    /// several refuse a status and report another code.
+    ///
+    /// A status is trimmed to that, counted after encoding and as HTTP/2 counts, less room for what
+    /// the server adds: a sixteenth, but from 128 to 512 bytes. A size below 384 is raised to that,
+    /// which holds a code and an error id.
+    pub fn max_status_size(mut self, bytes: usize) -> Self {
+        self.mode.budget = Budget::within(bytes);
+        self
+    }
+}
+
+impl<S: NamedService, M, C> NamedService for WrapError<S, M, C> {
+    const NAME: &'static str = S::NAME;
+}

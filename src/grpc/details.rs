@@ -1,0 +1,50 @@
+//! The copy of the message in rich details. Python's client raises if the two differ.
+//!
+//! The details are a `google.rpc.Status`. Finding one of its fields isn't worth a protobuf library.
+
+/// The key of field 2, which has a length.
+const MESSAGE_KEY: u8 = 2 << 3 | 2;
+
+/// The details without their copy of `message`, if they have one.
+pub(super) fn without_message(details: &[u8], message: &[u8]) -> Option<Vec<u8>> {
+    let mut rest = details;
+    loop {
+        let before = &details[..details.len() - rest.len()];
+        let key = varint(&mut rest)?;
+        let number = varint(&mut rest)?;
+        let length = match key & 7 {
+            0 => 0,
+            2 => usize::try_from(number).ok()?,
+            _ => return None,
+        };
+        let (value, after) = rest.split_at_checked(length)?;
+        if key == u64::from(MESSAGE_KEY) {
+            return (value == message).then(|| [before, after].concat());
+        }
+        rest = after;
+    }
+}
+
+/// Puts a copy back. Fields may come in any order.
+pub(super) fn add_message(details: &mut Vec<u8>, message: &[u8]) {
+    details.push(MESSAGE_KEY);
+    let mut length = message.len();
+    while length >= 0x80 {
+        details.push(length.to_le_bytes()[0] | 0x80);
+        length >>= 7;
+    }
+    details.push(length.to_le_bytes()[0]);
+    details.extend_from_slice(message);
+}
+
+fn varint(bytes: &mut &[u8]) -> Option<u64> {
+    let last = bytes.iter().take(10).position(|byte| byte & 0x80 == 0)?;
+    let (digits, rest) = bytes.split_at(last + 1);
+    *bytes = rest;
+    Some(
+        digits
+            .iter()
+            .rev()
+            .fold(0, |n, byte| n << 7 | u64::from(byte & 0x7f)),
+    )
+}

@@ -1,0 +1,62 @@
+//! A problem in gRPC's terms.
+
+use base64::Engine;
+use http::{HeaderMap, HeaderName, HeaderValue};
+use tonic::Code;
+use tonic::metadata::MetadataMap;
+
+use super::wire::BASE64;
+use crate::classify::Problem;
+
+/// HTTP/2 forbids these, and resets a stream that has one in its trailers.
+const OF_A_CONNECTION: [&str; 4] = ["connection", "keep-alive", "proxy-connection", "upgrade"];
+
+pub(super) fn translate(problem: &Problem) -> (Code, &str, MetadataMap) {
+    let headers = problem
+        .headers()
+        .filter(|(name, value)| is_metadata(name, value));
+    let headers: HeaderMap = headers
+        .map(|(name, value)| (name.clone(), value.clone()))
+        .collect();
+    (
+        code(problem.status().as_u16()),
+        problem.get_detail().unwrap_or(problem.get_title()),
+        MetadataMap::from_headers(headers),
+    )
+}
+
+/// The code that `google.rpc.Code` pairs with the status.
+fn code(status: u16) -> Code {
+    match status {
+        400 | 422 => Code::InvalidArgument,
+        401 => Code::Unauthenticated,
+        403 => Code::PermissionDenied,
+        404 => Code::NotFound,
+        409 => Code::Aborted,
+        413 | 429 => Code::ResourceExhausted,
+        416 => Code::OutOfRange,
+        499 => Code::Cancelled,
+        501 => Code::Unimplemented,
+        503 => Code::Unavailable,
+        504 => Code::DeadlineExceeded,
+        _ if status < 500 => Code::FailedPrecondition,
+        _ => Code::Internal,
+    }
+}
+
+/// A client that can't read a field may report another code than ours.
+fn is_metadata(name: &HeaderName, value: &HeaderValue) -> bool {
+    let name = name.as_str();
+    let is_name = name
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte));
+    let is_value = if name.ends_with("-bin") {
+        BASE64.decode(value).is_ok()
+    } else {
+        value
+            .as_bytes()
+            .iter()
+            .all(|byte| (b' '..=b'~').contains(byte))
+    };
+    is_name && is_value && !OF_A_CONNECTION.contains(&name)
+}

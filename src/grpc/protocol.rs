@@ -1,0 +1,131 @@
+//! Finding the failure in a gRPC call.
+
+use std::task::Poll;
+
+use bytes::Bytes;
+use http::header::CONTENT_TYPE;
+use http::response::Parts;
+use http::{HeaderMap, StatusCode};
+use tonic::metadata::GRPC_CONTENT_TYPE;
+use tonic::{Code, Status};
+
+use super::mode::Grpc;
+use super::origin::Answered;
+use super::trail::{self, Trail};
+use super::{send, wire};
+use crate::answer::{Exchange, Handling, Protocol};
+use crate::error::{Error, Failure, Phase};
+
+/// A response body on its way.
+#[derive(Debug)]
+pub struct Stream {
+    /// Whether a failure can be told in trailers.
+    native: bool,
+    trail: Trail,
+}
+
+impl Protocol for Grpc {
+    type Stream = Stream;
+
+    fn answer(
+        exchange: &Exchange<Self>,
+        failure: Failure,
+        phase: Phase,
+        head: &mut Parts,
+    ) -> Bytes {
+        // Any other client would take gRPC's 200 for a success.
+        if !exchange.call.is_grpc {
+            head.status = StatusCode::INTERNAL_SERVER_ERROR;
+        }
+        head.headers.insert(CONTENT_TYPE, GRPC_CONTENT_TYPE);
+        let (mut status, answered) = send::answer(exchange, failure, phase, &mut head.headers);
+        status.set_source(answered);
+        head.extensions.insert(status);
+        Bytes::new()
+    }
+
+    #[inline]
+    fn inspect(
+        exchange: &mut Exchange<Self>,
+        head: &mut Parts,
+        _: impl FnOnce() -> Option<u64>,
+    ) -> Handling<Self> {
+        let stream = Stream {
+            native: wire::is_native(&head.headers),
+            trail: Trail::default(),
+        };
+        match wire::failure_code(&head.headers) {
+            Some(code) => {
+                inspect_failure(exchange, code, head);
+                Handling::Failure(stream)
+            }
+            None => Handling::Success(stream),
+        }
+    }
+
+    #[inline]
+    fn poll_body<T>(stream: &mut Stream, poll: impl FnOnce() -> Poll<T>) -> Poll<T> {
+        stream.trail.listen(poll)
+    }
+
+    #[inline]
+    fn inspect_trailers(exchange: &Exchange<Self>, stream: Stream, trailers: &mut HeaderMap) {
+        if let Some(code) = wire::failure_code(trailers) {
+            let mut sent = wire::read(code, trailers);
+            if let Some(source) = stream.trail.source_of(&sent) {
+                sent.set_source(source);
+            }
+            trail::announce(send::review(exchange, &mut sent, Phase::Stream, trailers));
+        }
+    }
+
+    fn interrupt(
+        exchange: &Exchange<Self>,
+        stream: Stream,
+        failure: Failure,
+    ) -> Result<HeaderMap, Error> {
+        if !stream.native {
+            return Err(exchange.abort(failure, None));
+        }
+        let mut trailers = HeaderMap::new();
+        let (_, answered) = send::answer(exchange, failure, Phase::Stream, &mut trailers);
+        trail::announce(answered);
+        Ok(trailers)
+    }
+
+    fn cancelled(_: &Stream) -> Code {
+        Code::Cancelled
+    }
+}
+
+/// tonic puts a handler's `Status` into the response's extensions, source and all.
+#[cold]
+fn inspect_failure(exchange: &mut Exchange<Grpc>, code: Code, head: &mut Parts) {
+    let Parts {
+        headers,
+        extensions,
+        ..
+    } = head;
+    let mut review = |sent: &mut Status, headers: &mut HeaderMap| {
+        // That is how tonic's routes and its generated servers answer a method that they lack.
+        let is_bare = code == Code::Unimplemented && sent.message().is_empty();
+        exchange.call.is_unknown =
+            Answered::of(sent).map_or(is_bare, |inner| inner.is_unknown_method);
+        let answered = send::review(exchange, sent, Phase::Call, headers);
+        sent.set_source(answered);
+    };
+    match extensions.get_mut::<Status>() {
+        Some(sent) if is_written(sent, code, headers) => review(sent, headers),
+        _ => {
+            let mut sent = wire::read(code, headers);
+            review(&mut sent, headers);
+            extensions.insert(sent);
+        }
+    }
+}
+
+/// Whether `status` is still the one in the headers. A layer's message may have been cut to fit.
+fn is_written(status: &Status, code: Code, headers: &HeaderMap) -> bool {
+    status.code() == code
+        && (Answered::of(status).is_some() || wire::message(headers).eq(status.message().bytes()))
+}

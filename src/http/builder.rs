@@ -1,0 +1,108 @@
+use std::sync::Arc;
+
+use bytes::Bytes;
+use http::Response;
+
+use super::mode::{Hooks, Http};
+use crate::answer::Readiness;
+use crate::classify::Problem;
+use crate::error::Error;
+use crate::layer::{IntoError, WrapErrorLayer};
+
+impl<C> WrapErrorLayer<IntoError, C> {
+    /// Answers each failure with a [`Problem`] document, so the service never fails and axum's
+    /// `Router::layer` or plain hyper takes it as it is.
+    /// Needs the `http` or `axum` feature.
+    ///
+    /// The [module's page](crate::http) says which answer each failure gets.
+    ///
+    /// The error's [context](Error::context) holds the [`StatusCode`](http::StatusCode) and a
+    /// [`RequestInfo`](super::RequestInfo). Of nested layers, the innermost answers.
+    ///
+    /// ```
+    /// use axum::{Router, routing::get};
+    /// use wrap_error::WrapErrorLayer;
+    ///
+    /// let app: Router = Router::new()
+    ///     .route("/", get(async || "hello"))
+    ///     .layer(WrapErrorLayer::with_callback(|e| eprintln!("{e:#}")).http());
+    /// ```
+    pub fn http(self) -> WrapErrorLayer<Http, C> {
+        self.with_mode(Http {
+            blame_uploads: false,
+            rewrite_plain_errors: false,
+            readiness: Readiness::default(),
+        })
+    }
+}
+
+impl<C> WrapErrorLayer<Http, C> {
+    /// Chooses the answer to your own errors. `None`, or a panic, leaves it to the defaults.
+    ///
+    /// It isn't asked about responses that a handler built. A second call replaces the first.
+    ///
+    /// ```
+    /// use std::num::ParseIntError;
+    /// use http::StatusCode;
+    /// use wrap_error::{WrapErrorLayer, http::Problem};
+    ///
+    /// let layer = WrapErrorLayer::new().http().classify(|e| {
+    ///     e.find::<ParseIntError>()?;
+    ///     Some(Problem::new(StatusCode::BAD_REQUEST).detail("expected a number"))
+    /// });
+    /// ```
+    pub fn classify(
+        mut self,
+        classify: impl Fn(&Error) -> Option<Problem> + Send + Sync + 'static,
+    ) -> Self {
+        self.wrapper
+            .set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)));
+        self
+    }
+
+    /// Replaces the format of the answers. If `render` panics, the client gets the usual one.
+    ///
+    /// The returned body and headers are sent, with the problem's own headers and under its status.
+    ///
+    /// ```
+    /// use http::Response;
+    /// use wrap_error::WrapErrorLayer;
+    ///
+    /// let layer = WrapErrorLayer::new().http().render(|problem, e| {
+    ///     let text = format!("{} (error {})", problem.get_title(), e.id());
+    ///     Response::builder().header("content-type", "text/plain").body(text.into()).unwrap()
+    /// });
+    /// ```
+    pub fn render(
+        mut self,
+        render: impl Fn(&Problem, &Error) -> Response<Bytes> + Send + Sync + 'static,
+    ) -> Self {
+        self.wrapper
+            .set_mode_hooks(|hooks: &mut Hooks| hooks.render = Some(Arc::new(render)));
+        self
+    }
+
+    /// Whether plain-text and empty 4xx and 5xx responses, such as extractor rejections, become
+    /// problems. The default is `false`.
+    ///
+    /// The status stays, and so do headers such as `Allow` and `Retry-After`. A 4xx's text becomes
+    /// the `detail`; a 5xx's goes only to the callback and the log. Each gets an error id, and so
+    /// each is reported, a 4xx as a [client fault](Error::is_client_fault).
+    ///
+    /// A body is left alone if it is compressed, or its size hint is not exact or above 16 KiB.
+    pub fn rewrite_plain_errors(mut self, rewrite: bool) -> Self {
+        self.mode.rewrite_plain_errors = rewrite;
+        self
+    }
+
+    /// Whether axum's body error, in a handler's failure, comes from reading the request. The
+    /// default is `false`, which makes it a 500.
+    ///
+    /// It is then a 413 past a limit, axum's or tower-http's, and otherwise a 400, as when a client
+    /// hangs up in mid-upload. It never applies to GET or HEAD. Leave it off where handlers read
+    /// other bodies too: a proxy gets the same error from an upstream's.
+    pub fn blame_uploads(mut self, blame: bool) -> Self {
+        self.mode.blame_uploads = blame;
+        self
+    }
+}
