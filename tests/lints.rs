@@ -139,6 +139,90 @@ fn inside_a_question(text: &str) -> Result<u8> {
     Ok((text.len() as u16).try_into()?)
 }
 
+#[expect(clippy::useless_conversion)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn useless_conversion(text: &str) -> Result<u8> {
+    let number: u8 = text.parse::<u8>()?.into();
+    Ok(number)
+}
+
+#[expect(clippy::useless_conversion)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn useless_conversion_of_an_argument(number: u8) -> Result<u8> {
+    let number: u8 = number.into();
+    Ok(number + "1".parse::<u8>()?)
+}
+
+#[expect(clippy::useless_conversion)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn useless_conversion_in_an_operand(text: String) -> Result<u8> {
+    Ok(String::from(text).parse()?)
+}
+
+#[expect(clippy::semicolon_if_nothing_returned)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn no_semicolon(text: &str) -> Result<u8> {
+    if text.is_empty() {
+        std::fs::remove_file(text)?
+    }
+    Ok(1)
+}
+
+#[expect(clippy::semicolon_if_nothing_returned)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn no_semicolon_and_no_question(text: &str) -> Result<u8> {
+    if text.is_empty() {
+        std::thread::yield_now()
+    }
+    Ok(text.parse()?)
+}
+
+#[expect(clippy::single_match)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn single_match(text: Option<&str>) -> Result<u8> {
+    match text {
+        Some(text) => std::fs::remove_file(text)?,
+        None => {}
+    }
+    Ok(1)
+}
+
+#[expect(clippy::single_match)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn single_match_on_a_question(text: &str) -> Result<u8> {
+    match text.parse::<u8>()?.checked_add(1) {
+        Some(_) => std::thread::yield_now(),
+        None => {}
+    }
+    Ok(1)
+}
+
+#[expect(clippy::single_match)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn single_match_on_a_bare_question(text: Result<Option<u8>>) -> Result<u8> {
+    match text? {
+        Some(_) => std::thread::yield_now(),
+        None => {}
+    }
+    Ok(1)
+}
+
+#[cfg_attr(feature = "macros", wrap_error(notify, keep = true, name = NAME))]
+async fn clean_kept(text: String, (a, b): (u8, u8)) -> Result<u8> {
+    let first: u8 = ready(text.parse()).await?;
+    Ok(first + a + { b.to_string().parse::<u8>() }?)
+}
+
+#[cfg_attr(feature = "macros", wrap_error)]
+fn clean_conversion(text: &str) -> Result<u8> {
+    if text.is_empty() {
+        return Ok("1".parse()?);
+    }
+    Ok(text.parse()?)
+}
+
+const NAME: &str = "kept";
+
 struct Parser;
 
 impl Parser {

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! register!(operation("name"));
-//! let mut slot = open::<Declared>(|| "name").context(|| id);
+//! let mut slot = open(|| shape::<Declared>().wrapping("name")).context(|| id);
 //! let caught = catch(|| { ... question(operand).raise(&mut slot)? ... });
 //! slot.close_with(caught, |error| call(callback, error))
 //! ```
@@ -93,16 +93,16 @@ impl Shell<'_> {
         let at = ours.located_at(declared.span());
         let function = self.function.unraw().to_string();
         let path = quote_spanned!(ours=> ::core::concat!(::core::module_path!(), "::", #function));
-        let (listed, name) = match &self.options.name {
-            None => (path.clone(), quote_spanned!(ours=> || #path)),
+        let local = Ident::new("__wrap_error_name", ours);
+        // A name that isn't a literal is worked out once, before the body.
+        let (listed, name, binding) = match &self.options.name {
+            None => (path.clone(), path, None),
             Some(name) if is_literal(name) => {
-                (name.to_token_stream(), quote_spanned!(ours=> || #name))
+                (name.to_token_stream(), name.to_token_stream(), None)
             }
             Some(name) => {
-                let local = Ident::new("__wrap_error_name", ours);
-                let name =
-                    quote_spanned!(ours=> { let #local: &'static str = #name; move || #local });
-                (path, name)
+                let binding = quote_spanned!(ours=> let #local: &'static str = #name;);
+                (path, local.to_token_stream(), Some(binding))
             }
         };
         // `#[track_caller]` gives the name's place only if the call has its very span.
@@ -111,11 +111,11 @@ impl Shell<'_> {
             self.names.private_at(self.function.span()),
         );
         let operation = quote_spanned!(place=> #plain::operation(#listed));
-        let open = if self.options.keeps() {
+        let site = if self.options.keeps() {
             let probe = Ident::new("__wrap_error_probe", ours);
-            quote_spanned!(at=> open_keeping::<#declared, _, _>(#name, |#probe| #probe.lending()))
+            quote_spanned!(at=> keeping(#name, |#probe| #probe.lending()))
         } else {
-            quote_spanned!(at=> open::<#declared, _, _>(#name))
+            quote_spanned!(at=> wrapping(#name))
         };
         let context =
             self.options.context.as_ref().map(
@@ -123,7 +123,8 @@ impl Shell<'_> {
             );
         quote_spanned! {at=>
             #private::register!(#operation);
-            let #slot = #private::#open #context;
+            #binding
+            let #slot = #private::open(move || #private::shape::<#declared, _>().#site) #context;
         }
     }
 

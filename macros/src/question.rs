@@ -56,6 +56,7 @@ impl VisitMut for Rewriter<'_> {
 
     /// The `?` itself stays, so inference and lints work as before.
     fn visit_expr_try_mut(&mut self, expr: &mut ExprTry) {
+        let start = first_span(&expr.expr);
         self.visit_expr_mut(&mut expr.expr);
         self.count += 1;
 
@@ -67,14 +68,18 @@ impl VisitMut for Rewriter<'_> {
             Expr::Block(block) => Expr::Verbatim(quote_spanned!(ours=> (#block))),
             operand => operand,
         };
-        let (private, slot) = (self.names.private(at), &self.names.slot);
+        let (private, mut slot) = (self.names.private(at), self.names.slot.clone());
+        slot.set_span(ours);
         // `#[track_caller]` gives the `?`'s place only if the call has its very span.
         let raise = quote_spanned!(at=> raise(#slot));
-        *expr.expr = Expr::Verbatim(if self.keeps {
+        let raised = if self.keeps {
             quote_spanned!(ours=> #private::offer(#operand, #slot).#raise)
         } else {
             quote_spanned!(ours=> #private::question(#operand).#raise)
-        });
+        };
+        // With the user's span at both ends, clippy takes the `?` for the user's and lints what is
+        // around it. What is inside stays ours.
+        *expr.expr = Expr::Verbatim(quote_spanned!(start=> (#raised)));
     }
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
@@ -115,6 +120,11 @@ impl Rewriter<'_> {
         }
         Ok(output)
     }
+}
+
+fn first_span(expr: &Expr) -> Span {
+    let first = expr.to_token_stream().into_iter().next();
+    first.map_or_else(Span::call_site, |token| token.span())
 }
 
 /// An assertion with no message quotes its condition, and must quote what the user wrote.

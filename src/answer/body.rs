@@ -44,21 +44,13 @@ impl<P: Protocol> Transfer<P> {
     }
 
     /// Gives the trailers to end with, or the error to abort with.
-    #[inline(never)]
-    fn end<E: Into<BoxError> + 'static>(
-        self,
-        last: Result<HeaderMap, Fault<E>>,
-    ) -> Result<HeaderMap, Error> {
-        let Self {
-            exchange, stream, ..
-        } = self;
-        match last {
-            Ok(mut trailers) => {
-                P::inspect_trailers(&exchange, stream, &mut trailers);
-                Ok(trailers)
-            }
-            Err(fault) => P::interrupt(&exchange, stream, exchange.wrapper.admit(fault)),
-        }
+    #[cold]
+    fn interrupt(self, fault: Fault<impl Into<BoxError> + 'static>) -> Result<HeaderMap, Error> {
+        P::interrupt(
+            &self.exchange,
+            self.stream,
+            self.exchange.wrapper.admit(fault),
+        )
     }
 }
 
@@ -172,31 +164,36 @@ where
         };
 
         let poll = || body.as_mut().poll_next(|body| body.poll_frame(cx));
-        let last = match ready!(P::poll_body(&mut transfer.stream, poll)) {
-            Some(Ok(frame)) if frame.is_data() => {
-                // No copy is made when the data is `Bytes` already.
-                let frame = frame.map_data(|mut data| data.copy_to_bytes(data.remaining()));
-                if transfer.owed > 0 {
-                    let ended = body.get().is_none_or(B::is_end_stream);
-                    transfer.count(frame.data_ref().map_or(0, Bytes::len), ended);
-                }
-                return Poll::Ready(Some(Ok(frame)));
-            }
-            Some(last) => last.map(|frame| frame.into_trailers().unwrap_or_default()),
-            None => {
-                *slot = None;
-                return Poll::Ready(None);
-            }
+        let Some(polled) = ready!(P::poll_body(&mut transfer.stream, poll)) else {
+            *slot = None;
+            return Poll::Ready(None);
         };
+        // No copy is made when the data is `Bytes` already.
+        let polled =
+            polled.map(|frame| frame.map_data(|mut data| data.copy_to_bytes(data.remaining())));
+        if let Some(data) = polled.as_ref().ok().and_then(Frame::data_ref) {
+            if transfer.owed > 0 {
+                transfer.count(data.len(), body.get().is_none_or(B::is_end_stream));
+            }
+            return Poll::Ready(polled.ok().map(Ok));
+        }
 
         // Nothing follows trailers or a failure, and tonic's body must not be polled after either.
         let transfer = slot.take().expect("borrowed above");
         transfer.exchange.wrapper.discard(body);
-        let trailers = transfer.end(last);
-        if trailers.is_err() {
+        let last = match polled {
+            Ok(mut frame) => {
+                if let Some(trailers) = frame.trailers_mut() {
+                    P::inspect_trailers(&transfer.exchange, transfer.stream, trailers);
+                }
+                Ok(frame)
+            }
+            Err(fault) => transfer.interrupt(fault).map(Frame::trailers),
+        };
+        if last.is_err() {
             *this.own = None;
         }
-        Poll::Ready(Some(trailers.map(Frame::trailers)))
+        Poll::Ready(Some(last))
     }
 
     fn is_end_stream(&self) -> bool {

@@ -73,7 +73,7 @@ impl<M: Mode> Exchange<M> {
             operation: OnceLock::new(),
             context: self.context.clone(),
         });
-        let frame = self.wrapper.frame(Name::Attached, Some(facts.clone()));
+        let frame = self.wrapper.frame(Name::Made(None), Some(facts.clone()));
         Incident {
             _span: self.span.as_ref().map(Span::enter),
             _redacting: self.wrapper.policy.redacting(),

@@ -6,6 +6,7 @@
 mod body;
 mod exchange;
 mod future;
+mod header;
 mod mode;
 mod protocol;
 mod readiness;
@@ -16,6 +17,7 @@ mod service;
 pub use body::ResponseBody;
 pub(crate) use exchange::{Exchange, Incident};
 pub use future::ResponseFuture;
+pub(crate) use header::header;
 pub(crate) use mode::Mode;
 pub(crate) use protocol::{Handling, Protocol};
 pub(crate) use readiness::Readiness;

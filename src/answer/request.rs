@@ -3,6 +3,7 @@ use std::fmt;
 use http::uri::PathAndQuery;
 use http::{HeaderName, HeaderValue, Method, Request};
 
+use super::header::header;
 use crate::foreign::axum::{self, MatchedPath};
 use crate::text::cut;
 
@@ -81,7 +82,7 @@ impl Snapshot {
             method: request.method().clone(),
             target: original.unwrap_or(request.uri()).path_and_query().cloned(),
             route: axum::matched_path(request.extensions()),
-            request_id: request.headers().get(&REQUEST_ID).cloned(),
+            request_id: header(request.headers(), &REQUEST_ID).cloned(),
         };
         (
             snapshot,

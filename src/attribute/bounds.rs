@@ -2,6 +2,7 @@
 //!
 //! They have parameters where associated types would do, since those make rustc say it twice.
 
+use std::marker::PhantomData;
 use std::task::Poll;
 
 use tower::BoxError;
@@ -12,10 +13,17 @@ use crate::error::{Error, Failure};
     message = "`#[wrap_error]` needs a function that returns a `Result`",
     label = "`{Self}` is not a `Result`"
 )]
-pub trait Outcome<T, E> {}
+pub trait Outcome<S> {
+    const SHAPE: S;
+}
+
+/// The two types of a `Result`.
+pub struct Shape<T, E>(pub(super) PhantomData<fn() -> Result<T, E>>);
 
 #[diagnostic::do_not_recommend]
-impl<T, E> Outcome<T, E> for Result<T, E> {}
+impl<T, E> Outcome<Shape<T, E>> for Result<T, E> {
+    const SHAPE: Shape<T, E> = Shape(PhantomData);
+}
 
 #[diagnostic::on_unimplemented(
     message = "a function under `#[wrap_error]` can't fail with `{Self}`",
@@ -48,6 +56,16 @@ pub trait Kept: Sized + 'static {
 impl<E: From<Error> + 'static> Kept for E {
     const FROM_ERROR: fn(Error) -> E = E::from;
 }
+
+#[diagnostic::on_unimplemented(
+    message = "under `keep = true`, this `?` was taken for one that converts `{C}` into `{Self}`",
+    label = "the type of this error is inferred only after the `?`",
+    note = "name it before, as in `parse::<u8>()?`, and the error is wrapped"
+)]
+pub trait Converts<C> {}
+
+#[diagnostic::do_not_recommend]
+impl<E: From<C>, C> Converts<C> for E {}
 
 #[diagnostic::on_unimplemented(
     message = "under `#[wrap_error]`, `?` needs a `Result`",

@@ -16,7 +16,7 @@ mod slot;
 
 pub use question::{offer, question};
 pub use run::{Running, call, run};
-pub use slot::{open, open_keeping};
+pub use slot::{open, shape};
 
 #[cfg(feature = "registry")]
 pub use {crate::report::registry::operation, inventory};

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::panic::Location;
 
-use super::bounds::Operand;
+use super::bounds::{Converts, Operand};
 use super::slot::{Site, Slot};
 use crate::error::{Failure, IntoFailure, Values};
 
@@ -20,7 +20,7 @@ impl<T> Question<T> {
     /// Gives the operand the function's own error type, so that the `?` has nothing to convert.
     #[inline]
     #[track_caller]
-    pub fn raise<U, E: 'static, S: Fn() -> Site<E>, V: Values>(
+    pub fn raise<U, E: 'static, S: Fn() -> Site<U, E>, V: Values>(
         self,
         slot: &mut Slot<U, E, S, V>,
     ) -> Result<T, E> {
@@ -43,7 +43,7 @@ pub fn offer<T, C, U, E, S, V>(
 /// for that method goes on through `Deref`.
 pub struct Offer<T, C, E>(Unconvertible<T, C>, PhantomData<fn() -> E>);
 
-impl<T, C, E: From<C>> Offer<T, C, E> {
+impl<T, C, E: Converts<C>> Offer<T, C, E> {
     /// Leaves the error to the `?`.
     #[inline]
     #[track_caller]
@@ -84,7 +84,7 @@ impl<T, C> Unconvertible<T, C> {
     pub fn raise<M, U, E: 'static, S, V>(&mut self, slot: &mut Slot<U, E, S, V>) -> Result<T, E>
     where
         C: IntoFailure<M>,
-        S: Fn() -> Site<E>,
+        S: Fn() -> Site<U, E>,
         V: Values,
     {
         question(self.take()).raise(slot)

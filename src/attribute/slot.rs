@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::panic::Location;
 
-use super::bounds::{Declared, Kept, Outcome};
+use super::bounds::{Declared, Kept, Outcome, Shape};
 use super::keep::keep;
 use super::lending::{Lending, Probe};
 use crate::catch::{Unwind, contain};
@@ -15,10 +15,12 @@ type Caught<T, E> = Result<Result<T, E>, Unwind>;
 /// What is the same for each call of a function.
 ///
 /// It holds the conversions in place of bounds, so a wrong `E` is one error and not one per `?`.
-pub struct Site<E> {
+pub struct Site<T, E> {
     name: &'static str,
     from_error: fn(Error) -> E,
     own_errors: OwnErrors<E>,
+    #[allow(dead_code, reason = "its type is what counts")]
+    shape: Shape<T, E>,
 }
 
 /// What becomes of an `E` that the body returns.
@@ -28,26 +30,59 @@ enum OwnErrors<E> {
 }
 
 #[inline]
-pub fn open<R: Outcome<T, E>, T, E: Declared>(
-    name: impl Fn() -> &'static str,
-) -> Slot<T, E, impl Fn() -> Site<E>> {
-    Slot::new(move || Site {
-        name: name(),
-        from_error: E::FROM_ERROR,
-        own_errors: OwnErrors::Wrap(E::INTO_FAILURE),
-    })
+pub fn shape<R: Outcome<S>, S>() -> S {
+    R::SHAPE
 }
 
+impl<T, E> Shape<T, E> {
+    #[inline]
+    pub fn wrapping(self, name: &'static str) -> Site<T, E>
+    where
+        E: Declared,
+    {
+        let own_errors = OwnErrors::Wrap(E::INTO_FAILURE);
+        Site {
+            name,
+            from_error: E::FROM_ERROR,
+            own_errors,
+            shape: self,
+        }
+    }
+
+    #[inline]
+    pub fn keeping(
+        self,
+        name: &'static str,
+        lending: impl FnOnce(Probe<E>) -> Lending<E>,
+    ) -> Site<T, E>
+    where
+        E: Kept,
+    {
+        let own_errors = OwnErrors::Keep(lending(Probe::new()));
+        Site {
+            name,
+            from_error: E::FROM_ERROR,
+            own_errors,
+            shape: self,
+        }
+    }
+}
+
+/// Goes through a trait so that, where there is no site, rustc has no slot to complain of either.
 #[inline]
-pub fn open_keeping<R: Outcome<T, E>, T, E: Kept>(
-    name: impl Fn() -> &'static str,
-    lending: impl Fn(Probe<E>) -> Lending<E>,
-) -> Slot<T, E, impl Fn() -> Site<E>> {
-    Slot::new(move || Site {
-        name: name(),
-        from_error: E::FROM_ERROR,
-        own_errors: OwnErrors::Keep(lending(Probe::new())),
-    })
+pub fn open<S: Fn() -> O, O: Opens<S, Slot>, Slot>(site: S) -> Slot {
+    O::open(site)
+}
+
+pub trait Opens<S, Slot> {
+    fn open(site: S) -> Slot;
+}
+
+impl<T, E, S> Opens<S, Slot<T, E, S>> for Site<T, E> {
+    #[inline]
+    fn open(site: S) -> Slot<T, E, S> {
+        Slot::with_context(site, ())
+    }
 }
 
 /// One call of a function that returns `Result<T, E>`, with its context `V`.
@@ -59,7 +94,7 @@ pub struct Slot<T, E, S, V = ()> {
     result: PhantomData<fn() -> Result<T, E>>,
 }
 
-/// Apart from the slot, so that its code is made once for each error type, not for each function.
+/// Apart from the slot, so that its code isn't made anew for each function.
 struct Call<V> {
     context: V,
     question: Option<Question>,
@@ -73,11 +108,6 @@ enum Question {
 }
 
 impl<T, E, S> Slot<T, E, S> {
-    #[inline]
-    fn new(site: S) -> Self {
-        Self::with_context(site, ())
-    }
-
     #[inline]
     pub fn context<V>(self, make: impl FnOnce() -> V) -> Slot<T, E, S, Value<V, ()>>
     where
@@ -117,10 +147,13 @@ impl<T, E, S, V> Slot<T, E, S, V> {
     }
 }
 
-impl<T, E: 'static, S: Fn() -> Site<E>, V: Values> Slot<T, E, S, V> {
+impl<T, E: 'static, S: Fn() -> Site<T, E>, V: Values> Slot<T, E, S, V> {
     #[inline]
     pub(super) fn raise(&mut self, failure: Failure, question: &'static Location<'static>) -> E {
-        self.call.raise(&(self.site)(), failure, question)
+        let Site {
+            name, from_error, ..
+        } = (self.site)();
+        from_error(self.call.raise(name, failure, question))
     }
 
     #[inline]
@@ -159,22 +192,22 @@ impl<T, E: 'static, S: Fn() -> Site<E>, V: Values> Slot<T, E, S, V> {
 
 impl<V: Values> Call<V> {
     #[cold]
-    fn raise<E>(
+    fn raise(
         &mut self,
-        site: &Site<E>,
+        name: &'static str,
         failure: Failure,
         question: &'static Location<'static>,
-    ) -> E {
-        let draft = Draft::wrap(failure, self.frame(site.name, question), Phase::Call);
+    ) -> Error {
+        let draft = Draft::wrap(failure, self.frame(name, question), Phase::Call);
         let error = draft.share();
         self.question = Some(Question::Raised(draft));
-        (site.from_error)(error)
+        error
     }
 
     #[cold]
-    fn fail<E: 'static>(
+    fn fail<T, E: 'static>(
         &mut self,
-        site: &Site<E>,
+        site: &Site<T, E>,
         ending: Result<E, Unwind>,
         function: &'static Location<'static>,
         callback: Option<impl FnOnce(&Error)>,

@@ -190,7 +190,9 @@ pub(crate) fn is_failure(status: StatusCode) -> bool {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.status().as_str(), self.get_title())?;
+        for part in [self.status().as_str(), " ", self.get_title()] {
+            f.write_str(part)?;
+        }
         if !is_failure(self.status) {
             write!(
                 f,
@@ -198,9 +200,10 @@ impl fmt::Display for Problem {
                 self.status.as_str()
             )?;
         }
-        let names = self.headers.iter().flat_map(|headers| headers.keys());
-        for name in names.filter(|name| frames_the_answer(name)) {
-            write!(f, " (a problem can't set {name})")?;
+        if let Some(headers) = &self.headers {
+            for name in headers.keys().filter(|name| frames_the_answer(name)) {
+                write!(f, " (a problem can't set {name})")?;
+            }
         }
         self.detail
             .iter()

@@ -53,6 +53,7 @@ impl Error {
     }
 
     /// What the wrapped code was doing.
+    #[inline]
     #[must_use]
     pub fn phase(&self) -> Phase {
         self.0.phase
@@ -89,7 +90,10 @@ impl Error {
     /// The failure's id, which the log event and our answers to clients carry too.
     #[must_use]
     pub fn id(&self) -> ErrorId {
-        self.0.id.resolve()
+        let adopted = self
+            .roots()
+            .find_map(|root| root.notes.as_ref()?.adopted_id);
+        adopted.unwrap_or_else(|| self.0.serial.id())
     }
 
     /// Whether a callback has seen this failure already.
@@ -103,6 +107,7 @@ impl Error {
     /// Whether the failure was answered with a 4xx, or a gRPC code that doesn't blame the server.
     ///
     /// Shed load is the server's fault on both protocols.
+    #[inline]
     #[must_use]
     pub fn is_client_fault(&self) -> bool {
         self.subject().0.marks.has(Mark::ClientFault)

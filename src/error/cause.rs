@@ -59,7 +59,7 @@ impl From<Unwind> for Cause {
 pub(super) struct Broken;
 
 /// The next error in the chain of `report`, if it is in one, including those that `source()` skips.
-#[inline]
+#[inline(always)]
 pub(super) fn beneath<'a>(
     link: Link<'a>,
     report: Option<&'a Report>,

@@ -36,7 +36,7 @@ impl Error {
         Record {
             origin,
             trace: record.trace.clone(),
-            id: record.id,
+            serial: record.serial,
             phase: record.phase,
             marks: record.marks.copy(),
             ledger: record.ledger.clone(),
@@ -53,6 +53,7 @@ impl Error {
         Root {
             cause: Cause::Boxed(Box::new(self.texts())),
             notes: Some(Box::new(Notes {
+                adopted_id: Some(self.id()),
                 fingerprint: fingerprint.cloned().unwrap_or_default(),
                 ..Notes::default()
             })),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::cause::Cause;
 use super::failure::{Failure, Refusal};
 use super::frame::{Frame, Trace};
-use super::id::{ErrorId, LazyId};
+use super::id::{ErrorId, Serial};
 use super::marks::{Duty, Entry, Ledger, Listener, Mark, Marks};
 use super::phase::Phase;
 use super::record::{Error, Notes, Origin, Record, Root};
@@ -23,7 +23,7 @@ pub(crate) struct Draft(Error);
 /// Making one.
 impl Draft {
     /// Starts a failure, or continues the one that `failure` is or holds.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wrap(failure: Failure, frame: Frame, phase: Phase) -> Self {
         match failure {
             Failure::Other(cause) if !may_matter(&cause) => {
@@ -66,12 +66,12 @@ impl Draft {
         draft
     }
 
-    #[inline]
+    #[inline(always)]
     fn start(root: Root, frame: Frame, phase: Phase) -> Self {
         Self(Error(Arc::new(Record {
             origin: Origin::Owned(root),
             trace: Trace::new(frame),
-            id: LazyId::next(),
+            serial: Serial::next(),
             phase,
             marks: Marks::of_draft(),
             ledger: None,
@@ -185,7 +185,9 @@ impl Draft {
 
     /// Gives a new failure the id that a client has been told.
     pub(crate) fn adopt_id(&mut self, id: ErrorId) {
-        self.record_mut().id = LazyId::Given(id);
+        if let Origin::Owned(root) = &mut self.record_mut().origin {
+            root.notes.get_or_insert_default().adopted_id = Some(id);
+        }
     }
 
     /// The error that this draft will be. Unlike a clone, it gets the marks still to come.
@@ -231,7 +233,7 @@ fn surveyed(cause: Cause) -> Root {
     Root { cause, notes }
 }
 
-#[inline]
+#[inline(always)]
 fn with_backtrace(mut root: Root) -> Root {
     if root.cause.backtrace().is_none() {
         if let Some(backtrace) = capture_backtrace() {

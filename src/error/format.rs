@@ -1,22 +1,22 @@
 //! An error as text: bounded, free of control characters, and with no cause shown twice.
 
 use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::fmt;
 
 use super::cause::MAX_DEPTH;
-use super::id::ErrorId;
+use super::id::Serial;
 use super::record::Error;
 use super::relay::Relay;
 use crate::catch::contain;
-use crate::foreign::{Link, exactly, tonic};
-use crate::text::{Filter, Printed};
+use crate::foreign::{Link, tonic};
+use crate::text::{Filter, Printed, is_longer};
 
 const MAX_CAUSES: usize = 32;
 
 thread_local! {
     static PRINTING: Cell<Printing> = const { Cell::new(Printing::Nothing) };
-    static IN_SHAPE: RefCell<Relay<Error>> = const { RefCell::new(Relay::Closed) };
+    static IN_SHAPE: Relay<Error> = const { Relay::new() };
 }
 
 /// What is being printed further up this thread's stack.
@@ -25,7 +25,7 @@ enum Printing {
     Nothing,
     /// The causes of a failure, and whether one of them asked for a report of that same failure.
     /// It gets one line: otherwise each level of nesting would print all those beneath it again.
-    Causes(ErrorId, bool),
+    Causes(Serial, bool),
     /// Somebody else's error, for its own shape.
     Shape,
 }
@@ -35,9 +35,9 @@ enum Printing {
 /// It also gives the errors that were printed so.
 pub(crate) fn briefly<R>(print: impl FnOnce() -> R) -> (R, Vec<Error>) {
     let outer = PRINTING.replace(Printing::Shape);
-    let printed = Relay::listen(&IN_SHAPE, print);
+    let (printed, ours) = Relay::listen(&IN_SHAPE, print);
     PRINTING.set(outer);
-    printed
+    (printed, ours.unwrap_or_default())
 }
 
 /// The texts of an error's causes, outermost first.
@@ -50,41 +50,39 @@ pub(crate) struct Causes {
 
 impl Causes {
     pub(crate) fn of(error: &Error, filter: Filter<'_>) -> Self {
-        let is_broken = error
-            .roots()
-            .any(|root| root.notes.as_ref().is_some_and(|n| n.broken));
         let mut causes = Self {
             texts: Vec::new(),
-            well_behaved: !is_broken,
+            well_behaved: true,
         };
-        let id = error.id();
-        let outer = PRINTING.replace(Printing::Causes(id, false));
-        let mut chain = error.chain().enumerate().peekable();
-        while let Some((depth, link)) = chain.next() {
-            causes.well_behaved &= depth + 1 < MAX_DEPTH;
-            match exactly::<Error>(link) {
-                // A nested `Error` has no text of its own to add: it shows among the frames.
-                Some(nested) => {
-                    causes.well_behaved &=
-                        matches!(filter.line(nested.operation()), Cow::Borrowed(_));
-                }
-                None => causes.add(link, chain.peek().map(|&(_, next)| next), filter),
+        let printing = Printing::Causes(error.0.serial, false);
+        let outer = PRINTING.replace(printing);
+        let mut left = MAX_DEPTH;
+        for root in error.roots() {
+            // A nested `Error` has no text of its own to add: it shows among the frames. Nor has a
+            // transparent wrapper, which prints as that error does.
+            let nested = root.nested().map(|(nested, _)| nested);
+            let headline = nested.map(Error::to_string);
+            let mut links = root.links().take(left).peekable();
+            while let Some(link) = links.next() {
+                left -= 1;
+                let is_last = nested.is_none() && links.peek().is_none();
+                causes.add(link, is_last, headline.as_deref(), filter);
             }
+            let is_as_it_prints =
+                |error: &Error| matches!(filter.line(error.operation()), Cow::Borrowed(_));
+            let is_broken = root.notes.as_ref().is_some_and(|notes| notes.broken);
+            causes.well_behaved &= left > 0 && !is_broken && nested.is_none_or(is_as_it_prints);
         }
-        causes.well_behaved &= PRINTING.replace(outer) == Printing::Causes(id, false);
+        causes.well_behaved &= PRINTING.replace(outer) == printing;
         causes
     }
 
-    fn add(&mut self, link: Link<'_>, next: Option<Link<'_>>, filter: Filter<'_>) {
-        let read = contain("a cause's Display", || read(link, next.is_none()));
+    fn add(&mut self, link: Link<'_>, is_last: bool, unless: Option<&str>, filter: Filter<'_>) {
+        let read = contain("a cause's Display", || read(link, is_last));
         let (mut text, as_it_prints) =
             read.unwrap_or_else(|| ("(a cause whose Display panicked)".into(), false));
         self.well_behaved &= as_it_prints;
-        // A transparent wrapper prints as the error of ours that it holds.
-        if next
-            .and_then(exactly::<Error>)
-            .is_some_and(|nested| text == nested.to_string())
-        {
+        if unless == Some(&text) {
             return;
         }
         if let Cow::Owned(line) = filter.line(&text) {
@@ -106,11 +104,10 @@ fn read(link: Link<'_>, is_last: bool) -> (String, bool) {
         return (text, false);
     }
     let plain = Printed::of(link);
-    let alternate = is_last.then(|| Printed::of(format_args!("{link:#}")));
-    match alternate {
-        Some(more) if more.text.len() > plain.text.len() => (more.text, false),
-        _ => (plain.text, plain.whole),
+    if is_last && is_longer(format_args!("{link:#}"), plain.text.len()) && plain.whole {
+        return (Printed::of(format_args!("{link:#}")).text, false);
     }
+    (plain.text, plain.whole)
 }
 
 /// Joins the texts on one line.
@@ -131,7 +128,7 @@ fn quotes(outer: &str, inner: &str) -> bool {
 /// Whether a report of `error` is under way further up this thread's stack.
 fn is_being_printed(error: &Error) -> bool {
     match PRINTING.get() {
-        Printing::Causes(id, _) if id == error.id() => {
+        Printing::Causes(id, _) if id == error.0.serial => {
             PRINTING.set(Printing::Causes(id, true));
             true
         }

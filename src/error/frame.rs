@@ -18,9 +18,8 @@ pub struct Frame {
 #[derive(Clone)]
 pub(crate) enum Name {
     Static(&'static str),
-    Shared(Arc<str>),
-    /// The attachment makes it, when somebody asks.
-    Attached,
+    /// With `None` the attachment makes it, when somebody asks. A `String` keeps this two words wide.
+    Made(Option<Arc<String>>),
 }
 
 impl Name {
@@ -47,8 +46,8 @@ impl Frame {
     pub fn operation(&self) -> &str {
         match &self.name {
             Name::Static(name) => name,
-            Name::Shared(name) => name,
-            Name::Attached => self
+            Name::Made(Some(name)) => name,
+            Name::Made(None) => self
                 .attachment()
                 .and_then(Attachment::operation)
                 .unwrap_or_default(),

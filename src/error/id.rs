@@ -36,24 +36,19 @@ impl fmt::Debug for ErrorId {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum LazyId {
-    /// It becomes an id, under a secret key, only when somebody asks.
-    Serial(u64),
-    Given(ErrorId),
-}
+/// A serial number, which becomes an id under a secret key only when somebody asks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Serial(u64);
 
-impl LazyId {
+impl Serial {
+    #[inline]
     pub(super) fn next() -> Self {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
-        Self::Serial(SERIAL.fetch_add(1, Ordering::Relaxed))
+        Self(SERIAL.fetch_add(1, Ordering::Relaxed))
     }
 
-    pub(super) fn resolve(self) -> ErrorId {
+    pub(super) fn id(self) -> ErrorId {
         static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
-        match self {
-            Self::Serial(serial) => ErrorId(KEY.hash_one(serial)),
-            Self::Given(id) => id,
-        }
+        ErrorId(KEY.hash_one(self.0))
     }
 }

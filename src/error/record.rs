@@ -8,7 +8,7 @@ use tower::BoxError;
 
 use super::cause::Cause;
 use super::frame::Trace;
-use super::id::LazyId;
+use super::id::{ErrorId, Serial};
 use super::marks::{Ledger, Marks};
 use super::phase::Phase;
 use super::retold::Retold;
@@ -68,7 +68,7 @@ impl RefUnwindSafe for Error {}
 pub(super) struct Record {
     pub(super) origin: Origin,
     pub(super) trace: Trace,
-    pub(super) id: LazyId,
+    pub(super) serial: Serial,
     pub(super) phase: Phase,
     pub(super) marks: Marks,
     pub(super) ledger: Option<Arc<Ledger>>,
@@ -98,6 +98,8 @@ pub(super) struct Notes {
     pub(super) task_panic: Option<Panic>,
     /// A `source()` panicked.
     pub(super) broken: bool,
+    /// The id that a client was told, by an error that is out of reach.
+    pub(super) adopted_id: Option<ErrorId>,
     /// The fingerprint of a lent cause, which its texts alone can't give.
     pub(super) fingerprint: OnceLock<u64>,
 }

@@ -3,7 +3,6 @@
 //! A transparent variant, a report in a box or an `Arc` leaves the error that it holds out of the
 //! chain. But its `source()` calls that error's, so ours announces itself to a walk that listens.
 
-use std::cell::RefCell;
 use std::error::Error as StdError;
 
 use super::cause::{Broken, Cause, MAX_DEPTH, beneath};
@@ -14,7 +13,7 @@ use crate::catch::contain;
 use crate::foreign::{Link, Report, downcast, same, tokio};
 
 thread_local! {
-    static ASKED: RefCell<Relay<Error>> = const { RefCell::new(Relay::Closed) };
+    static ASKED: Relay<Error> = const { Relay::new() };
 }
 
 impl StdError for Error {
@@ -84,7 +83,7 @@ fn step<'a>(link: Link<'a>, report: Option<&'a Report>) -> Step<'a> {
     if let Some(error) = downcast::<Error>(link) {
         return Step::Is(error.clone());
     }
-    let (next, mut asked) = Relay::listen(&ASKED, || beneath(link, report));
+    let (next, asked) = Relay::listen(&ASKED, || beneath(link, report));
     let next = match next {
         Ok(Some(next)) => next,
         Ok(None) => return Step::Last,
@@ -94,7 +93,7 @@ fn step<'a>(link: Link<'a>, report: Option<&'a Report>) -> Step<'a> {
     let is_passed_on =
         |error: &Error| same(Some(next), Some(error.shown_source())) || next.is::<Retold>();
     asked
-        .pop()
+        .and_then(|mut asked| asked.pop())
         .filter(is_passed_on)
         .map_or(Step::Next(next), Step::Hides)
 }

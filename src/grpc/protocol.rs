@@ -71,11 +71,7 @@ impl Protocol for Grpc {
     #[inline]
     fn inspect_trailers(exchange: &Exchange<Self>, stream: Stream, trailers: &mut HeaderMap) {
         if let Some(code) = wire::failure_code(trailers) {
-            let mut sent = wire::read(code, trailers);
-            if let Some(source) = stream.trail.source_of(&sent) {
-                sent.set_source(source);
-            }
-            trail::announce(send::review(exchange, &mut sent, Phase::Stream, trailers));
+            inspect_failed_stream(exchange, code, stream.trail, trailers);
         }
     }
 
@@ -96,6 +92,20 @@ impl Protocol for Grpc {
     fn cancelled(_: &Stream) -> Code {
         Code::Cancelled
     }
+}
+
+#[cold]
+fn inspect_failed_stream(
+    exchange: &Exchange<Grpc>,
+    code: Code,
+    trail: Trail,
+    trailers: &mut HeaderMap,
+) {
+    let mut sent = wire::read(code, trailers);
+    if let Some(source) = trail.source_of(&sent) {
+        sent.set_source(source);
+    }
+    trail::announce(send::review(exchange, &mut sent, Phase::Stream, trailers));
 }
 
 /// tonic puts a handler's `Status` into the response's extensions, source and all.

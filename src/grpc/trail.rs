@@ -5,7 +5,6 @@
 //! the poll, as in a broadcast channel, the source is found among the living instead. None of this
 //! keeps a cause alive.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::error::Error as StdError;
 use std::hash::{BuildHasherDefault, DefaultHasher};
@@ -26,7 +25,7 @@ type Living = HashMap<ErrorId, Weak<Error>, BuildHasherDefault<DefaultHasher>>;
 static LIVING: Mutex<Living> = Mutex::new(HashMap::with_hasher(BuildHasherDefault::new()));
 
 thread_local! {
-    static NEWS: RefCell<Relay<News>> = const { RefCell::new(Relay::Closed) };
+    static NEWS: Relay<News> = const { Relay::new() };
 }
 
 #[derive(Debug)]
@@ -87,8 +86,8 @@ impl Trail {
     #[inline]
     pub(super) fn listen<T>(&mut self, poll: impl FnOnce() -> Poll<T>) -> Poll<T> {
         let (polled, news) = Relay::listen(&NEWS, poll);
-        if self.0.is_some() || !news.is_empty() {
-            self.note(news, polled.is_pending());
+        if self.0.is_some() || news.is_some() {
+            self.note(news.unwrap_or_default(), polled.is_pending());
         }
         polled
     }

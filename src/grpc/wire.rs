@@ -9,9 +9,13 @@ use percent_encoding::{PercentDecode, percent_decode};
 use tonic::metadata::MetadataMap;
 use tonic::{Code, Status};
 
+use crate::answer::header;
+
 pub(super) static STATUS: HeaderName = HeaderName::from_static("grpc-status");
 pub(super) static MESSAGE: HeaderName = HeaderName::from_static("grpc-message");
 pub(super) static DETAILS: HeaderName = HeaderName::from_static("grpc-status-details-bin");
+
+const GRPC: &[u8; 16] = b"application/grpc";
 
 pub(super) const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
@@ -23,30 +27,29 @@ pub(super) const BASE64: GeneralPurpose = GeneralPurpose::new(
 /// Whether the response is gRPC that can end in trailers, which gRPC-Web can't.
 #[inline]
 pub(super) fn is_native(headers: &HeaderMap) -> bool {
-    let content_type = headers.get(CONTENT_TYPE).map(HeaderValue::as_bytes);
-    let rest = content_type.and_then(|value| value.strip_prefix(b"application/grpc"));
+    let content_type = header(headers, &CONTENT_TYPE).map(HeaderValue::as_bytes);
+    let rest = content_type.and_then(|value| value.strip_prefix(GRPC));
     rest.is_some_and(|rest| matches!(rest.first(), None | Some(b'+' | b';')))
 }
 
 /// Whether the request is gRPC of any kind.
 #[inline]
 pub(super) fn is_grpc(headers: &HeaderMap) -> bool {
-    let start = headers
-        .get(CONTENT_TYPE)
-        .and_then(|value| value.as_bytes().first_chunk::<16>());
-    start.is_some_and(|start| start.eq_ignore_ascii_case(b"application/grpc"))
+    let start =
+        header(headers, &CONTENT_TYPE).and_then(|value| value.as_bytes().first_chunk::<16>());
+    start.is_some_and(|start| start == GRPC || start.eq_ignore_ascii_case(GRPC))
 }
 
 /// The code in the headers, unless it is OK. A malformed one is UNKNOWN.
 #[inline]
 pub(super) fn failure_code(headers: &HeaderMap) -> Option<Code> {
-    let code = Code::from_bytes(headers.get(&STATUS)?.as_bytes());
+    let code = Code::from_bytes(header(headers, &STATUS)?.as_bytes());
     (code != Code::Ok).then_some(code)
 }
 
 /// The bytes of the message.
 pub(super) fn message(headers: &HeaderMap) -> PercentDecode<'_> {
-    percent_decode(headers.get(&MESSAGE).map_or(&[], HeaderValue::as_bytes))
+    percent_decode(header(headers, &MESSAGE).map_or(&[], HeaderValue::as_bytes))
 }
 
 /// Reads the rest of the status, where `Status::from_header_map` would panic at bad details.

@@ -96,7 +96,7 @@ impl<M, C> WrapErrorLayer<M, C> {
     pub fn name(mut self, name: impl Into<Cow<'static, str>>) -> Self {
         let name = match name.into() {
             Cow::Borrowed(name) => Name::Static(name),
-            Cow::Owned(name) => Name::Shared(name.into()),
+            Cow::Owned(name) => Name::Made(Some(name.into())),
         };
         self.wrapper.set(|settings| settings.name = Some(name));
         self

@@ -49,9 +49,8 @@ fn fail<F, V: Values>(
 ) -> Error {
     // Taken first: a panic that goes on unwinding must not count as a cancellation too.
     match (call.take(), fault) {
-        (Some(Call::Running(wrapper, mut values)), Some(fault)) => {
-            let failure = wrapper.admit_from(future, fault);
-            wrapper.fail(failure, Phase::Call, values.share())
+        (Some(Call::Running(wrapper, values)), Some(fault)) => {
+            wrapper.fail_call(future, fault, values)
         }
         (Some(Call::Failed(mut failed)), _) => failed.report(),
         _ => panic!("future polled after it finished"),

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use tower::BoxError;
 
 use crate::catch::{Fault, Guarded};
-use crate::error::{Attachment, Draft, Error, Failure, Frame, Name, Phase};
+use crate::error::{Attachment, Draft, Error, Failure, Frame, Name, Phase, Values};
 use crate::report::{Policy, Scene};
 
 /// A hook whose type only the layer's own type parameters know.
@@ -94,7 +94,7 @@ impl Settings {
     }
 
     /// Wraps a failure that belongs to no HTTP or gRPC request.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wrap(
         &self,
         failure: Failure,
@@ -125,6 +125,20 @@ impl Settings {
         let _redacting = self.policy.redacting();
         self.policy
             .report(self.wrap(failure, phase, attachment), &Scene::PLAIN)
+    }
+
+    /// The same for the fault of a future. It is the usual way to fail, so it is made in one piece.
+    #[inline(always)]
+    pub(super) fn fail_call<F>(
+        &self,
+        failed: Pin<&mut Guarded<F>>,
+        fault: Fault<impl Into<BoxError> + 'static>,
+        mut values: impl Values,
+    ) -> Error {
+        let _redacting = self.policy.redacting();
+        failed.discard();
+        let draft = self.wrap(self.admit(fault), Phase::Call, values.share());
+        self.policy.report(draft, &Scene::PLAIN)
     }
 }
 

@@ -1,6 +1,5 @@
 //! Noticing that a future or a body was dropped before it finished.
 
-use std::cell::RefCell;
 use std::mem::ManuallyDrop;
 use std::pin::Pin;
 
@@ -12,7 +11,7 @@ use crate::error::{Error, Failure, Relay};
 
 thread_local! {
     /// Takes an inner layer's cancellation to the outer one, so that they report one failure.
-    static CANCELLATION: RefCell<Relay<Error>> = const { RefCell::new(Relay::Closed) };
+    static CANCELLATION: Relay<Error> = const { Relay::new() };
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -79,9 +78,9 @@ impl<T, W: Watcher> Watched<T, W> {
             return;
         };
         if let Some(wrapper) = watcher.on_watch() {
-            let ((), mut nested) = Relay::listen(&CANCELLATION, || wrapper.discard(inner));
+            let ((), nested) = Relay::listen(&CANCELLATION, || wrapper.discard(inner));
             let failure = nested
-                .pop()
+                .and_then(|mut nested| nested.pop())
                 .map_or_else(|| Failure::new(Cancelled), Failure::Ours);
             let error = watcher.cancel(failure);
             Relay::offer(&CANCELLATION, || error);

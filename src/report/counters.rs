@@ -52,7 +52,7 @@ pub(super) fn count_failure(draft: &Draft, scene: &Scene<'_>) {
         Blame::Client => ("client", &CLIENTS),
         Blame::Server => ("server", &SERVERS),
     };
-    let error_type = scene.error_type(draft);
+    let error_type = scene.error_type(draft, draft.is_panic());
     let key = series.key(draft.operation(), error_type, |operation| {
         let error_type = Label::new("error_type", error_type.to_owned());
         Key::from_parts(

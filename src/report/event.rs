@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::cell::LazyCell;
-use std::fmt::Write;
 
 use tracing::Level;
 
@@ -54,8 +53,8 @@ impl Scene<'_> {
     }
 
     /// OpenTelemetry's `error.type`, which must have few distinct values.
-    pub(super) fn error_type(&self, error: &Error) -> &str {
-        if error.is_panic() {
+    pub(super) fn error_type(&self, error: &Error, is_panic: bool) -> &str {
+        if is_panic {
             "panic"
         } else if error.phase() == Phase::Cancelled {
             "cancelled"
@@ -94,12 +93,12 @@ impl Event<'_> {
                     Level::$level,
                     {
                         "error" = texts.as_error(error),
-                        "error.id" = error.id().hex().as_str(),
-                        "error.type" = scene.error_type(error),
+                        "error.id" = %error.id().hex().as_str(),
+                        "error.type" = scene.error_type(error, texts.is_panic),
                         "error.fingerprint" = fingerprint().hex().as_str(),
                         "error.skipped" = (self.skipped > 0).then_some(self.skipped),
                         "operation" = texts.operation(),
-                        "phase" = error.phase().name(),
+                        "phase" = %error.phase().name(),
                         "exception.message" = texts.message.as_str(),
                         "exception.stacktrace" = texts.frames.as_str(),
                         "code.file.path" = &*texts.file,
@@ -142,6 +141,7 @@ struct Texts<'a> {
     stand_in: Option<Retold>,
     file: Cow<'a, str>,
     line: u32,
+    is_panic: bool,
 }
 
 impl<'a> Texts<'a> {
@@ -156,18 +156,20 @@ impl<'a> Texts<'a> {
             message.extend([": ", text]);
         }
 
+        let panic = error.find::<Panic>();
         let innermost = error.first_frame().location();
-        let (file, line) = match error.find().and_then(Panic::location) {
+        let (file, line) = match panic.and_then(Panic::location) {
             Some(panic) => (panic.file(), panic.line()),
             None => (innermost.file(), innermost.line()),
         };
         Self {
             message,
             operation_len: operation.len(),
-            frames: frames(error, filter),
+            frames: frames(error, &operation, filter),
             stand_in,
             file: filter.line(file),
             line,
+            is_panic: panic.is_some(),
         }
     }
 
@@ -184,18 +186,38 @@ impl<'a> Texts<'a> {
     }
 }
 
-fn frames(error: &Error, filter: Filter<'_>) -> String {
+/// The frames, innermost first. `operation` is the outermost one's, which has been filtered already.
+fn frames(error: &Error, operation: &str, filter: Filter<'_>) -> String {
     let mut text = String::with_capacity(256);
-    for frame in error.frames() {
-        let place = frame.location();
-        let separator = if text.is_empty() { "" } else { "; " };
-        text.extend([
-            separator,
-            &filter.line(frame.operation()),
-            " at ",
-            &filter.line(place.file()),
-        ]);
-        _ = write!(text, ":{}:{}", place.line(), place.column());
+    let mut frames = error.frames();
+    let mut file = ("", Cow::Borrowed(""));
+    while let Some(frame) = frames.next() {
+        let (place, is_outermost) = (frame.location(), frames.len() == 0);
+        if is_outermost {
+            text.push_str(operation);
+        } else {
+            text.push_str(&filter.line(frame.operation()));
+        }
+        if place.file() != file.0 {
+            file = (place.file(), filter.line(place.file()));
+        }
+        text.push_str(" at ");
+        text.push_str(&file.1);
+        push_number(&mut text, place.line());
+        push_number(&mut text, place.column());
+        if !is_outermost {
+            text.push_str("; ");
+        }
     }
     text
+}
+
+/// Adds a colon and the number, for a fraction of what `write!` costs.
+fn push_number(text: &mut String, number: u32) {
+    if number < 10 {
+        text.push(':');
+    } else {
+        push_number(text, number / 10);
+    }
+    text.push(char::from(b'0' + (number % 10) as u8));
 }

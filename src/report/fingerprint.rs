@@ -1,5 +1,5 @@
 use std::fmt;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::io;
 
 use crate::catch::Panic;
@@ -62,8 +62,7 @@ pub(crate) fn digest(error: &Error) -> u64 {
     if let Some(kept) = error.kept_fingerprint() {
         return kept;
     }
-    // Unlike a `RandomState`'s, this hasher's keys are fixed.
-    let mut hasher = DefaultHasher::new();
+    let mut hasher = Fnv::new();
     let frame = error.first_frame();
     let code = frame.attachment().and_then(Attachment::code);
     (frame.location(), frame.operation(), code).hash(&mut hasher);
@@ -102,4 +101,26 @@ fn hash_name(link: Link<'_>, hasher: &mut impl Hasher) {
                     .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
         });
     name.hash(hasher);
+}
+
+/// FNV-1a. It is the same in every process, and several times cheaper than std's hasher for a few
+/// short pieces.
+struct Fnv(u64);
+
+impl Fnv {
+    fn new() -> Self {
+        Self(0xcbf2_9ce4_8422_2325)
+    }
+}
+
+impl Hasher for Fnv {
+    fn write(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        }
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
 }

@@ -58,7 +58,7 @@ impl Policy {
         self.redact.as_ref().map(Redacting::with)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn report(&self, draft: Draft, scene: &Scene<'_>) -> Error {
         if !draft.is_news_to(self.layer) {
             return draft.finish();
@@ -70,7 +70,7 @@ impl Policy {
         notify(draft, self.callback.as_deref())
     }
 
-    #[inline]
+    #[inline(always)]
     fn log(&self, draft: &Draft, scene: &Scene<'_>) {
         let hook = self.choose_level.as_ref();
         let chosen = hook.and_then(|hook| contain("the log_level hook", || hook(draft)));

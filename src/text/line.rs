@@ -72,6 +72,19 @@ impl Write for Printed {
     }
 }
 
+/// Whether the value prints more than `length` bytes.
+pub(crate) fn is_longer(value: fmt::Arguments<'_>, length: usize) -> bool {
+    struct Room(usize);
+
+    impl Write for Room {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            self.0 = self.0.checked_sub(text.len()).ok_or(fmt::Error)?;
+            Ok(())
+        }
+    }
+    Room(length).write_fmt(value).is_err()
+}
+
 /// Who will read a text, which decides what is taken out of it.
 #[derive(Clone, Copy)]
 pub(crate) enum Filter<'a> {
@@ -85,8 +98,14 @@ impl Filter<'_> {
     /// The text as one line. It is borrowed only if nothing had to change, and no hook saw it.
     pub(crate) fn line(self, text: &str) -> Cow<'_, str> {
         if text.len() <= MAX_SHOWN && !matches!(self, Self::Log(Some(_))) && is_plain(text) {
-            return Cow::Borrowed(text);
+            Cow::Borrowed(text)
+        } else {
+            self.rework(text)
         }
+    }
+
+    #[inline(never)]
+    fn rework(self, text: &str) -> Cow<'_, str> {
         let torn = text.len() > MAX_READ;
         let mut text = Cow::Borrowed(cut(text, MAX_READ));
         if let Self::Log(redact) = self {
@@ -114,9 +133,18 @@ impl Filter<'_> {
 
 /// Whether the text is printable ASCII, with none of the marks that come before a URL's secrets.
 fn is_plain(text: &str) -> bool {
-    let is_odd = |byte: u8| !(b' '..=b'~').contains(&byte) | matches!(byte, b'?' | b'@' | b'#');
-    // Without an early exit, the compiler checks many bytes at a time.
-    !text.bytes().fold(false, |odd, byte| odd | is_odd(byte))
+    // A table costs a third of what the comparisons do.
+    static IS_ODD: [bool; 256] = {
+        let (mut table, mut byte) = ([true; 256], b' ');
+        while byte <= b'~' {
+            table[byte as usize] = matches!(byte, b'?' | b'@' | b'#');
+            byte += 1;
+        }
+        table
+    };
+    !text
+        .bytes()
+        .fold(false, |odd, byte| odd | IS_ODD[usize::from(byte)])
 }
 
 /// U+2028 and U+2029 are no control characters, but some viewers break lines at them.

@@ -5,4 +5,4 @@ mod line;
 mod url;
 
 pub(crate) use hex::Hex;
-pub(crate) use line::{Filter, Printed, Redact, cut};
+pub(crate) use line::{Filter, Printed, Redact, cut, is_longer};

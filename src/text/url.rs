@@ -46,8 +46,11 @@ fn around_password(url: &str) -> Option<(&str, &str)> {
     }
     // A password that nobody escaped may have any of the marks that would end it.
     let (before, rest) = url.split_at(user.len() + 1);
-    let before_query = rest.split('?').next()?;
-    let end = before_query.rfind('@').or_else(|| rest.rfind('@'))?;
+    let first_value = rest
+        .find('?')
+        .and_then(|query| Some(query + rest[query..].find('=')?));
+    let before_values = &rest[..first_value.unwrap_or(rest.len())];
+    let end = before_values.rfind('@').or_else(|| rest.rfind('@'))?;
     Some((before, &rest[end..]))
 }
 

@@ -6,6 +6,10 @@ mod arguments;
 mod failing;
 mod forms;
 mod items;
+mod keep;
+mod lending;
+#[cfg(feature = "registry")]
+mod registry;
 #[cfg(all(feature = "axum", feature = "tonic"))]
 mod servers;
 mod unchanged;

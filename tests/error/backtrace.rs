@@ -86,3 +86,55 @@ fn a_resumed_panic_never_gets_an_earlier_panics_place() {
         assert_eq!(panic_line(&after_another.unwrap_err()), None);
     });
 }
+
+#[test]
+fn a_drop_that_runs_while_unwinding_leaves_the_panic_its_place() {
+    alone(false, || {
+        panic::set_hook(Box::new(|_| {}));
+        install_panic_hook();
+        let drops: [fn(); 4] = [
+            || drop(wrap(|| Ok::<_, Error>(()))),
+            || drop(wrap(|| -> Result<()> { panic!("same") })),
+            || {
+                drop(wrap_error::wrap_with(
+                    || Err::<(), _>("x"),
+                    |_| panic!("same"),
+                ))
+            },
+            || drop(panic::catch_unwind(|| panic!("another"))),
+        ];
+        for on_drop in drops {
+            let error = wrap(|| -> Result<()> {
+                let _guard = fixtures::OnDrop(on_drop);
+                panic!("same")
+            });
+            assert_eq!(panic_line(&error.unwrap_err()), Some(line!() - 2));
+        }
+    });
+}
+
+#[cfg(feature = "http")]
+#[test]
+fn a_4xx_that_any_client_can_trigger_takes_none() {
+    use http::StatusCode;
+    use wrap_error::{http::Problem, prelude::*};
+
+    alone(true, || {
+        for (status, wanted) in [
+            (StatusCode::NOT_FOUND, false),
+            (StatusCode::BAD_GATEWAY, true),
+        ] {
+            let errors = [
+                None::<()>.or_problem(status).unwrap_err(),
+                "x".parse::<u8>()
+                    .or_problem(Problem::new(status))
+                    .unwrap_err(),
+                Error::from(status),
+            ];
+            for error in errors {
+                assert_eq!(Error::new(error).backtrace().is_some(), wanted);
+            }
+            assert!(Error::from(Problem::new(status)).backtrace().is_some());
+        }
+    });
+}

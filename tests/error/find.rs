@@ -75,3 +75,39 @@ fn a_panic_has_its_message_whatever_the_payload() {
         "a payload that is not text"
     );
 }
+
+#[test]
+fn a_box_given_as_context_hides_nothing_beneath_it() {
+    use anyhow::Context;
+
+    let boxed = || BoxError::from(std::fmt::Error);
+    let errors = [
+        Error::new(Err::<(), _>(DbError).context(boxed()).unwrap_err()),
+        Error::new(anyhow!(DbError).context(boxed())),
+        Error::new(anyhow!(BoxError::from(AppError::Quoting(DbError))).context(boxed())),
+    ];
+    for error in errors {
+        assert!(error.find::<DbError>().is_some() && error.find::<std::fmt::Error>().is_some());
+        assert!(
+            format!("{error:#}").ends_with(&DbError.to_string()),
+            "{error:#}"
+        );
+    }
+}
+
+#[cfg(feature = "eyre")]
+#[test]
+fn an_eyre_report_is_searched_as_anyhows_is() {
+    use eyre::{Report, eyre};
+
+    let reports = [
+        Report::new(DbError),
+        Report::new(DbError).wrap_err("one"),
+        eyre!("text").wrap_err(DbError),
+        eyre!(BoxError::from(DbError)),
+        eyre!(BoxError::from(DbError)).wrap_err("one"),
+    ];
+    for (index, report) in reports.into_iter().enumerate() {
+        assert_eq!(Error::new(report).find(), Some(&DbError), "case {index}");
+    }
+}

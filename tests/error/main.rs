@@ -2,14 +2,17 @@
 
 mod backtrace;
 mod find;
+mod fingerprint;
+mod identity;
 mod limits;
 mod nesting;
 mod printing;
+#[cfg(feature = "tokio")]
+mod tasks;
 
 use std::collections::HashSet;
 use std::error::Error as _;
 use std::io;
-use std::process::Command;
 
 use fixtures::DbError;
 use wrap_error::{Error, ErrorId, Phase};
@@ -78,15 +81,10 @@ fn ids_are_distinct_and_in_no_order() {
 
 #[test]
 fn the_first_ids_of_two_processes_differ() {
-    if std::env::var_os("PRINT_ID").is_some() {
-        return eprint!("{}", Error::new("x").id());
+    let first_id =
+        || fixtures::process::printed_by_a_new_process(|| Error::new("x").id().to_string());
+    if let Some(one) = first_id() {
+        assert_eq!(one.len(), 16);
+        assert_ne!(Some(one), first_id());
     }
-    let first_id = || {
-        let mut command = Command::new(std::env::current_exe().unwrap());
-        command.args(["the_first_ids_of_two_processes_differ", "--nocapture"]);
-        command.env("PRINT_ID", "1").output().unwrap().stderr
-    };
-    let (one, other) = (first_id(), first_id());
-    assert_eq!(one.len(), 16);
-    assert_ne!(one, other);
 }

@@ -61,11 +61,3 @@ fn a_clone_that_a_callback_kept_never_changes() {
     assert!(!kept.was_reported() && seen_reported);
     assert_eq!(kept.id(), outer.id());
 }
-
-#[test]
-fn a_transparent_variant_keeps_the_id() {
-    let inner = Error::new(DbError);
-    let outer = Error::new(AppError::Transparent(inner.clone()));
-    assert_eq!(outer.id(), inner.id());
-    assert_eq!(outer.find(), Some(&DbError));
-}

@@ -83,3 +83,24 @@ fn a_display_that_panics_is_contained() {
     );
     assert_eq!(log.contained(), ["a cause's Display"]);
 }
+
+#[test]
+fn a_cause_that_says_more_under_the_alternate_flag_is_shown_that_way() {
+    let report = error_stack::Report::new(DbError).change_context(fmt::Error);
+    let line = format!("{:#}", Error::new(report));
+    assert_eq!(line, format!("operation failed: {}: {DbError}", fmt::Error));
+}
+
+#[cfg(feature = "tonic")]
+#[test]
+fn a_status_is_shown_once_however_often_it_was_converted() {
+    use tonic::Status;
+
+    let mut status = Status::not_found("no order");
+    status.set_source(std::sync::Arc::new(DbError));
+    let error = (0..3).fold(Error::new(status), |e, _| Error::new(Status::from(e)));
+    for text in [format!("{error:#}"), format!("{error:?}")] {
+        assert_eq!(text.matches("no order").count(), 1, "{text}");
+        assert_eq!(text.matches(&DbError.to_string()).count(), 1, "{text}");
+    }
+}

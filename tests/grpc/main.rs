@@ -3,10 +3,15 @@
 #![cfg(all(feature = "tonic", feature = "testing"))]
 
 mod cancellation;
+mod edges;
+mod masking;
 mod mounting;
+#[cfg(feature = "http")]
+mod problems;
 mod raw;
 mod statuses;
 mod streams;
+mod trail;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -65,6 +70,20 @@ impl Mount {
     async fn serve(self, layer: WrapErrorLayer<Grpc>, probe: impl Probe) -> Channel {
         rpc::channel(self.serve_on(Server::builder(), layer, probe).await)
     }
+}
+
+/// Serves with one layer on the server, and another around the service.
+async fn serve_nested(
+    outer: WrapErrorLayer<Grpc>,
+    inner: WrapErrorLayer<Grpc>,
+    probe: impl Probe,
+) -> Channel {
+    let (incoming, address) = rpc::listen().await;
+    let router = Server::builder()
+        .layer(outer)
+        .add_service(inner.layer(ProbeServer::new(probe)));
+    tokio::spawn(router.serve_with_incoming(incoming));
+    rpc::channel(address)
 }
 
 /// Fails each kind of call, mounted both ways, after two good texts, and checks what all have in
@@ -155,9 +174,20 @@ async fn elapsed_and_overloaded_have_their_codes() {
             (Code::DeadlineExceeded, false)
         );
     }
-    for (status, _) in fail_every_way(|layer| layer, || Error::new(Overloaded::new()).into()).await
-    {
-        assert_eq!(status.code(), Code::ResourceExhausted);
+    let shed: [fn() -> Status; 2] = [
+        || Error::new(Overloaded::new()).into(),
+        || Error::new(Status::from(Error::new(Overloaded::new()))).into(),
+    ];
+    for fail in shed {
+        for (status, error) in fail_every_way(|layer| layer, fail).await {
+            assert_eq!(
+                (status.code(), error.is_client_fault()),
+                (Code::ResourceExhausted, false)
+            );
+        }
+    }
+    for (_, error) in fail_every_way(|layer| layer, || Status::resource_exhausted("quota")).await {
+        assert!(error.is_client_fault());
     }
 }
 

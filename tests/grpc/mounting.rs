@@ -39,12 +39,10 @@ async fn of_nested_layers_the_inner_answers_and_logs_and_both_call_back() {
     for fail in failures {
         for kind in Kind::ALL {
             let (log, (inner, first), (outer, second)) = (Log::start(), recorded(), recorded());
-            let (incoming, address) = rpc::listen().await;
-            let mut server = Server::builder().layer(outer.classify(|_| Some(Status::aborted(""))));
-            let probe = inner.layer(ProbeServer::new(Echo::failing_with(fail)));
-            tokio::spawn(server.add_service(probe).serve_with_incoming(incoming));
+            let outer = outer.classify(|_| Some(Status::aborted("")));
+            let channel = crate::serve_nested(outer, inner, Echo::failing_with(fail)).await;
 
-            let status = kind.failure(&rpc::channel(address), &["a", "fail"]).await;
+            let status = kind.failure(&channel, &["a", "fail"]).await;
             let (first, second) = (first.single(), second.single());
             assert_eq!(
                 (first.id(), first.context()),

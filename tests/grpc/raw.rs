@@ -67,7 +67,19 @@ async fn a_bodys_error_leaks_through_no_number_of_conversions() {
             .context("calling")
             .into()
     };
-    let cases: [(Fail, Code); 3] = [
+    let cases: [(Fail, Code); 6] = [
+        (
+            || tonic::ConnectError(DbError.into()).into(),
+            Code::Internal,
+        ),
+        (
+            || h2::Error::from(h2::Reason::REFUSED_STREAM).into(),
+            Code::Internal,
+        ),
+        (
+            || h2::Error::from(h2::Reason::ENHANCE_YOUR_CALM).into(),
+            Code::Internal,
+        ),
         (|| DbError.into(), Code::Internal),
         (upstream, Code::Internal),
         (|| Status::aborted("meant").into(), Code::Aborted),
@@ -86,7 +98,9 @@ async fn a_bodys_error_leaks_through_no_number_of_conversions() {
         );
         let status = Kind::Download.failure(&rpc::channel(address), &["a"]).await;
         assert!(
-            status.code() == code && !status.message().contains(MARKER),
+            status.code() == code
+                && !status.message().contains(MARKER)
+                && !status.message().contains("h2"),
             "{status:?}"
         );
     }

@@ -73,3 +73,52 @@ async fn rich_details_survive() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_message_that_is_cut_is_cut_alike_in_rich_details() {
+    for text in ["a b ".repeat(700), "🦀".repeat(30_000), "x".repeat(4000)] {
+        let details = ErrorDetails::with_bad_request_violation("name", "is long");
+        for status in received(Status::with_error_details(
+            Code::InvalidArgument,
+            &text,
+            details,
+        ))
+        .await
+        {
+            let copy: tonic_types::Status = prost::Message::decode(status.details()).unwrap();
+            assert_eq!(copy.message, status.message());
+            assert!(text.starts_with(status.message()) && status.message().len() > 1000);
+            assert!(status.get_details_bad_request().is_some());
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_status_fits_a_client_that_allows_less_or_more() {
+    use fixtures::rpc::{Echo, Kind};
+
+    for (limit, at_least) in [(1024, 600), (64 * 1024, 60_000)] {
+        for kind in Kind::ALL {
+            let layer = crate::recorded().0.max_status_size(limit);
+            let echo = Echo::failing_with(|| Status::aborted("x".repeat(99_000)));
+            let address = crate::Mount::Server
+                .serve_on(tonic::transport::Server::builder(), layer, echo)
+                .await;
+            let channel = tonic::transport::Endpoint::from_shared(format!("http://{address}"))
+                .unwrap()
+                .http2_max_header_list_size(limit.try_into().unwrap())
+                .connect_lazy();
+            let status = kind.failure(&channel, &["fail"]).await;
+            assert_eq!(status.code(), Code::Aborted, "{limit} {kind:?}");
+            assert!((at_least..limit).contains(&status.message().len()));
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_size_too_small_for_a_code_and_an_id_is_raised() {
+    for (status, error) in fail_every_way(|layer| layer.max_status_size(0), fixtures::blow_up).await
+    {
+        crate::assert_internal(&status, &error);
+    }
+}

@@ -76,11 +76,12 @@ async fn no_item_is_lost_and_both_callbacks_get_the_cause() {
 }
 
 #[tokio::test]
-async fn a_status_made_in_another_task_keeps_its_id_in_the_log() {
+async fn a_status_made_in_another_task_keeps_its_id_and_its_cause() {
     let (layer, recorder) = recorded();
     let channel = MOUNTS[0].serve(layer, Eager(Recorder::new())).await;
     assert_internal(
         &Kind::Chat.failure(&channel, &["a"]).await,
         &recorder.single(),
     );
+    assert_eq!(recorder.single().find(), Some(&DbError));
 }

@@ -108,3 +108,50 @@ async fn a_replaced_body_keeps_no_header_of_the_old_one() {
         assert!(!reply.mentions("gzip") && !reply.mentions("etag") && reply.mentions("x-kept"));
     }
 }
+
+#[tokio::test]
+async fn only_the_bodys_own_h2_error_chooses_the_reset_code() {
+    use std::error::Error as _;
+
+    use h2::Reason;
+
+    type Fail = fn(h2::Error) -> tower::BoxError;
+    let cases: [(Fail, Reason); 3] = [
+        (|own| own.into(), Reason::REFUSED_STREAM),
+        (
+            |upstreams| anyhow::Error::new(upstreams).context("proxying").into(),
+            Reason::INTERNAL_ERROR,
+        ),
+        (
+            |upstreams| {
+                wrap_error::Error::new(anyhow::Error::new(upstreams).context("proxying")).into()
+            },
+            Reason::INTERNAL_ERROR,
+        ),
+    ];
+    for (fail, expected) in cases {
+        let (layer, recorder) = recorded();
+        let router = app(move || async move {
+            let error = Err::<String, _>(fail(Reason::REFUSED_STREAM.into()));
+            axum::body::Body::from_stream(futures::stream::iter([error]))
+        });
+        let mut connection = connect(
+            router.layer(layer.clone()).layer(layer),
+            http::Version::HTTP_2,
+        )
+        .await;
+        let reset = connection
+            .try_send(fixtures::web::request("GET", "/"))
+            .await
+            .unwrap_err();
+        let reason = reset
+            .source()
+            .and_then(|source| source.downcast_ref::<h2::Error>()?.reason());
+        assert_eq!(reason, Some(expected));
+
+        let [inner, outer] = &recorder.errors()[..] else {
+            panic!("{recorder:?}")
+        };
+        assert!(inner.id() == outer.id() && outer.find::<h2::Error>().is_some());
+    }
+}

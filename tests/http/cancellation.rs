@@ -79,3 +79,57 @@ async fn a_response_that_was_sent_whole_is_never_a_cancellation() {
         assert!(recorder.errors().is_empty(), "{:?}", recorder.errors());
     }
 }
+
+#[tokio::test]
+async fn a_body_that_only_knows_its_size_is_cancelled_only_if_it_is_cut_short() {
+    use std::task::{Context, Poll};
+
+    use http_body::{Body, Frame, SizeHint};
+
+    /// Promises four bytes, gives its text, and then neither ends nor says that it has.
+    struct Promised(&'static str, u64);
+
+    impl Body for Promised {
+        type Data = bytes::Bytes;
+        type Error = std::io::Error;
+
+        fn poll_frame(
+            mut self: std::pin::Pin<&mut Self>,
+            _: &mut Context<'_>,
+        ) -> Poll<Option<std::io::Result<Frame<Self::Data>>>> {
+            let text = std::mem::take(&mut self.0);
+            self.1 -= text.len() as u64;
+            match text {
+                "" => Poll::Pending,
+                text => Poll::Ready(Some(Ok(Frame::data(text.into())))),
+            }
+        }
+
+        fn size_hint(&self) -> SizeHint {
+            SizeHint::with_exact(self.1)
+        }
+    }
+
+    let (layer, recorder) = recorded();
+    let service = tower::service_fn(async |request: http::Request<_>| {
+        let text = if request.uri() == "/whole" {
+            "abcd"
+        } else {
+            "ab"
+        };
+        Ok::<_, String>(http::Response::new(Promised(text, 4)))
+    });
+    let address = web::serve_hyper(layer.report_cancelled(true).layer(service)).await;
+    let mut connection = Connection::open(address, VERSIONS[0]).await;
+    assert_eq!(connection.get("/whole").await.body, "abcd");
+    drop((
+        connection.start(request("GET", "/half")).await.unwrap(),
+        connection,
+    ));
+
+    recorder.wait_for(1).await;
+    assert_eq!(
+        recorder.single().context::<RequestInfo>().unwrap().path(),
+        "/half"
+    );
+}

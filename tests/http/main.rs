@@ -5,10 +5,17 @@
 mod answers;
 mod bodies;
 mod cancellation;
+mod carrying;
+mod deliberate;
+mod handlers;
+mod headers;
 mod hooks;
+mod masking;
 mod nesting;
 mod plain;
+mod reporter;
 mod request;
+mod uploads;
 
 use axum::Router;
 use axum::handler::Handler;

@@ -81,3 +81,24 @@ async fn around_the_whole_router_there_is_no_route() {
     assert_one_hidden_failure(&reply, &recorder, &log);
     assert_eq!(recorder.single().operation(), "GET");
 }
+
+#[tokio::test]
+async fn a_dead_service_is_one_failure_for_every_layer_around_it() {
+    use tower::{Service, ServiceExt};
+
+    let (log, (inner, first), (outer, second)) = (Log::start(), recorded(), recorded());
+    let mut service = outer.layer(outer.layer(inner.layer(Faulty::ReadyError)));
+    for _ in 0..3 {
+        let ready = ServiceExt::<http::Request<()>>::ready(&mut service)
+            .await
+            .unwrap();
+        assert_eq!(
+            ready.call(http::Request::new(())).await.unwrap().status(),
+            500
+        );
+    }
+    // The outer layer is applied twice.
+    let ids: Vec<_> = second.errors().iter().map(wrap_error::Error::id).collect();
+    assert_eq!(ids, [first.single().id(); 2]);
+    assert_eq!(log.single()["url.path"], "/");
+}

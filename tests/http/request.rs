@@ -85,3 +85,20 @@ async fn a_huge_or_binary_request_id_and_a_huge_path_are_cut() {
     assert_eq!(info.path().len(), 1024);
     assert!(log.single().to_string().len() < 3000);
 }
+
+#[tokio::test]
+async fn a_made_up_method_is_other_in_the_operation() {
+    for (method, operation) in [
+        ("PATCH", "PATCH /"),
+        ("BREW-8731", "_OTHER /"),
+        ("get", "_OTHER /"),
+    ] {
+        let (log, (layer, recorder)) = (Log::start(), recorded());
+        connect(app(fails).layer(layer), VERSIONS[0])
+            .await
+            .send(request(method, "/"))
+            .await;
+        assert_eq!(recorder.single().operation(), operation);
+        assert_eq!(log.single()["http.request.method"], method);
+    }
+}

@@ -1,6 +1,3 @@
-use std::io::{Read, Seek};
-use std::sync::Arc;
-
 use fixtures::faulty::Faulty;
 use fixtures::log::Log;
 use fixtures::{DbError, blow_up};
@@ -43,37 +40,25 @@ async fn the_event_has_these_fields() {
 }
 
 /// What the text format writes for a layer of that name, when a service fails with `cause`.
-async fn as_text(name: &'static str, cause: &'static str) -> String {
-    let _global = Log::start();
-    let mut file = Arc::new(tempfile::tempfile().unwrap());
-    let subscriber = tracing_subscriber::fmt()
-        .with_ansi(false)
-        .with_writer(file.clone())
-        .finish();
-    let service = service_fn(async |()| Err::<(), _>(cause));
-    failure(WrapErrorLayer::new().name(name).layer(service))
-        .with_subscriber(subscriber)
-        .await;
-
-    let mut text = String::new();
-    file.rewind()
-        .and_then(|()| file.read_to_string(&mut text))
-        .unwrap();
-    text
+fn as_text(name: &'static str, cause: &'static str) -> String {
+    let service = WrapErrorLayer::new()
+        .name(name)
+        .layer(service_fn(async |()| Err::<(), _>(cause)));
+    fixtures::log::as_text(|| drop(futures::executor::block_on(failure(service))))
 }
 
-#[tokio::test]
-async fn the_error_is_recorded_with_its_sources() {
-    let text = as_text("checkout", "declined").await;
+#[test]
+fn the_error_is_recorded_with_its_sources() {
+    let text = as_text("checkout", "declined");
     assert!(
         text.contains("error=checkout failed error.sources=[declined]"),
         "{text}"
     );
 }
 
-#[tokio::test]
-async fn no_text_can_forge_a_log_line() {
-    let text = as_text("a\nb", "c\nERROR forged\r\u{1b}[2J").await;
+#[test]
+fn no_text_can_forge_a_log_line() {
+    let text = as_text("a\nb", "c\nERROR forged\r\u{1b}[2J");
     assert!(!text.trim_end().contains(char::is_control), "{text:?}");
     assert!(
         text.contains(r"error.sources=[c\nERROR forged\r\u{1b}[2J]"),
@@ -91,4 +76,13 @@ async fn a_subscriber_that_panics_does_not_stop_the_callback() {
         .with_subscriber(subscriber)
         .await;
     assert_eq!(recorder.single().id(), error.id());
+}
+
+#[test]
+fn the_text_format_has_the_id_and_the_phase_without_quotes() {
+    let text = as_text("checkout", "declined");
+    assert!(
+        text.contains(" phase=call ") && !text.contains("error.id=\""),
+        "{text}"
+    );
 }

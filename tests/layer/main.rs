@@ -5,7 +5,9 @@
 mod cancellation;
 mod channel;
 mod hooks;
+mod levels;
 mod logging;
+mod redaction;
 mod stacks;
 mod types;
 

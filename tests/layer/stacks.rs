@@ -152,3 +152,14 @@ async fn load_is_shed_on_either_side() {
     let boxed = failure(shed.layer(ours.layer(Faulty::FutureError))).await;
     assert_eq!(boxed.downcast::<Error>().unwrap().find(), Some(&DbError));
 }
+
+#[tokio::test]
+async fn a_service_that_died_under_a_buffer_is_one_failure_for_the_layer_above() {
+    let (log, (inner, first), (outer, second)) = (Log::start(), recorded(), recorded());
+    let service = outer.layer(BufferLayer::new(1).layer(inner.layer(Faulty::ReadyError)));
+    for _ in 0..3 {
+        assert_eq!(failure(service.clone()).await.id(), first.single().id());
+    }
+    assert_eq!(second.single().id(), first.single().id());
+    log.single();
+}

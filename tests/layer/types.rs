@@ -119,3 +119,29 @@ fn load_is_forwarded() {
         7
     );
 }
+
+#[test]
+fn the_hooks_are_dropped_with_the_last_copy_of_the_layer() {
+    let state = std::sync::Arc::new(());
+    let [a, b, c] = [(); 3].map(|()| state.clone());
+    let layer = WrapErrorLayer::with_callback(move |_| _ = &a)
+        .context(move |(): &()| b.clone())
+        .redact(move |text| format!("{text}{c:?}"))
+        .name("named");
+    let (service, reporter) = (layer.layer(Faulty::Never), layer.reporter());
+    drop((layer, service));
+    assert_eq!(std::sync::Arc::strong_count(&state), 4);
+    drop(reporter);
+    assert_eq!(std::sync::Arc::strong_count(&state), 1);
+}
+
+#[test]
+fn more_names_than_are_kept_for_good_all_work() {
+    fixtures::process::alone(false, || {
+        for number in 0..2000 {
+            let name: &'static str = number.to_string().leak();
+            let service = WrapErrorLayer::new().name(name).layer(Faulty::FutureError);
+            assert_eq!(failure(service).now_or_never().unwrap().operation(), name);
+        }
+    });
+}

@@ -9,6 +9,7 @@
 
 mod stacks;
 mod texts;
+mod wrappers;
 
 use proptest::test_runner::{Config, RngSeed};
 

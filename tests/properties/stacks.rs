@@ -99,12 +99,8 @@ async fn attributed(call: Call, callback: impl FnOnce(&Error)) -> Result<Respons
     Ok(call.await?)
 }
 
-/// `from_boxed` would hide an `Error` in the box from the chain, as the docs warn.
 fn with_context(error: BoxError) -> anyhow::Error {
-    let error = error
-        .downcast::<Error>()
-        .map_or_else(anyhow::Error::from_boxed, anyhow::Error::new);
-    error.context("while testing")
+    anyhow::Error::from_boxed(error).context("while testing")
 }
 
 impl Case {

@@ -1,0 +1,94 @@
+use std::collections::HashSet;
+use std::io;
+
+use anyhow::{Context, anyhow};
+use fixtures::DbError;
+use fixtures::process::{alone, printed_by_a_new_process};
+use tower::BoxError;
+use wrap_error::{Error, Fingerprint, Result, wrap};
+
+#[derive(Debug, thiserror::Error)]
+enum Shop {
+    #[error("Forbidden")]
+    Forbidden,
+    #[error("Gone")]
+    Gone,
+    #[error("{0}")]
+    Invalid(String),
+    #[error("no order {id}")]
+    Missing { id: String },
+    #[error("storage")]
+    Storage(#[source] io::Error),
+}
+
+/// All at one line.
+fn of(cause: impl Into<BoxError> + 'static) -> Fingerprint {
+    Error::new(cause).fingerprint()
+}
+
+#[test]
+fn no_text_goes_into_it() {
+    let kinds: [fn(String) -> Fingerprint; 11] = [
+        of,
+        |text| of(anyhow!(text)),
+        |text| of(BoxError::from(anyhow!(text))),
+        |text| of(anyhow!(DbError).context(text)),
+        |text| of(None::<()>.context(text).unwrap_err()),
+        |text| of(eyre::eyre!(text)),
+        |text| of(error_stack::Report::new(Shop::Invalid(text))),
+        |text| of(io::Error::other(text)),
+        |text| of(Shop::Invalid(text)),
+        |id| of(Shop::Missing { id }),
+        |text| {
+            wrap(|| -> Result<()> { std::panic::resume_unwind(Box::new(text)) })
+                .unwrap_err()
+                .fingerprint()
+        },
+    ];
+    for (index, kind) in kinds.into_iter().enumerate() {
+        let texts = ["Alice", "Bob(\n", "Carol {\n", "Dave is gone", "7", ""];
+        let seen: HashSet<_> = texts.map(String::from).map(kind).into();
+        assert_eq!(seen.len(), 1, "case {index}");
+    }
+}
+
+#[test]
+fn it_differs_for_another_variant_kind_or_line() {
+    let all = [
+        of(Shop::Forbidden),
+        of(Shop::Gone),
+        of(Shop::Invalid("x".into())),
+        of(Shop::Missing { id: "x".into() }),
+        of(Shop::Storage(io::ErrorKind::NotFound.into())),
+        of(Shop::Storage(io::ErrorKind::StorageFull.into())),
+        of(DbError),
+        Error::new(DbError).fingerprint(),
+        Error::new(DbError).fingerprint(),
+    ];
+    assert_eq!(HashSet::from(all).len(), all.len());
+    assert_eq!(of(anyhow!(Shop::Gone)), of(Shop::Gone));
+}
+
+#[test]
+fn it_differs_for_another_panic_site() {
+    alone(false, || {
+        std::panic::set_hook(Box::new(|_| {}));
+        wrap_error::install_panic_hook();
+        let at = |site: u8| {
+            let error = wrap(|| -> Result<()> {
+                assert_ne!(site, 0);
+                panic!("{site}")
+            });
+            error.unwrap_err().fingerprint()
+        };
+        assert!(at(0) != at(1) && at(1) == at(2));
+    });
+}
+
+#[test]
+fn it_is_the_same_in_another_process() {
+    let print = || of(Shop::Storage(io::ErrorKind::NotFound.into())).to_string();
+    if let Some(other) = printed_by_a_new_process(print) {
+        assert_eq!((other.len(), other), (16, print()));
+    }
+}

@@ -1,0 +1,94 @@
+//! A stream's status finds its way back to its error.
+
+use std::sync::{Arc, Mutex};
+
+use fixtures::DbError;
+use fixtures::rpc::{Echo, Kind};
+use tonic::Status;
+use wrap_error::Error;
+
+use crate::{Mount, assert_internal, recorded};
+
+/// What the client and the callback get when a download ends in the status that `fail` gives.
+async fn download(fail: impl Fn() -> Status + Send + Sync + 'static) -> (Status, Error) {
+    let (layer, recorder) = recorded();
+    let channel = Mount::Server.serve(layer, Echo::failing_with(fail)).await;
+    (
+        Kind::Download.failure(&channel, &["a", "fail"]).await,
+        recorder.single(),
+    )
+}
+
+fn deliberate() -> Status {
+    let mut status = Status::not_found("no order");
+    status.set_source(Arc::new(DbError));
+    Error::new(status).into()
+}
+
+fn internal() -> Status {
+    Error::new(DbError).into()
+}
+
+#[tokio::test]
+async fn a_status_made_earlier_on_another_thread_keeps_its_cause() {
+    for make in [internal, deliberate] {
+        let made = Mutex::new(std::thread::spawn(make).join().ok());
+        let (_, error) = download(move || made.lock().unwrap().take().unwrap()).await;
+        assert_eq!((error.find(), error.frames().len()), (Some(&DbError), 2));
+    }
+}
+
+#[tokio::test]
+async fn a_status_made_before_others_is_told_from_them() {
+    let (status, error) = download(|| {
+        let first = internal();
+        (0..99).for_each(|_| drop(Status::from(Error::new("another"))));
+        first
+    })
+    .await;
+    assert_internal(&status, &error);
+    assert_eq!(error.find(), Some(&DbError));
+}
+
+#[tokio::test]
+async fn a_clone_of_a_status_that_lives_on_keeps_its_cause() {
+    let shared = internal();
+    let (status, error) = download(move || shared.clone()).await;
+    assert_internal(&status, &error);
+    assert_eq!(error.find(), Some(&DbError));
+
+    let kept = Mutex::new(None);
+    let (_, error) = download(move || kept.lock().unwrap().insert(deliberate()).clone()).await;
+    assert_eq!(error.find(), Some(&DbError));
+}
+
+#[tokio::test]
+async fn a_status_written_by_hand_takes_no_other_failures_cause() {
+    let _elsewhere = deliberate();
+    let (_, error) = download(|| {
+        drop(internal());
+        Status::not_found("no order")
+    })
+    .await;
+    assert_eq!((error.find::<DbError>(), error.frames().len()), (None, 1));
+}
+
+#[tokio::test]
+async fn a_status_whose_error_is_gone_still_gives_the_log_the_clients_id() {
+    let message = internal().message().to_owned();
+    let (status, error) = download(move || Status::internal(&message)).await;
+    assert_internal(&status, &error);
+}
+
+#[test]
+fn a_cause_goes_with_its_status() {
+    fixtures::process::alone(false, || {
+        let cause = Arc::new(DbError);
+        let statuses: Vec<Status> = (0..5000)
+            .map(|_| Error::new(cause.clone()).into())
+            .collect();
+        assert_eq!(Arc::strong_count(&cause), 5001);
+        drop(statuses);
+        assert_eq!(Arc::strong_count(&cause), 1);
+    });
+}
