@@ -5,6 +5,8 @@ import subprocess
 import unittest
 
 import grpc
+from google.rpc import error_details_pb2
+from grpc_status import rpc_status
 
 SERVER = "cargo run --quiet --example tonic --features tonic -- --serve"
 WITH_ID = r"^{} \(error id [0-9a-f]{{16}}\)$"
@@ -45,11 +47,21 @@ class Interop(unittest.TestCase):
         self.assertEqual(caught.exception.code(), code)
         return caught.exception.details()
 
-    def assert_ends_in_internal(self, stream):
+    def assert_ends_in(self, stream, code=grpc.StatusCode.INTERNAL, text="internal error"):
         with self.assertRaises(grpc.RpcError) as caught:
             next(stream)
-        self.assertEqual(caught.exception.code(), grpc.StatusCode.INTERNAL)
-        self.assertRegex(caught.exception.details(), WITH_ID.format("internal error"))
+        self.assertEqual(caught.exception.code(), code)
+        self.assertRegex(caught.exception.details(), WITH_ID.format(text))
+
+    def chat_until(self, last):
+        """A stream that has answered one text, and has been sent `last`."""
+        texts = queue.Queue()
+        self.addCleanup(texts.put, None)
+        stream = self.chat(iter(texts.get, None), timeout=30)
+        texts.put("one")
+        self.assertEqual(next(stream), "one")
+        texts.put(last)
+        return stream
 
     def test_success(self):
         self.assertEqual(self.unary("hello", timeout=30), "hello")
@@ -63,16 +75,28 @@ class Interop(unittest.TestCase):
         for last in ["error", "panic"]:
             stream = self.download(f"one two {last}", timeout=30)
             self.assertEqual([next(stream), next(stream)], ["one", "two"])
-            self.assert_ends_in_internal(stream)
+            self.assert_ends_in(stream)
 
     def test_the_layer_ends_a_stream_that_panics(self):
-        texts = queue.Queue()
-        self.addCleanup(texts.put, None)
-        stream = self.chat(iter(texts.get, None), timeout=30)
-        texts.put("one")
-        self.assertEqual(next(stream), "one")
-        texts.put("panic")
-        self.assert_ends_in_internal(stream)
+        self.assert_ends_in(self.chat_until("panic"))
+
+    def test_a_handlers_own_server_error_is_masked(self):
+        message = self.failure("careless", grpc.StatusCode.UNAVAILABLE)
+        self.assertRegex(message, WITH_ID.format("unavailable"))
+
+    def test_it_is_masked_in_mid_stream_too(self):
+        self.assert_ends_in(self.chat_until("careless"), grpc.StatusCode.UNAVAILABLE, "unavailable")
+
+    def test_a_message_agrees_with_its_copy_in_rich_details(self):
+        for text in ["short", "a b " * 700, "🦀" * 30_000]:
+            with self.assertRaises(grpc.RpcError) as caught:
+                self.unary(f"invalid:{text}", timeout=30)
+            # This raises ValueError if the two differ.
+            status = rpc_status.from_call(caught.exception)
+            self.assertTrue(status.message and text.startswith(status.message))
+            violations = error_details_pb2.BadRequest()
+            self.assertTrue(status.details[0].Unpack(violations))
+            self.assertEqual(violations.field_violations[0].field, "text")
 
     def test_a_timeout_is_deadline_exceeded(self):
         message = self.failure("hang", grpc.StatusCode.DEADLINE_EXCEEDED)

@@ -11,7 +11,8 @@ use std::time::Duration;
 use fixtures::rpc::{self, Probe, ProbeClient, ProbeServer, Text, Texts};
 use futures::{StreamExt, TryStreamExt, stream};
 use tonic::transport::Server;
-use tonic::{Request, Response, Status, Streaming};
+use tonic::{Code, Request, Response, Status, Streaming};
+use tonic_types::{ErrorDetails, StatusExt};
 use tower::ServiceBuilder;
 use wrap_error::{Error, WrapErrorLayer, WrapStream, wrap_error};
 
@@ -40,6 +41,17 @@ impl Probe for Shop {
         if let Some(reason) = text.strip_prefix("refuse:") {
             return Err(Status::failed_precondition(reason));
         }
+        if let Some(reason) = text.strip_prefix("invalid:") {
+            let details = ErrorDetails::with_bad_request_violation("text", "is not a word");
+            return Err(Status::with_error_details(
+                Code::InvalidArgument,
+                reason,
+                details,
+            ));
+        }
+        if text == "careless" {
+            return Err(Status::unavailable(DatabaseError.to_string()));
+        }
         if text == "hang" {
             std::future::pending::<()>().await;
         }
@@ -60,9 +72,10 @@ impl Probe for Shop {
 
     /// Has no wrapper of its own, so the layer catches its panic.
     async fn chat(&self, request: Request<Streaming<Text>>) -> Result<Response<Texts>, Status> {
-        let answers = request
-            .into_inner()
-            .map(|text| Ok(look_up(&text?.text).map_err(Error::new)?));
+        let answers = request.into_inner().map(|text| match &*text?.text {
+            "careless" => Err(Status::unavailable(DatabaseError.to_string())),
+            word => Ok(look_up(word).map_err(Error::new)?),
+        });
         Ok(Response::new(answers.boxed()))
     }
 }
@@ -73,7 +86,9 @@ async fn main() -> anyhow::Result<()> {
     std::panic::set_hook(Box::new(|_| {}));
 
     let (sender, reported) = mpsc::channel();
-    let layer = WrapErrorLayer::with_callback(move |e| _ = sender.send(e.clone())).grpc();
+    let layer = WrapErrorLayer::with_callback(move |e| _ = sender.send(e.clone()))
+        .grpc()
+        .mask_server_errors(true);
     let (incoming, address) = rpc::listen().await;
     let server = Server::builder()
         .layer(
@@ -98,7 +113,13 @@ async fn main() -> anyhow::Result<()> {
         }
     };
     let mut client = ProbeClient::new(rpc::channel(address));
-    for text in ["error", "panic", "hang", "refuse:the cart is empty"] {
+    for text in [
+        "error",
+        "panic",
+        "careless",
+        "hang",
+        "refuse:the cart is empty",
+    ] {
         println!("Unary({text})");
         show(client.unary(Text::from(text)).await.unwrap_err());
     }

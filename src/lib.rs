@@ -1,5 +1,5 @@
 //! Whatever goes wrong inside a wrapped service or function comes out as one typed [`Error`],
-//! reaches your callback once, and never leaks to a client.
+//! reaches your callback once, and never leaks to a client: our answers have no text from a cause.
 //!
 //! ```
 //! use tower::{ServiceBuilder, ServiceExt};
@@ -21,15 +21,22 @@
 //! | an axum, hyper or tonic server | the same, ending in `.http()` or `.grpc()` |
 //! | a function | `#[wrap_error]` |
 //! | a future, a stream or a closure | [`WrapFuture`], [`WrapStream`], [`wrap`] |
+//! | a `Result` or an `Option` | the [`prelude`] |
+//! | a failure that no request returns | [`Reporter`] |
 //!
 //! # Features
 //!
 //! | Feature | Adds |
 //! |---|---|
 //! | `macros` (default) | `#[wrap_error]` |
-//! | `http` | `.http()` for any `http` 1.x service, and `http::Problem` |
+//! | `http` | `.http()` for any `http` 1.x service, `http::Problem` and `or_problem` |
 //! | `axum` | `http`, `IntoResponse` for `Error` and `Problem`, rejections and the matched route |
+//! | `multipart` | `axum`, and the errors of its `Multipart` as rejections |
 //! | `tonic` | `.grpc()`, `From<Error> for Status`, and `NamedService` for [`WrapError`] |
+//! | `eyre` | `eyre::Report` as a cause that is searched as anyhow's is |
+//! | `tokio` | the `JoinError` of a task that panicked counts as a panic |
+//! | `metrics` | counters of failures, and `register_metrics` |
+//! | `registry` | `operations`, which lists the `#[wrap_error]` functions |
 //! | `load` | `tower::load::Load` for [`WrapError`], which `Balance` needs |
 //! | `testing` | `testing::Recorder` |
 //!
@@ -101,15 +108,19 @@ pub mod __private {
     pub use crate::attribute::*;
 }
 
-/// Compiles the snippets in the manual. `dev/fleet` does so for `docs/observability.md`.
+/// Compiles the snippets in the manual. `dev/fleet` does so for the Sentry and OpenTelemetry page.
 #[cfg(all(
     doctest,
     feature = "axum",
     feature = "macros",
+    feature = "metrics",
     feature = "testing",
     feature = "tonic"
 ))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/existing-service.md")]
+#[doc = include_str!("../docs/observability.md")]
+#[doc = include_str!("../docs/metrics.md")]
 #[doc = include_str!("../docs/http.md")]
 #[doc = include_str!("../docs/grpc.md")]
 struct Manual;

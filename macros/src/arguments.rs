@@ -5,7 +5,7 @@
 //! list, last to first. The tail begins after the last argument that can't or mustn't be taken:
 //! one with no name, one that the callback needs, or an unused one, whose warning would be lost.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
 use syn::{
     Block, Expr, FnArg, Ident, Local, Pat, PatIdent, PatType, Receiver, ReceiverKind, Signature,
@@ -18,8 +18,8 @@ use crate::words::Words;
 pub(crate) struct Captures {
     /// Expressions that make the body capture its arguments in the right way and order.
     pub(crate) uses: Vec<TokenStream>,
-    /// Those of them that are `mut`. The body may advance a `&mut` in one and then return it, which
-    /// compiles only if it owns the argument.
+    /// Those of them that the body has to own in order to compile. It may advance a `mut` reference
+    /// and then return it. Before edition 2021, it can't return any borrow from a `&mut` otherwise.
     pub(crate) needed: Vec<TokenStream>,
     /// Whether the body takes every argument that it mentions, and so may be `move`.
     pub(crate) takes_all: bool,
@@ -37,6 +37,7 @@ pub(crate) fn captures(
         needed: Vec::new(),
         takes_all: true,
     };
+    let returns_borrow = shows_a_lifetime(signature.output.to_token_stream());
     let mut in_tail = true;
     for argument in signature.inputs.iter_mut().rev() {
         let mut names = Vec::new();
@@ -49,11 +50,19 @@ pub(crate) fn captures(
         in_tail &= can_take;
         // A reference has no drop, so its place in the list doesn't matter.
         let mutable = mutable_passing(argument);
-        if in_tail || (can_take && mutable == Some(Passing::Unique)) {
+        let may_lend = match &*argument {
+            FnArg::Receiver(receiver) => Passing::of_receiver(receiver) == Passing::Unique,
+            FnArg::Typed(typed) => {
+                returns_borrow
+                    && Passing::of(&typed.ty) == Passing::Unique
+                    && matches!(*typed.pat, Pat::Ident(_))
+            }
+        };
+        if in_tail || (can_take && (may_lend || mutable == Some(Passing::Unique))) {
             let taken = names.iter().rev().map(ToTokens::to_token_stream);
             captures
                 .needed
-                .extend(taken.clone().filter(|_| mutable.is_some()));
+                .extend(taken.clone().filter(|_| may_lend || mutable.is_some()));
             captures.uses.extend(taken);
         } else if names.iter().any(|name| body.mention(name)) {
             captures.takes_all = false;
@@ -64,6 +73,14 @@ pub(crate) fn captures(
         in_tail &= whole;
     }
     captures
+}
+
+fn shows_a_lifetime(ty: TokenStream) -> bool {
+    ty.into_iter().any(|token| match token {
+        TokenTree::Group(group) => shows_a_lifetime(group.stream()),
+        TokenTree::Punct(mark) => matches!(mark.as_char(), '&' | '\''),
+        _ => false,
+    })
 }
 
 /// How the argument is passed, if it is bound as `mut name`.

@@ -1,4 +1,4 @@
-//! The one `tracing` event. Its fields are listed in `docs/logs.md`.
+//! The one `tracing` event. Its fields are listed in `docs/observability.md`.
 
 use std::borrow::Cow;
 use std::cell::LazyCell;

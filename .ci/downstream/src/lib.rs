@@ -1,5 +1,8 @@
 //! A user's library, in edition 2021, which knows `wrap-error` as `errors`.
 
+#![forbid(unsafe_code, unexpected_cfgs)]
+#![deny(warnings)]
+
 use std::sync::Mutex;
 
 use errors::Result;
@@ -21,4 +24,16 @@ impl Store {
         std::future::ready(()).await;
         Ok(parse(self.0.lock().unwrap().as_str(), ())? + offset)
     }
+
+    /// Lends the text.
+    #[cfg_attr(feature = "wrapped", errors::wrap_error(crate = errors))]
+    pub fn text(&mut self, _: ()) -> Result<&mut String> {
+        self.0.get_mut().map_err(|_| errors::Error::new("poisoned"))
+    }
+}
+
+/// Is never called, and is listed all the same.
+#[cfg_attr(feature = "wrapped", errors::wrap_error(crate = errors, keep = true))]
+pub fn unused(path: &str) -> std::io::Result<usize> {
+    Ok(std::fs::read(path)?.len())
 }

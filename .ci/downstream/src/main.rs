@@ -18,4 +18,19 @@ fn main() {
     assert_eq!(error.is_panic(), panics);
     assert_eq!(error.frames().len(), if panics { 1 } else { 4 });
     error.frames().for_each(|frame| println!("{frame}"));
+
+    #[cfg(feature = "registry")]
+    {
+        let mut names: Vec<_> = errors::operations().map(errors::Operation::name).collect();
+        names.sort_unstable();
+        assert_eq!(
+            names,
+            [
+                "downstream::load",
+                "downstream::parse",
+                "downstream::text",
+                "downstream::unused"
+            ]
+        );
+    }
 }

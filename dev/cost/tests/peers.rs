@@ -74,3 +74,65 @@ fn each_peer_hears_of_two_failures_in_eight_and_we_of_all() {
     });
     assert_eq!(ours, Faulty::FAILURES);
 }
+
+/// To the service's caller both failures are responses, so no peer's hook is given an error.
+#[test]
+fn only_we_have_the_cause_of_an_own_response_and_of_a_streams_status() {
+    use axum::response::IntoResponse;
+    use fixtures::DbError;
+    use fixtures::rpc::{Echo, ProbeServer};
+    use wrap_error::Error;
+
+    let (causes, heard) = std::sync::mpsc::channel();
+    let layer =
+        WrapErrorLayer::with_callback(move |e| causes.send(e.find::<DbError>().is_some()).unwrap());
+    let own = tower::service_fn(async |_: Request<String>| {
+        Ok::<_, DbError>(
+            (http::StatusCode::BAD_GATEWAY, Error::new(DbError), "mine").into_response(),
+        )
+    });
+    let stream = ProbeServer::new(Echo::failing_with(|| Error::new(DbError).into()));
+    let download = || {
+        Request::post("/probe.Probe/Download")
+            .body(String::from("\0\0\0\0\x06\x0a\x04fail"))
+            .unwrap()
+    };
+
+    futures::executor::block_on(async {
+        assert!(
+            own.oneshot(Request::default())
+                .await
+                .unwrap()
+                .collect()
+                .await
+                .is_ok()
+        );
+        assert!(
+            stream
+                .clone()
+                .oneshot(download())
+                .await
+                .unwrap()
+                .collect()
+                .await
+                .is_ok()
+        );
+        layer
+            .clone()
+            .http()
+            .layer(own)
+            .oneshot(Request::default())
+            .await
+            .unwrap();
+        layer
+            .grpc()
+            .layer(stream)
+            .oneshot(download())
+            .await
+            .unwrap()
+            .collect()
+            .await
+            .unwrap();
+    });
+    assert_eq!(heard.try_iter().collect::<Vec<_>>(), [true, true]);
+}

@@ -1,5 +1,5 @@
 //! Compiles the recipes in the docs, whose libraries only this package depends on.
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/observability.md")]
-struct Observability;
+#[doc = include_str!("../../../docs/sentry-opentelemetry.md")]
+struct Recipes;

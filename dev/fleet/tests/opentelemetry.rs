@@ -46,14 +46,24 @@ impl Exported {
         Self { spans, logs }
     }
 
+    fn check(&self, request: impl AsyncFn(WrapErrorLayer)) {
+        for redacts in [false, true] {
+            self.check_once(&request, redacts);
+        }
+    }
+
     /// Makes a request that fails, and checks that its span and one log record both tell of it.
-    fn check(&self, request: impl AsyncFnOnce(WrapErrorLayer)) {
+    fn check_once(&self, request: impl AsyncFn(WrapErrorLayer), redacts: bool) {
         let recorder = Recorder::new();
+        let mut layer = WrapErrorLayer::with_callback(recorder.callback());
+        if redacts {
+            layer = layer.redact(|text| text.replace(MARKER, "***"));
+        }
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
             .build()
             .unwrap();
-        runtime.block_on(request(WrapErrorLayer::with_callback(recorder.callback())));
+        runtime.block_on(request(layer));
         drop(runtime);
         let id = recorder.single().id().to_string();
 
@@ -72,7 +82,9 @@ impl Exported {
             named.map(|pair| pair.value.to_string()).collect()
         };
         assert_eq!(values("error.id"), [id.as_str()]);
-        assert!(matches!(&values("exception.message")[..], [text] if text.contains(MARKER)));
+        assert!(
+            matches!(&values("exception.message")[..], [text] if text.contains(if redacts { "***" } else { MARKER }))
+        );
         assert!(matches!(span.status, Status::Error { .. }));
 
         let logs = self.logs.get_emitted_logs().unwrap();
@@ -85,13 +97,15 @@ impl Exported {
         let id = ("error.id".into(), AnyValue::from(id));
         assert!(log.record.attributes_iter().any(|pair| *pair == id));
 
+        assert_eq!(format!("{spans:?} {logs:?}").contains(MARKER), !redacts);
+
         self.spans.reset();
         self.logs.reset();
     }
 }
 
 #[test]
-fn a_failure_belongs_to_its_requests_trace_also_in_mid_stream() {
+fn a_failure_belongs_to_its_requests_trace_also_in_mid_stream_and_is_redacted_there() {
     let exported = Exported::install();
     for path in ["/error", "/body"] {
         exported.check(async |layer| {

@@ -1,8 +1,11 @@
+mod recipe;
+
 use axum::Router;
 use axum::routing::get;
 use fixtures::faulty::Faulty;
 use fixtures::web::{self, Connection, VERSIONS, request};
-use fixtures::{DbError, blow_up};
+use fixtures::{DbError, MARKER, blow_up};
+use sentry_core::ClientOptions;
 use sentry_core::protocol::Event;
 use sentry_tracing::ErrorLayer;
 use tower::ServiceExt;
@@ -12,8 +15,14 @@ use wrap_error::http::Problem;
 use wrap_error::testing::Recorder;
 use wrap_error::{Error, WrapErrorLayer};
 
-/// What Sentry is sent for one request that passes two layers, and the failure's id.
-fn events_for(path: &str) -> (Vec<Event<'static>>, String) {
+/// What Sentry is sent for one request that passes two layers, and the failure.
+fn events_for(path: &str, inner: WrapErrorLayer) -> (Vec<Event<'static>>, Error) {
+    static INSTALL: std::sync::Once = std::sync::Once::new();
+    INSTALL.call_once(|| {
+        tracing_subscriber::registry()
+            .with(ErrorLayer::new().with_filter(LevelFilter::ERROR))
+            .init();
+    });
     let recorder = Recorder::new();
     let router = Router::new()
         .route(
@@ -30,28 +39,28 @@ fn events_for(path: &str) -> (Vec<Event<'static>>, String) {
             "/gone",
             get(async || Problem::new(axum::http::StatusCode::GONE)),
         )
-        .route_layer(WrapErrorLayer::new().http())
+        .route_layer(inner.http())
         .layer(WrapErrorLayer::with_callback(recorder.callback()).http());
 
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()
         .unwrap();
-    let events = sentry_core::test::with_captured_events(|| {
+    let ask = || {
         runtime.block_on(async {
             let mut connection = Connection::open(web::serve(router).await, VERSIONS[0]).await;
             drop(connection.try_send(request("GET", path)).await);
         });
-    });
-    (events, recorder.single().id().to_string())
+    };
+    let options = ClientOptions::default().before_send(recipe::group_and_tag);
+    (
+        sentry_core::test::with_captured_events_options(ask, options),
+        recorder.single(),
+    )
 }
 
 #[test]
 fn a_servers_failure_is_one_event_with_its_chain_and_a_clients_is_none() {
-    tracing_subscriber::registry()
-        .with(ErrorLayer::new().with_filter(LevelFilter::ERROR))
-        .init();
-
     let database = DbError.to_string();
     let cases: [(&str, &[&str]); 4] = [
         ("/error", &[&database, "loading", "GET /error failed"]),
@@ -61,7 +70,7 @@ fn a_servers_failure_is_one_event_with_its_chain_and_a_clients_is_none() {
         ("/body", &[&database, &database, "GET /body failed"]),
     ];
     for (path, chain) in cases {
-        let (events, id) = events_for(path);
+        let (events, error) = events_for(path, WrapErrorLayer::new());
         let [event] = &events[..] else {
             panic!("{events:#?}")
         };
@@ -72,7 +81,34 @@ fn a_servers_failure_is_one_event_with_its_chain_and_a_clients_is_none() {
             .collect();
         assert_eq!(texts, chain);
         assert_eq!(event.exception.last().unwrap().ty, "Failure");
-        assert!(format!("{:?}", event.contexts).contains(&id));
+        assert_eq!(event.tags["error.id"], error.id().to_string());
+        assert_eq!(*event.fingerprint, [error.fingerprint().to_string()]);
     }
-    assert!(events_for("/gone").0.is_empty());
+    assert!(events_for("/gone", WrapErrorLayer::new()).0.is_empty());
+}
+
+#[test]
+fn repeats_are_one_group_and_another_fault_is_another() {
+    let group = |path| {
+        events_for(path, WrapErrorLayer::new())
+            .0
+            .remove(0)
+            .fingerprint
+    };
+    assert!(group("/error") == group("/error") && group("/error") != group("/lines"));
+}
+
+#[test]
+fn redacted_text_is_nowhere_in_an_event() {
+    for path in ["/error", "/panic", "/body"] {
+        let layer = WrapErrorLayer::new().redact(|text| text.replace(MARKER, "***"));
+        let sent = format!("{:?}", events_for(path, layer).0);
+        assert!(sent.contains("***") && !sent.contains(MARKER), "{sent}");
+    }
+}
+
+#[test]
+fn the_docs_give_this_recipe() {
+    let docs = include_str!("../../../docs/sentry-opentelemetry.md");
+    assert!(docs.contains(include_str!("recipe/mod.rs")));
 }
