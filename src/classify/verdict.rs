@@ -17,5 +17,6 @@ pub(crate) enum Verdict<'a> {
     Status(&'a tonic::Status),
     TimedOut,
     Overloaded,
+    /// The marker uses the lifetime when no protocol's feature is on.
     Internal(std::marker::PhantomData<&'a ()>),
 }

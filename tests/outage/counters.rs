@@ -41,7 +41,7 @@ fn the_fault_follows_the_verdict_in_a_plain_layer_too() {
     alone(false, || {
         let metrics = Metrics::install();
         type Fail = fn() -> BoxError;
-        let cases: [(&str, Fail, [(&str, &str); 3]); 3] = [
+        let cases: [(_, Fail, _); 3] = [
             (
                 "problem",
                 || Problem::new(StatusCode::NOT_FOUND).into(),
