@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! register!(operation("name"));
-//! let mut slot = open(|| shape::<Declared>().wrapping("name")).context(|| id);
+//! let mut slot = shape::<Declared>().wrapping("name").context(|| id);
 //! let caught = catch(|| { ... question(operand).raise(&mut slot)? ... });
 //! slot.close_with(caught, |error| call(callback, error))
 //! ```
@@ -93,38 +93,32 @@ impl Shell<'_> {
         let at = ours.located_at(declared.span());
         let function = self.function.unraw().to_string();
         let path = quote_spanned!(ours=> ::core::concat!(::core::module_path!(), "::", #function));
-        let local = Ident::new("__wrap_error_name", ours);
-        // A name that isn't a literal is worked out once, before the body.
-        let (listed, name, binding) = match &self.options.name {
-            None => (path.clone(), path, None),
-            Some(name) if is_literal(name) => {
-                (name.to_token_stream(), name.to_token_stream(), None)
-            }
-            Some(name) => {
-                let binding = quote_spanned!(ours=> let #local: &'static str = #name;);
-                (path, local.to_token_stream(), Some(binding))
-            }
-        };
+        let name = self.options.name.as_ref();
+        let listed = name
+            .filter(|name| is_literal(name))
+            .map_or(path.clone(), ToTokens::to_token_stream);
+        let name = name.map_or(path, ToTokens::to_token_stream);
         // `#[track_caller]` gives the name's place only if the call has its very span.
         let (place, plain) = (
             self.function.span(),
             self.names.private_at(self.function.span()),
         );
         let operation = quote_spanned!(place=> #plain::operation(#listed));
-        let site = if self.options.keeps() {
-            let probe = Ident::new("__wrap_error_probe", ours);
-            quote_spanned!(at=> keeping(#name, |#probe| #probe.lending()))
-        } else {
-            quote_spanned!(at=> wrapping(#name))
-        };
+        let open = Ident::new(
+            if self.options.keeps() {
+                "keeping"
+            } else {
+                "wrapping"
+            },
+            at,
+        );
         let context =
             self.options.context.as_ref().map(
                 |context| quote_spanned!(ours.located_at(context.span())=> .context(|| #context)),
             );
         quote_spanned! {at=>
-            #private::register!(#operation);
-            #binding
-            let #slot = #private::open(move || #private::shape::<#declared, _>().#site) #context;
+            #private::register! { #operation }
+            let #slot = #private::shape::<#declared, _>().#open(#name) #context;
         }
     }
 

@@ -2,28 +2,11 @@
 //!
 //! They have parameters where associated types would do, since those make rustc say it twice.
 
-use std::marker::PhantomData;
 use std::task::Poll;
 
 use tower::BoxError;
 
 use crate::error::{Error, Failure};
-
-#[diagnostic::on_unimplemented(
-    message = "`#[wrap_error]` needs a function that returns a `Result`",
-    label = "`{Self}` is not a `Result`"
-)]
-pub trait Outcome<S> {
-    const SHAPE: S;
-}
-
-/// The two types of a `Result`.
-pub struct Shape<T, E>(pub(super) PhantomData<fn() -> Result<T, E>>);
-
-#[diagnostic::do_not_recommend]
-impl<T, E> Outcome<Shape<T, E>> for Result<T, E> {
-    const SHAPE: Shape<T, E> = Shape(PhantomData);
-}
 
 #[diagnostic::on_unimplemented(
     message = "a function under `#[wrap_error]` can't fail with `{Self}`",

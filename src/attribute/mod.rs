@@ -12,11 +12,12 @@ mod keep;
 mod lending;
 mod question;
 mod run;
+mod shape;
 mod slot;
 
 pub use question::{offer, question};
 pub use run::{Running, call, run};
-pub use slot::{open, shape};
+pub use shape::shape;
 
 #[cfg(feature = "registry")]
 pub use {crate::report::registry::operation, inventory};

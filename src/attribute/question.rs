@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use std::panic::Location;
 
 use super::bounds::{Converts, Operand};
-use super::slot::{Site, Slot};
+use super::slot::Slot;
 use crate::error::{Failure, IntoFailure, Values};
 
 #[inline]
@@ -20,20 +20,14 @@ impl<T> Question<T> {
     /// Gives the operand the function's own error type, so that the `?` has nothing to convert.
     #[inline]
     #[track_caller]
-    pub fn raise<U, E: 'static, S: Fn() -> Site<U, E>, V: Values>(
-        self,
-        slot: &mut Slot<U, E, S, V>,
-    ) -> Result<T, E> {
+    pub fn raise<U, E, V: Values>(self, slot: &mut Slot<U, E, V>) -> Result<T, E> {
         let location = Location::caller();
         self.0.map_err(|failure| slot.raise(failure, location))
     }
 }
 
 #[inline]
-pub fn offer<T, C, U, E, S, V>(
-    operand: impl Operand<T, C>,
-    _: &Slot<U, E, S, V>,
-) -> Offer<T, C, E> {
+pub fn offer<T, C, U, E, V>(operand: impl Operand<T, C>, _: &Slot<U, E, V>) -> Offer<T, C, E> {
     Offer(Unconvertible(Some(operand.split())), PhantomData)
 }
 
@@ -47,7 +41,7 @@ impl<T, C, E: Converts<C>> Offer<T, C, E> {
     /// Leaves the error to the `?`.
     #[inline]
     #[track_caller]
-    pub fn raise<U, S, V>(mut self, slot: &mut Slot<U, E, S, V>) -> Result<T, C> {
+    pub fn raise<U, V: Values>(mut self, slot: &mut Slot<U, E, V>) -> Result<T, C> {
         let operand = self.0.take();
         if operand.is_err() {
             slot.pass(Location::caller());
@@ -81,10 +75,9 @@ impl<T, C> Unconvertible<T, C> {
 
     #[inline]
     #[track_caller]
-    pub fn raise<M, U, E: 'static, S, V>(&mut self, slot: &mut Slot<U, E, S, V>) -> Result<T, E>
+    pub fn raise<M, U, E, V>(&mut self, slot: &mut Slot<U, E, V>) -> Result<T, E>
     where
         C: IntoFailure<M>,
-        S: Fn() -> Site<U, E>,
         V: Values,
     {
         question(self.take()).raise(slot)
