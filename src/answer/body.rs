@@ -73,6 +73,7 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
         }
     }
 
+    #[inline]
     pub(super) fn of_success(
         body: B,
         exchange: Box<Exchange<P>>,
@@ -106,6 +107,7 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
         )
     }
 
+    #[inline]
     fn watch(body: B, transfer: Transfer<P>) -> Self {
         Self {
             inner: Watched::new(Some(body), transfer),
@@ -148,6 +150,7 @@ where
     type Data = Bytes;
     type Error = Error;
 
+    #[inline]
     fn poll_frame(
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,

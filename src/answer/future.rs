@@ -44,6 +44,7 @@ impl<P: Protocol> Unreported for FailedCall<P> {
 }
 
 impl<F, B, P: Protocol> ResponseFuture<F, B, P> {
+    #[inline]
     pub(super) fn new(future: F, exchange: Box<Exchange<P>>) -> Self {
         Self {
             call: Watched::new(Some(future), exchange),
@@ -70,6 +71,7 @@ where
 {
     type Output = Result<Response<ResponseBody<B, P>>, Infallible>;
 
+    #[inline]
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.as_mut().project();
         if let Some(detour) = this.detour {

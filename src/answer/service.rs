@@ -35,6 +35,7 @@ where
         Poll::Ready(Ok(()))
     }
 
+    #[inline]
     fn call(&mut self, request: Request<RequestBody>) -> Self::Future {
         let context = self.context.capture(&self.wrapper, &request).share();
         let exchange = Exchange::new(self.wrapper.clone(), self.mode.clone(), &request, context);

@@ -55,7 +55,7 @@ impl<T> Guarded<T> {
     }
 
     /// Polls a stream or a body for its next item.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn poll_next<I, E>(
         self: Pin<&mut Self>,
         poll: impl FnOnce(Pin<&mut T>) -> Poll<Option<Result<I, E>>>,

@@ -7,7 +7,7 @@ use super::hook::{Moment, Sighting, leave_sighting, take_sighting};
 use super::panic::{Panic, payload_text};
 
 /// Runs wrapped code, whose panic is a failure to report.
-#[inline]
+#[inline(always)]
 pub(crate) fn catch<R>(run: impl FnOnce() -> R) -> Result<R, Unwind> {
     let start = Moment::now();
     catch_unwind(AssertUnwindSafe(run)).map_err(|payload| Unwind::new(start, payload))

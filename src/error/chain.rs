@@ -39,6 +39,7 @@ impl<'a> Chain<'a> {
         }
     }
 
+    #[inline]
     fn next_of_root(&mut self) -> Option<Link<'a>> {
         if let Some(answer) = self.answer.take() {
             return Some(answer);

@@ -179,6 +179,11 @@ impl Draft {
         self.marks().set(Mark::Reported, true);
     }
 
+    #[inline]
+    pub(crate) fn blames_client(&self) -> bool {
+        self.marks().has(Mark::ClientFault)
+    }
+
     pub(crate) fn set_client_fault(&self, client_fault: bool) {
         self.marks().set(Mark::ClientFault, client_fault);
     }

@@ -47,7 +47,7 @@ impl Mode for Http {
         let method = known(request.method());
         request
             .route()
-            .map_or_else(|| method.to_owned(), |route| [method, route].join(" "))
+            .map_or_else(|| method.to_owned(), |route| [method, " ", route].concat())
     }
 
     fn number(status: StatusCode) -> u16 {

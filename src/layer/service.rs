@@ -72,7 +72,7 @@ impl<S, M, C> WrapError<S, M, C> {
         polled.map_err(|fault| self.wrapper.admit(fault))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn call_inner<Request>(&mut self, request: Request) -> Result<S::Future, Failure>
     where
         S: Service<Request>,

@@ -8,7 +8,7 @@ use tracing::Level;
 use super::fingerprint::Fingerprint;
 use crate::catch::Panic;
 use crate::classify::Blame;
-use crate::error::{Causes, Error, Phase, Retold};
+use crate::error::{Causes, Draft, Error, Phase, Retold};
 use crate::foreign::Link;
 use crate::text::Filter;
 
@@ -44,8 +44,8 @@ impl Scene<'_> {
     };
 
     #[inline]
-    pub(super) fn level(&self, error: &Error) -> Level {
-        if self.is_handled || error.is_client_fault() || error.phase() == Phase::Cancelled {
+    pub(super) fn level(&self, draft: &Draft) -> Level {
+        if self.is_handled || draft.blames_client() || draft.phase() == Phase::Cancelled {
             Level::WARN
         } else {
             Level::ERROR
@@ -99,8 +99,8 @@ impl Event<'_> {
                         "error.skipped" = (self.skipped > 0).then_some(self.skipped),
                         "operation" = texts.operation(),
                         "phase" = %error.phase().name(),
-                        "exception.message" = texts.message.as_str(),
-                        "exception.stacktrace" = texts.frames.as_str(),
+                        "exception.message" = &texts.all[..texts.message_len],
+                        "exception.stacktrace" = &texts.all[texts.message_len..],
                         "code.file.path" = &*texts.file,
                         "code.line.number" = texts.line,
                         "http.request.method" = scene.http_method.map(line).as_deref(),
@@ -130,10 +130,10 @@ const FAILED: &str = " failed";
 
 /// What the event says about an error. Each text has been through the filter.
 struct Texts<'a> {
-    /// The operation, then [`FAILED`], then the causes.
-    message: String,
+    /// The operation, [`FAILED`] and the causes, which make the message. Then the frames.
+    all: String,
     operation_len: usize,
-    frames: String,
+    message_len: usize,
     /// Takes the place of a chain that is not fit for a subscriber.
     ///
     /// Subscribers walk `source()` to its end and print what they find. A cycle would hang them, a
@@ -148,13 +148,17 @@ impl<'a> Texts<'a> {
     fn of(error: &'a Error, filter: Filter<'_>) -> Self {
         let operation = filter.line(error.operation());
         let causes = Causes::of(error, filter);
-        let mut message = String::with_capacity(256);
-        message.extend([&*operation, FAILED]);
+        let mut all = String::with_capacity(512);
+        all.push_str(&operation);
+        all.push_str(FAILED);
         let is_fit = causes.well_behaved && matches!(operation, Cow::Borrowed(_));
-        let stand_in = (!is_fit).then(|| Retold::new(message.clone(), &causes.texts));
+        let stand_in = (!is_fit).then(|| Retold::new(all.clone(), &causes.texts));
         for text in &causes.texts {
-            message.extend([": ", text]);
+            all.push_str(": ");
+            all.push_str(text);
         }
+        let message_len = all.len();
+        push_frames(&mut all, error, &operation, filter);
 
         let panic = error.find::<Panic>();
         let innermost = error.first_frame().location();
@@ -163,9 +167,9 @@ impl<'a> Texts<'a> {
             None => (innermost.file(), innermost.line()),
         };
         Self {
-            message,
+            all,
             operation_len: operation.len(),
-            frames: frames(error, &operation, filter),
+            message_len,
             stand_in,
             file: filter.line(file),
             line,
@@ -174,11 +178,11 @@ impl<'a> Texts<'a> {
     }
 
     fn operation(&self) -> &str {
-        &self.message[..self.operation_len]
+        &self.all[..self.operation_len]
     }
 
     fn headline(&self) -> &str {
-        &self.message[..self.operation_len + FAILED.len()]
+        &self.all[..self.operation_len + FAILED.len()]
     }
 
     fn as_error(&'a self, error: &'a Error) -> Link<'a> {
@@ -186,9 +190,8 @@ impl<'a> Texts<'a> {
     }
 }
 
-/// The frames, innermost first. `operation` is the outermost one's, which has been filtered already.
-fn frames(error: &Error, operation: &str, filter: Filter<'_>) -> String {
-    let mut text = String::with_capacity(256);
+/// Adds the frames, innermost first. `operation` is the outermost one's, which has been filtered already.
+fn push_frames(text: &mut String, error: &Error, operation: &str, filter: Filter<'_>) {
     let mut frames = error.frames();
     let mut file = ("", Cow::Borrowed(""));
     while let Some(frame) = frames.next() {
@@ -203,21 +206,20 @@ fn frames(error: &Error, operation: &str, filter: Filter<'_>) -> String {
         }
         text.push_str(" at ");
         text.push_str(&file.1);
-        push_number(&mut text, place.line());
-        push_number(&mut text, place.column());
+        push_number(text, place.line());
+        push_number(text, place.column());
         if !is_outermost {
             text.push_str("; ");
         }
     }
-    text
 }
 
 /// Adds a colon and the number, for a fraction of what `write!` costs.
 fn push_number(text: &mut String, number: u32) {
-    if number < 10 {
-        text.push(':');
-    } else {
-        push_number(text, number / 10);
+    text.push(':');
+    let mut unit = 10_u32.pow(number.checked_ilog10().unwrap_or(0));
+    while unit > 0 {
+        text.push(char::from(b'0' + (number / unit % 10) as u8));
+        unit /= 10;
     }
-    text.push(char::from(b'0' + (number % 10) as u8));
 }

@@ -62,7 +62,7 @@ pub(crate) fn digest(error: &Error) -> u64 {
     if let Some(kept) = error.kept_fingerprint() {
         return kept;
     }
-    let mut hasher = Fnv::new();
+    let mut hasher = Mixer(Mixer::ODD);
     let frame = error.first_frame();
     let code = frame.attachment().and_then(Attachment::code);
     (frame.location(), frame.operation(), code).hash(&mut hasher);
@@ -103,21 +103,31 @@ fn hash_name(link: Link<'_>, hasher: &mut impl Hasher) {
     name.hash(hasher);
 }
 
-/// FNV-1a. It is the same in every process, and several times cheaper than std's hasher for a few
-/// short pieces.
-struct Fnv(u64);
+/// A hasher that is the same in every process, and several times cheaper than std's for a few short
+/// pieces. It folds a multiplication over each eight bytes.
+struct Mixer(u64);
 
-impl Fnv {
-    fn new() -> Self {
-        Self(0xcbf2_9ce4_8422_2325)
+impl Mixer {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+
+    #[allow(clippy::cast_possible_truncation, reason = "both halves are used")]
+    fn mix(&mut self, word: u64) {
+        let product = u128::from(self.0 ^ word) * u128::from(Self::ODD);
+        self.0 = (product >> 64) as u64 ^ product as u64;
     }
 }
 
-impl Hasher for Fnv {
-    fn write(&mut self, bytes: &[u8]) {
-        for &byte in bytes {
-            self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+impl Hasher for Mixer {
+    fn write(&mut self, mut bytes: &[u8]) {
+        while let Some((word, rest)) = bytes.split_first_chunk() {
+            self.mix(u64::from_le_bytes(*word));
+            bytes = rest;
         }
+        self.mix(
+            bytes
+                .iter()
+                .fold(1, |word, &byte| word << 8 | u64::from(byte)),
+        );
     }
 
     fn finish(&self) -> u64 {

@@ -64,22 +64,21 @@ impl Policy {
             return draft.finish();
         }
         count_failure(&draft, scene);
-        if draft.is_due(Duty::Log) {
-            self.log(&draft, scene);
-        }
+        self.log(&draft, scene);
         notify(draft, self.callback.as_deref())
     }
 
     #[inline(always)]
     fn log(&self, draft: &Draft, scene: &Scene<'_>) {
-        let hook = self.choose_level.as_ref();
+        let hook = self
+            .choose_level
+            .as_ref()
+            .filter(|_| draft.is_due(Duty::Log));
         let chosen = hook.and_then(|hook| contain("the log_level hook", || hook(draft)));
-        let Some(mut level) = chosen.unwrap_or(Some(scene.level(draft))) else {
+        let level = chosen.unwrap_or(Some(scene.level(draft)));
+        let Some(mut level) = level.filter(|_| draft.claim(Duty::Log)) else {
             return;
         };
-        if !draft.claim(Duty::Log) {
-            return;
-        }
         let mut event = Event {
             error: draft,
             scene,

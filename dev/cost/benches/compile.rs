@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use std::{env, fs};
 
 const FUNCTIONS: usize = 200;
-const RUNS: usize = 9;
+const RUNS: usize = 15;
 
 /// The first is the peer. Each has an attribute and the features to check with.
 const CASES: [(&str, &str); 6] = [
