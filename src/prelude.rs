@@ -2,4 +2,4 @@
 
 pub use crate::function::{WrapFuture, WrapResult, WrapStream};
 #[cfg(feature = "http")]
-pub use crate::http::convert::OrProblem;
+pub use crate::http::refusal::OrProblem;

@@ -54,7 +54,11 @@ fn upload(error: &Error) -> Option<Problem> {
     } else if error.chain().any(axum::is_length_limit) {
         Some(StatusCode::PAYLOAD_TOO_LARGE)
     } else {
-        let failed = error.chain().any(axum_core::is_body_error);
+        // Rejections keep their own errors in the same type, such as a missing extension's.
+        let mut above_rejections = error
+            .chain()
+            .take_while(|&link| axum::is_form_error(link) || axum::rejection(link).is_none());
+        let failed = above_rejections.any(axum_core::is_body_error);
         failed.then_some(StatusCode::BAD_REQUEST)
     };
     status.map(Problem::new)

@@ -10,6 +10,7 @@ mod failure;
 mod format;
 mod frame;
 mod id;
+mod marking;
 mod marks;
 mod phase;
 mod record;

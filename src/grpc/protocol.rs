@@ -1,5 +1,6 @@
 //! Finding the failure in a gRPC call.
 
+use std::error::Error as _;
 use std::task::Poll;
 
 use bytes::Bytes;
@@ -118,7 +119,8 @@ fn inspect_failure(exchange: &mut Exchange<Grpc>, code: Code, head: &mut Parts) 
     } = head;
     let mut review = |sent: &mut Status, headers: &mut HeaderMap| {
         // That is how tonic's routes and its generated servers answer a method that they lack.
-        let is_bare = code == Code::Unimplemented && sent.message().is_empty();
+        let is_bare =
+            code == Code::Unimplemented && sent.message().is_empty() && sent.source().is_none();
         exchange.call.is_unknown =
             Answered::of(sent).map_or(is_bare, |inner| inner.is_unknown_method);
         let answered = send::review(exchange, sent, Phase::Call, headers);

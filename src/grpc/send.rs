@@ -1,5 +1,6 @@
 //! Settling on the status that goes out, and reporting its failure.
 
+use std::error::Error as _;
 use std::sync::Arc;
 
 use http::HeaderMap;
@@ -44,7 +45,7 @@ pub(super) fn review(
     let (failure, mut author) = origin::trace(sent);
     let mut incident = exchange.wrap(failure, phase);
     // The error is out of reach, perhaps in another process. The log needs the client's id.
-    if std::error::Error::source(sent).is_none() {
+    if sent.source().is_none() {
         if let Some((_, id)) = status::split_id(sent.message()) {
             incident.adopt_id(id);
         }

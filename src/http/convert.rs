@@ -6,10 +6,10 @@
 use std::panic::Location;
 
 use http::StatusCode;
-use tower::BoxError;
 
+use super::refusal::refusal;
 use crate::classify::Problem;
-use crate::error::{Error, Failure, IntoFailure, Result};
+use crate::error::{Error, Failure, IntoFailure};
 
 /// Wraps the problem, at the place where it was made.
 impl From<Problem> for Error {
@@ -48,86 +48,5 @@ impl From<eyre::Report> for Error {
     #[track_caller]
     fn from(cause: eyre::Report) -> Self {
         Self::new(cause)
-    }
-}
-
-/// A 4xx takes no backtrace: that is slow, under a global lock, and any client can trigger one.
-#[cold]
-fn refusal(problem: Problem, reason: Option<Failure>) -> Failure {
-    let wants_backtrace = problem.status().is_server_error();
-    Failure::refusal(Box::new(problem), reason, wants_backtrace)
-}
-
-/// Chooses the answer to a `None` or an `Err`. Needs the `http` or `axum` feature.
-///
-/// ```
-/// use http::StatusCode;
-/// use wrap_error::{Result, http::Problem, prelude::*};
-///
-/// fn price(prices: &[u32], item: &str) -> Result<u32> {
-///     let not_a_number = Problem::new(StatusCode::BAD_REQUEST).detail("A number, please.");
-///     let index: usize = item.parse().or_problem(not_a_number)?;
-///     prices.get(index).copied().or_problem(StatusCode::NOT_FOUND)
-/// }
-///
-/// assert!(price(&[], "x").unwrap_err().find::<std::num::ParseIntError>().is_some());
-/// ```
-pub trait OrProblem<T>: Sealed {
-    /// Fails with `answer`, a [`StatusCode`] or a [`Problem`], and a frame at this line.
-    ///
-    /// A `Result`'s error stays as the cause: the callback finds it, and the client never sees it.
-    /// A 4xx takes no backtrace, since any client can trigger one.
-    ///
-    /// # Errors
-    ///
-    /// If `self` is a `None` or an `Err`.
-    #[track_caller]
-    fn or_problem(self, answer: impl IntoProblem) -> Result<T>;
-}
-
-pub trait Sealed {}
-
-impl<T> Sealed for Option<T> {}
-
-impl<T> OrProblem<T> for Option<T> {
-    #[inline]
-    fn or_problem(self, answer: impl IntoProblem) -> Result<T> {
-        let location = Location::caller();
-        self.ok_or_else(|| Error::at(refusal(answer.into_problem(), None), location))
-    }
-}
-
-impl<T, E> Sealed for Result<T, E> {}
-
-impl<T, E: Into<BoxError> + 'static> OrProblem<T> for Result<T, E> {
-    #[inline]
-    fn or_problem(self, answer: impl IntoProblem) -> Result<T> {
-        let location = Location::caller();
-        self.map_err(|cause| {
-            let reason = Some(Failure::new(cause));
-            Error::at(refusal(answer.into_problem(), reason), location)
-        })
-    }
-}
-
-/// `From<StatusCode> for Problem` would do, but a second `From` would break type inference.
-#[diagnostic::on_unimplemented(
-    message = "`or_problem` takes a `StatusCode` or a `Problem`",
-    label = "this is `{Self}`",
-    note = "to send a text, write `Problem::new(status).detail(text)`"
-)]
-pub trait IntoProblem {
-    fn into_problem(self) -> Problem;
-}
-
-impl IntoProblem for Problem {
-    fn into_problem(self) -> Problem {
-        self
-    }
-}
-
-impl IntoProblem for StatusCode {
-    fn into_problem(self) -> Problem {
-        Problem::new(self)
     }
 }

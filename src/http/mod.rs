@@ -11,11 +11,13 @@ mod builder;
 #[cfg(feature = "http")]
 mod carried;
 #[cfg(feature = "http")]
-pub(crate) mod convert;
+mod convert;
 #[cfg(feature = "http")]
 mod mode;
 #[cfg(feature = "http")]
 mod protocol;
+#[cfg(feature = "http")]
+pub(crate) mod refusal;
 #[cfg(feature = "http")]
 mod render;
 #[cfg(feature = "http")]

@@ -214,7 +214,7 @@ fn push_frames(text: &mut String, error: &Error, operation: &str, filter: Filter
     }
 }
 
-/// Adds a colon and the number, for a fraction of what `write!` costs.
+/// Adds a colon and the number, for less than `write!` costs.
 fn push_number(text: &mut String, number: u32) {
     text.push(':');
     let mut unit = 10_u32.pow(number.checked_ilog10().unwrap_or(0));

@@ -133,7 +133,7 @@ impl Filter<'_> {
 
 /// Whether the text is printable ASCII, with none of the marks that come before a URL's secrets.
 fn is_plain(text: &str) -> bool {
-    // A table costs a third of what the comparisons do.
+    // A table costs less than the comparisons do.
     static IS_ODD: [bool; 256] = {
         let (mut table, mut byte) = ([true; 256], b' ');
         while byte <= b'~' {

@@ -84,7 +84,20 @@ async fn a_client_that_hangs_up_in_mid_upload_is_at_fault_only_when_asked() {
 
 #[tokio::test]
 async fn any_other_failure_of_an_upload_stays_the_servers() {
-    assert_eq!(status_of(&hang_up(app(fails), true, "", "half").await), 500);
+    use anyhow::Context;
+    use axum::extract::rejection::ExtensionRejection;
+
+    let no_extension = async |missing: Result<axum::Extension<u8>, ExtensionRejection>| {
+        missing.map(drop).wrap_error()
+    };
+    let bad_reply = async || {
+        axum::Json::<u8>::from_bytes(b"x")
+            .context("reading a reply")
+            .wrap_error()
+    };
+    for router in [app(fails), app(no_extension), app(bad_reply)] {
+        assert_eq!(status_of(&hang_up(router, true, "", "half").await), 500);
+    }
 }
 
 #[cfg(feature = "multipart")]

@@ -1,6 +1,7 @@
 use std::future::{Ready, ready};
 use std::hint::black_box;
 use std::sync::Arc;
+use std::time::Duration;
 
 use tower::{Layer, Service, ServiceExt, service_fn};
 use wrap_error::WrapErrorLayer;
@@ -14,6 +15,15 @@ pub(crate) const CASES: &[Case] = &[
     }),
     Case::new("layer, success", "wrap-error, capturing callback", || {
         calling(capturing().layer(inner()), true)
+    }),
+    Case::new("layer, success", "wrap-error, every hook", || {
+        let layer = capturing()
+            .name(String::from("checkout"))
+            .throttle_logs(10, Duration::from_secs(60))
+            .log_level(|_| None)
+            .redact(str::to_owned)
+            .context(|succeed: &bool| *succeed);
+        calling(layer.layer(inner()), true)
     }),
     Case::new("layer, failure", "map_err into anyhow", anyhow_fails),
     Case::new("layer, failure", "wrap-error", ours_fails),

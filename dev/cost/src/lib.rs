@@ -1,4 +1,4 @@
-//! The cases that the three benchmarks measure. `docs/cost.md` has the method and the figures.
+//! The cases that the benchmarks of a call measure. `docs/cost.md` has the method and the figures.
 
 mod attribute;
 mod deployed;
