@@ -14,7 +14,7 @@ use quote::{ToTokens, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::token::Brace;
-use syn::{Block, Expr, ExprAsync, ExprLit, Lit, Stmt, Token, Type};
+use syn::{Block, Expr, ExprAsync, Lit, Stmt, Token, Type};
 
 use crate::arguments::Captures;
 use crate::function::{Function, final_async_block};
@@ -83,14 +83,17 @@ impl Shell<'_> {
             Runner::Future { moves },
             &Captures::default(),
         );
-        future.block.stmts = vec![statement(run)];
+        // This moves the slot into the block, whether that is `move` or not.
+        let slot = &self.names.slot;
+        let take = quote_spanned!(Span::mixed_site()=> let mut #slot = #slot;);
+        future.block.stmts = vec![statement(take), statement(run)];
     }
 
     /// Makes the slot. Whatever is wrong with the return type shows here, and nowhere else.
     fn open(&self, declared: &Type) -> TokenStream {
-        let (private, slot) = (self.names.private(declared.span()), &self.names.slot);
         let ours = Span::mixed_site();
         let at = ours.located_at(declared.span());
+        let (private, slot) = (self.names.private(at), &self.names.slot);
         let function = self.function.unraw().to_string();
         let path = quote_spanned!(ours=> ::core::concat!(::core::module_path!(), "::", #function));
         let name = self.options.name.as_ref();
@@ -99,26 +102,21 @@ impl Shell<'_> {
             .map_or(path.clone(), ToTokens::to_token_stream);
         let name = name.map_or(path, ToTokens::to_token_stream);
         // `#[track_caller]` gives the name's place only if the call has its very span.
-        let (place, plain) = (
-            self.function.span(),
-            self.names.private_at(self.function.span()),
-        );
+        let place = self.function.span();
+        let plain = self.names.private_at(place);
         let operation = quote_spanned!(place=> #plain::operation(#listed));
-        let open = Ident::new(
-            if self.options.keeps() {
-                "keeping"
-            } else {
-                "wrapping"
-            },
-            at,
-        );
+        let open = if self.options.keeps() {
+            quote_spanned!(at=> keeping)
+        } else {
+            quote_spanned!(at=> wrapping)
+        };
         let context =
             self.options.context.as_ref().map(
                 |context| quote_spanned!(ours.located_at(context.span())=> .context(|| #context)),
             );
         quote_spanned! {at=>
             #private::register! { #operation }
-            let #slot = #private::shape::<#declared, _>().#open(#name) #context;
+            let mut #slot = #private::shape::<#declared, _>().#open(#name) #context;
         }
     }
 
@@ -167,7 +165,6 @@ impl Shell<'_> {
         };
         let close = self.close(&caught);
         quote_spanned! {ours=>
-            let mut #slot = #slot;
             let #caught = {
                 let #slot = &mut #slot;
                 #run
@@ -198,13 +195,8 @@ impl Shell<'_> {
 fn is_literal(expr: &Expr) -> bool {
     match expr {
         Expr::Group(group) => is_literal(&group.expr),
-        expr => matches!(
-            expr,
-            Expr::Lit(ExprLit {
-                lit: Lit::Str(_),
-                ..
-            })
-        ),
+        Expr::Lit(literal) => matches!(literal.lit, Lit::Str(_)),
+        _ => false,
     }
 }
 

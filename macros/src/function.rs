@@ -16,7 +16,11 @@ pub(crate) struct Function {
 impl Function {
     /// Gives `None` for a function whose body doesn't parse.
     pub(crate) fn parse(item: TokenStream) -> Result<Option<Self>> {
-        let signature = parse_signature.parse2(item.clone())?;
+        let function = syn::parse2::<ItemFn>(item.clone()).ok();
+        let signature = match &function {
+            Some(function) => function.sig.clone(),
+            None => parse_signature.parse2(item)?,
+        };
         if let Some(constness) = signature.constness {
             let message = "`#[wrap_error]` can't wrap a `const fn`, which can't catch a panic";
             return Err(Error::new_spanned(constness, message));
@@ -30,7 +34,7 @@ impl Function {
             }
             ReturnType::Type(_, ty) => *ty,
         };
-        let Ok(mut item) = syn::parse2::<ItemFn>(item) else {
+        let Some(mut item) = function else {
             return Ok(None);
         };
         if is_opaque_future(&returns) && final_async_block(&mut item.block).is_none() {

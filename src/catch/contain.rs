@@ -69,7 +69,7 @@ pub(super) fn log(what: &'static str, payload: &Payload) {
     // Taken, in case it is the hook itself that panics.
     let redact = REDACT.try_with(RefCell::take).ok().flatten();
     let emit = || {
-        let panic = Panic::with_message(payload_text(&**payload));
+        let panic = Panic::of(&**payload);
         tracing::error!(
             target: "wrap_error",
             { "exception.message" = &*Filter::Log(redact.as_ref()).line(panic.message()) },

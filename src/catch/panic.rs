@@ -1,5 +1,6 @@
 use std::any::Any;
 use std::backtrace::Backtrace;
+use std::borrow::Cow;
 use std::fmt;
 
 /// The cause of a failure that was a panic.
@@ -12,19 +13,27 @@ use std::fmt;
 /// ```
 #[derive(thiserror::Error)]
 pub struct Panic {
-    pub(super) message: String,
+    pub(super) message: Cow<'static, str>,
     pub(super) location: Option<PanicLocation>,
     pub(super) backtrace: Option<Box<Backtrace>>,
 }
 
 impl Panic {
     /// A panic of which only the message is known. It has none if its payload was not text.
-    pub(crate) fn with_message(message: Option<&str>) -> Self {
+    pub(crate) fn with_message(message: Option<Cow<'static, str>>) -> Self {
         Self {
-            message: message.unwrap_or("a payload that is not text").to_owned(),
+            message: message.unwrap_or("a payload that is not text".into()),
             location: None,
             backtrace: None,
         }
+    }
+
+    pub(super) fn of(payload: &(dyn Any + Send)) -> Self {
+        let literal = payload
+            .downcast_ref::<&'static str>()
+            .copied()
+            .map(Cow::Borrowed);
+        Self::with_message(literal.or_else(|| payload.downcast_ref().cloned().map(Cow::Owned)))
     }
 
     /// What was given to `panic!`, or a fixed phrase if the payload was not text.

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::contain::{Payload, dispose, log};
 use super::hook::{Moment, Sighting, leave_sighting, take_sighting};
-use super::panic::{Panic, payload_text};
+use super::panic::Panic;
 
 /// Runs wrapped code, whose panic is a failure to report.
 #[inline(always)]
@@ -49,7 +49,7 @@ impl Unwind {
     #[cold]
     pub(crate) fn into_panic(self) -> Panic {
         let (payload, sighting) = *self.0;
-        let mut panic = Panic::with_message(payload_text(&*payload));
+        let mut panic = Panic::of(&*payload);
         dispose(payload);
         if let Some(sighting) = sighting {
             panic.location = sighting.location;

@@ -14,7 +14,7 @@ pub(crate) fn task_panic(link: Link<'_>) -> Option<Panic> {
     let text = error.to_string();
     let quoted = text.split_once('"').map(|(_, rest)| rest);
     let message = quoted.and_then(|rest| unescape(rest.strip_suffix('"')?));
-    Some(Panic::with_message(message.as_deref()))
+    Some(Panic::with_message(message.map(Into::into)))
 }
 
 /// Undoes what `Debug` does to a `str`.

@@ -1,7 +1,7 @@
 //! Allocations per call. The counting allocator is in this program alone, as it costs time.
 
 fn main() {
-    cost::in_both_settings(|cases| {
+    cost::in_each_setting(|cases| {
         for case in cases {
             let mut call = case.prepare();
             let count = allocation_counter::measure(|| _ = call()).count_total;

@@ -9,7 +9,7 @@ use tower::Layer;
 use wrap_error::WrapErrorLayer;
 
 fn main() {
-    cost::in_both_settings(|cases| {
+    cost::in_each_setting(|cases| {
         let mut criterion = Criterion::default()
             .warm_up_time(Duration::from_millis(500))
             .measurement_time(Duration::from_secs(2))
@@ -20,7 +20,7 @@ fn main() {
                 .benchmark_group(case.group)
                 .bench_function(case.name, |b| b.iter(&mut call));
         }
-        if !cases[0].wants_backtraces() {
+        if cases[0].group == "layer, success" {
             let mut group = criterion.benchmark_group("layer, success on two threads");
             for (name, layer) in [
                 ("wrap-error", layer::stateless()),

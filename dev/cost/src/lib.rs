@@ -63,22 +63,23 @@ pub fn set_backtraces(command: &mut Command, on: bool) -> &mut Command {
     command.env("RUST_LIB_BACKTRACE", if on { "1" } else { "0" })
 }
 
-/// Runs this program again with backtraces off, and then on, and there gives `measure` the cases
-/// that want it so.
-pub fn in_both_settings(measure: impl FnOnce(Vec<&'static Case>)) {
-    const CHILD: &str = "COST_BACKTRACES";
-    if let Ok(on) = env::var(CHILD) {
+/// Runs this program again for each setting that a process can't undo, and there gives `measure` the
+/// cases that want it. Those are backtraces, and a subscriber, whose level `tracing` remembers.
+pub fn in_each_setting(measure: impl FnOnce(Vec<&'static Case>)) {
+    const CHILD: &str = "COST_SETTING";
+    if let Ok(setting) = env::var(CHILD) {
+        let wants = |case: &Case| [case.group.starts_with("deployed"), case.wants_backtraces()];
         return measure(
             cases()
-                .filter(|case| case.wants_backtraces().to_string() == on)
+                .filter(|case| format!("{:?}", wants(case)) == setting)
                 .collect(),
         );
     }
-    for on in [false, true] {
+    for setting in [[true, false], [true, true], [false, false], [false, true]] {
         let mut command = Command::new(env::current_exe().unwrap());
-        set_backtraces(&mut command, on)
+        set_backtraces(&mut command, setting[1])
             .args(env::args().skip(1))
-            .env(CHILD, on.to_string());
+            .env(CHILD, format!("{setting:?}"));
         assert!(command.status().unwrap().success());
     }
 }
