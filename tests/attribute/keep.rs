@@ -200,3 +200,39 @@ fn a_status_keeps_its_metadata_and_its_source() {
     assert!(status.metadata().contains_key("x-hint"));
     assert_eq!(Error::new(status).id(), NOTIFIED.take()[0].id());
 }
+
+#[tokio::test]
+async fn it_works_beside_other_attributes_and_on_a_poll() {
+    use std::task::Poll;
+
+    #[tracing::instrument(err)]
+    #[wrap_error(notify, keep = true)]
+    async fn below(text: &str) -> Result<impl Send, Shop> {
+        Ok(text.parse::<u8>()? + query_later().await?)
+    }
+    #[wrap_error(notify, keep = true)]
+    #[tracing::instrument(err)]
+    fn above(text: &str) -> Result<u8, Shop> {
+        let polled = Poll::Ready(text.parse::<u8>())?;
+        Ok(u8::from(polled.is_ready()) + query()?)
+    }
+    #[async_trait::async_trait]
+    trait Load {
+        #[wrap_error(notify, keep = true)]
+        async fn load(&self, text: &str) -> Result<u8, Shop> {
+            Ok(text.parse::<u8>()? + query_later().await?)
+        }
+    }
+    impl Load for () {}
+
+    for text in ["x", "1"] {
+        for error in [
+            below(text).await.err(),
+            above(text).err(),
+            ().load(text).await.err(),
+        ] {
+            assert_eq!(matches!(error.unwrap(), Shop::Number(_)), text == "x");
+        }
+    }
+    assert_eq!(NOTIFIED.take().len(), 6);
+}

@@ -178,3 +178,22 @@ async fn an_upstreams_status_stays_hidden_in_whatever_only_forwards_its_source()
         }
     }
 }
+
+#[tokio::test]
+async fn a_dead_service_is_one_failure_for_the_layer_around_it() {
+    use tower::{Service, ServiceExt};
+
+    let (log, (inner, first), (outer, second)) = (Log::start(), recorded(), recorded());
+    let mut service = outer.layer(inner.layer(Faulty::ReadyPanic));
+    for _ in 0..3 {
+        let ready = ServiceExt::<http::Request<()>>::ready(&mut service)
+            .await
+            .unwrap();
+        let response = ready.call(http::Request::new(())).await.unwrap();
+        assert_internal(
+            &Status::from_header_map(response.headers()).unwrap(),
+            &first.single(),
+        );
+    }
+    assert_eq!(log.single()["error.id"], second.single().id().to_string());
+}

@@ -75,3 +75,8 @@ async fn none_displaces_what_frames_the_answer_and_the_log_says_so() {
         );
     }
 }
+
+#[test]
+fn a_problem_stays_below_what_clippy_calls_a_large_error() {
+    assert!(size_of::<Problem>() < 128);
+}
