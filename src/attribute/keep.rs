@@ -32,7 +32,8 @@ pub(super) fn keep<E: 'static>(
     if let Some(mut cause) = take_erased(&mut error) {
         match ours_on_top(&mut cause) {
             Some(ours) => *ours = notify(framed(ours.clone(), frame), callback),
-            None => cause = lend(cause, frame, callback),
+            None if callback.is_some() => cause = lend(cause, frame, callback),
+            None => {}
         }
         return restore_erased(cause).expect(RETURNED);
     }
@@ -64,9 +65,6 @@ fn framed(ours: Error, frame: Frame) -> Draft {
 }
 
 fn lend(cause: Cause, frame: Frame, callback: Option<impl FnOnce(&Error)>) -> Cause {
-    if callback.is_none() {
-        return cause;
-    }
     let draft = Draft::lend(cause, frame, digest);
     call_back(&draft, callback);
     draft.take_back()

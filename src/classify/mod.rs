@@ -3,6 +3,7 @@
 //! The rules are the same for every protocol, and for the counters of a layer that speaks none.
 
 mod blame;
+mod carrier;
 mod rules;
 mod verdict;
 

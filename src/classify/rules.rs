@@ -2,9 +2,10 @@
 
 use std::marker::PhantomData;
 
+use super::carrier::is_carrier;
 use super::verdict::{Client, Verdict};
 use crate::error::Error;
-use crate::foreign::{Link, axum_core, exactly, h2, tonic, tower};
+use crate::foreign::{Link, h2, tonic, tower};
 
 impl<'a> Verdict<'a> {
     pub(crate) fn of(error: &'a Error, client: Client) -> Self {
@@ -44,8 +45,9 @@ pub(crate) fn code_of(link: Link<'_>) -> Option<u16> {
 /// An upstream's `NO_ERROR` would make half a response look whole, and its `REFUSED_STREAM` would
 /// make the client send the request again.
 pub(crate) fn would_choose_reset(body_error: &Error) -> bool {
-    let is_carrier =
-        |link: &Link<'_>| exactly::<Error>(*link).is_some() || axum_core::is_body_error(*link);
-    let mut beneath_the_bodys_own = body_error.chain().skip_while(is_carrier).skip(1);
+    let mut beneath_the_bodys_own = body_error
+        .chain()
+        .skip_while(|&link| is_carrier(link))
+        .skip(1);
     beneath_the_bodys_own.any(h2::has_reason)
 }

@@ -2,9 +2,10 @@
 
 use tonic::{Code, Status};
 
+use super::carrier::is_carrier;
 use super::verdict::Client;
-use crate::error::{Cause, Error};
-use crate::foreign::{Report, axum_core, downcast, exactly, tonic::is_made_from};
+use crate::error::Error;
+use crate::foreign::{downcast, tonic::is_made_from};
 
 pub(super) fn meant(error: &Error, client: Client) -> Option<&Status> {
     let status = match client {
@@ -15,12 +16,12 @@ pub(super) fn meant(error: &Error, client: Client) -> Option<&Status> {
     // Turning on the `eyre` feature must show a client no status that was hidden without it.
     let mut roots = error.roots();
     let holder = roots.find(|root| {
-        matches!(root.cause, Cause::Report(Report::Eyre(_)))
+        root.cause.is_eyre()
             || root
                 .links()
                 .any(|link| downcast(link).is_some_and(|s| std::ptr::eq(s, status)))
     })?;
-    let is_hidden = error.is_covered() || matches!(holder.cause, Cause::Report(Report::Eyre(_)));
+    let is_hidden = error.is_covered() || holder.cause.is_eyre();
     // An OK status would tell the client that nothing failed.
     (!is_hidden && status.code() != Code::Ok).then_some(status)
 }
@@ -30,7 +31,7 @@ fn under_carriers(error: &Error) -> Option<&Status> {
     let mut links = error.chain().enumerate();
     let (_, own) = links.find(|&(depth, link)| match downcast::<Status>(link) {
         Some(status) => !is_made_from(status, error.chain().skip(depth + 1)),
-        None => !axum_core::is_body_error(link) && exactly::<Error>(link).is_none(),
+        None => !is_carrier(link),
     })?;
     downcast(own)
 }

@@ -37,6 +37,10 @@ impl Cause {
         }
     }
 
+    pub(crate) fn is_eyre(&self) -> bool {
+        matches!(self, Self::Report(Report::Eyre(_)))
+    }
+
     /// The backtrace that the cause brought along.
     #[inline]
     pub(super) fn backtrace(&self) -> Option<&Backtrace> {

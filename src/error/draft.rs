@@ -12,7 +12,7 @@ use super::phase::Phase;
 use super::record::{Error, Notes, Origin, Record, Root};
 use super::survey::{may_matter, survey};
 use crate::catch::{capture_backtrace, contain};
-use crate::foreign::{Report, tonic};
+use crate::foreign::tonic;
 
 /// An error that its newest wrapper is still classifying and reporting.
 ///
@@ -47,9 +47,7 @@ impl Draft {
             return Self::start(root, frame, phase);
         };
         // An eyre report is kept for what its handler holds.
-        let is_mere_box = *above == 0
-            && root.answer().is_none()
-            && !matches!(root.cause, Cause::Report(Report::Eyre(_)));
+        let is_mere_box = *above == 0 && root.answer().is_none() && !root.cause.is_eyre();
         // Each error that is kept makes the chain, and the recursion that drops it, deeper.
         if !is_mere_box && !nested.0.trace.is_full() {
             return Self::around(root, frame, phase);

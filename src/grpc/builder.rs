@@ -27,7 +27,7 @@ impl<C> WrapErrorLayer<IntoError, C> {
     /// ```
     pub fn grpc(self) -> WrapErrorLayer<Grpc, C> {
         self.with_mode(Grpc {
-            budget: Budget::DEFAULT,
+            budget: Budget::within(8 * 1024),
             readiness: Readiness::default(),
         })
     }

@@ -24,8 +24,6 @@ const COPY_OVERHEAD: usize = 12;
 pub(super) struct Budget(usize);
 
 impl Budget {
-    pub(super) const DEFAULT: Self = Self(8192 - 512);
-
     /// Leaves room within a client's limit for what the server and outer layers add, such as `date`.
     pub(super) fn within(limit: usize) -> Self {
         let limit = limit.max(384);

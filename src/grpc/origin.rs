@@ -4,7 +4,7 @@ use std::error::Error as _;
 
 use tonic::{Code, Status};
 
-use super::status::{Author, answers};
+use super::status::{Author, made_from};
 use crate::error::{Error, Failure};
 
 /// The source of a status that a layer has settled on, for the layers further out.
@@ -28,11 +28,8 @@ pub(super) fn trace(status: &Status) -> (Failure, Author) {
     if let Some(answered) = Answered::of(status) {
         return (Failure::Ours(answered.error.clone()), answered.author);
     }
-    let error = status
-        .source()
-        .and_then(|source| source.downcast_ref::<Error>());
-    // The status adds nothing to its error, unless it was written by hand.
-    match error.and_then(|error| Some((error, answers(status, error)?))) {
+    // A status that was made from an error adds nothing to it.
+    match made_from(status) {
         Some((error, author)) => (Failure::Ours(error.clone()), author),
         None => (Failure::new(status.clone()), Author::Service),
     }

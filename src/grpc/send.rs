@@ -46,7 +46,7 @@ pub(super) fn review(
     let mut incident = exchange.wrap(failure, phase);
     // The error is out of reach, perhaps in another process. The log needs the client's id.
     if sent.source().is_none() {
-        if let Some((_, id)) = status::split_id(sent.message()) {
+        if let Some(id) = status::quoted_id(sent.message()) {
             incident.adopt_id(id);
         }
     }

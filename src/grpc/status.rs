@@ -51,10 +51,10 @@ fn with_id(text: &str, id: ErrorId) -> String {
     [text, BEFORE_ID, id.hex().as_str(), ")"].concat()
 }
 
-/// A message's text, and the id that [`with_id`] put after it.
-pub(super) fn split_id(message: &str) -> Option<(&str, ErrorId)> {
-    let (text, id) = message.strip_suffix(')')?.rsplit_once(BEFORE_ID)?;
-    Some((text, ErrorId::parse(id)?))
+/// The id that [`with_id`] put in a message.
+pub(super) fn quoted_id(message: &str) -> Option<ErrorId> {
+    let (_, id) = message.strip_suffix(')')?.rsplit_once(BEFORE_ID)?;
+    ErrorId::parse(id)
 }
 
 /// Whose words `status` has, if it says just what `error` would be answered with.
@@ -63,9 +63,12 @@ pub(super) fn answers(status: &Status, error: &Error) -> Option<Author> {
     say_the_same(status, &expected).then_some(author)
 }
 
+/// The error that `status` was made from, unless the status was written by hand.
+pub(super) fn made_from(status: &Status) -> Option<(&Error, Author)> {
+    let error = status.source()?.downcast_ref()?;
+    Some((error, answers(status, error)?))
+}
+
 fn author(status: &Status) -> Author {
-    let error = status.source().and_then(|source| source.downcast_ref());
-    error
-        .and_then(|error| answers(status, error))
-        .unwrap_or(Author::Service)
+    made_from(status).map_or(Author::Service, |(_, author)| author)
 }

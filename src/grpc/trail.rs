@@ -15,7 +15,7 @@ use std::task::Poll;
 use tonic::Status;
 
 use super::origin::Answered;
-use super::status::{answers, split_id};
+use super::status::{answers, quoted_id};
 use crate::error::{Error, ErrorId, Relay};
 
 const MAX_LIVING: usize = 4096;
@@ -124,7 +124,7 @@ impl Trail {
                 _ => {}
             }
         }
-        let by_id = || living().get(&split_id(sent.message())?.1)?.upgrade();
+        let by_id = || living().get(&quoted_id(sent.message())?)?.upgrade();
         Some(
             made.upgrade()
                 .filter(is_it)

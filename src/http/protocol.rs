@@ -90,7 +90,7 @@ fn inspect_failure(
         return if written::is_readable(head, length) {
             Handling::Rewrite(written::replace)
         } else {
-            Handling::Replace(written::replace_unread(exchange, head))
+            Handling::Replace(written::replace_text(exchange, head, ""))
         };
     }
 

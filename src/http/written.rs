@@ -86,11 +86,8 @@ pub(super) fn replace(exchange: &Exchange<Http>, head: &mut Parts, body: &[u8]) 
     body
 }
 
-pub(super) fn replace_unread(exchange: &Exchange<Http>, head: &mut Parts) -> Bytes {
-    replace_text(exchange, head, "")
-}
-
-fn replace_text(exchange: &Exchange<Http>, head: &mut Parts, text: &str) -> Bytes {
+/// Puts a problem in the place of a body with that text, which is empty if it wasn't read.
+pub(super) fn replace_text(exchange: &Exchange<Http>, head: &mut Parts, text: &str) -> Bytes {
     let (carried, _) = carried::take(&mut head.extensions);
     let incident = exchange.wrap(failure(head.status, text, carried), Phase::Call);
     send(
