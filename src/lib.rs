@@ -50,10 +50,6 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![warn(missing_docs, missing_debug_implementations, clippy::pedantic)]
-#![allow(
-    clippy::inline_always,
-    reason = "each use is one that the benchmark called for"
-)]
 // Only all features together use all of the core, so that build is the one that finds dead code.
 #![cfg_attr(
     not(all(
@@ -74,9 +70,16 @@ mod classify;
 mod error;
 mod foreign;
 mod function;
+mod history;
 mod layer;
+mod note;
+mod panic_hook;
+#[cfg(feature = "http")]
+mod problem;
 mod report;
+mod request;
 mod text;
+mod wrap;
 
 #[cfg(feature = "tonic")]
 pub mod grpc;
@@ -86,26 +89,33 @@ pub mod prelude;
 #[cfg(feature = "testing")]
 pub mod testing;
 
-pub use catch::{Panic, PanicLocation, install_panic_hook};
-pub use error::{Error, ErrorId, Frame, Phase, Result};
+pub use catch::{Panic, PanicLocation};
+pub use error::{Error, ErrorId, Fingerprint, Frame, Phase, Result};
 pub use function::{WrapFuture, WrapStream, WrappedFuture, WrappedStream, wrap, wrap_with};
+pub use history::Blame;
 pub use layer::{
     IntoError, NoContext, Reporter, ResponseFuture, WithContext, WrapError, WrapErrorLayer,
 };
-#[cfg(feature = "metrics")]
+pub use panic_hook::{install_panic_hook, install_quiet_panic_hook};
+#[cfg(any(feature = "metrics", feature = "metrics-0-24"))]
 pub use report::counters::register_metrics;
 #[cfg(feature = "registry")]
 pub use report::registry::{Operation, operations};
-pub use report::{Errors, Fingerprint, channel, throttled};
+pub use report::{Errors, channel, throttled};
 
 #[doc = include_str!("../docs/attribute.md")]
 #[cfg(feature = "macros")]
 pub use wrap_error_macros::wrap_error;
 
+#[doc = include_str!("../docs/track-from.md")]
 #[cfg(feature = "macros")]
+pub use wrap_error_macros::track_from;
+
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "macros")]
     pub use crate::attribute::*;
+    pub use crate::note::*;
 }
 
 /// Compiles the snippets in the manual. `dev/fleet` does so for the Sentry and OpenTelemetry page.

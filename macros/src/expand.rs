@@ -106,17 +106,19 @@ impl Shell<'_> {
         let plain = self.names.private_at(place);
         let operation = quote_spanned!(place=> #plain::operation(#listed));
         let open = if self.options.keeps() {
-            quote_spanned!(at=> keeping)
+            quote_spanned!(at=> keeping().open)
         } else {
             quote_spanned!(at=> wrapping)
         };
+        let callback = self.options.callback.as_ref();
+        let callback = callback.map(|_| quote_spanned!(ours=> .with_callback()));
         let context =
             self.options.context.as_ref().map(
                 |context| quote_spanned!(ours.located_at(context.span())=> .context(|| #context)),
             );
         quote_spanned! {at=>
             #private::register! { #operation }
-            let mut #slot = #private::shape::<#declared, _>().#open(#name) #context;
+            let mut #slot = #private::shape::<#declared, _>().#open(#name) #callback #context;
         }
     }
 
@@ -151,16 +153,22 @@ impl Shell<'_> {
                 return #slot.declared();
             }
         };
+        let (run, running) = if self.options.keeps() {
+            ("run_apart", "RunningApart")
+        } else {
+            ("run", "Running")
+        };
+        let (run, running) = (Ident::new(run, ours), Ident::new(running, ours));
         // With the user's span on it, clippy lints the closure or block as it would the function.
         let run = match runner {
             Runner::Closure => {
                 let closure = quote_spanned!(braces=> || { #prelude #body });
-                quote_spanned!(ours=> #private::run(#closure))
+                quote_spanned!(ours=> #private::#run(#closure))
             }
             Runner::Future { moves } => {
                 let capture = moves.then(|| Token![move](braces));
                 let future = quote_spanned!(braces=> async #capture { #prelude #body });
-                quote_spanned!(ours=> #private::Running::new(#future).await)
+                quote_spanned!(ours=> #private::#running::new(#future).await)
             }
         };
         let close = self.close(&caught);

@@ -1,4 +1,5 @@
-//! The `#[wrap_error]` attribute. Use it through the `wrap-error` crate, which documents it.
+//! The `#[wrap_error]` and `#[track_from]` attributes. Use them through the `wrap-error` crate,
+//! which documents them.
 
 #![warn(clippy::pedantic)]
 
@@ -10,6 +11,7 @@ mod names;
 mod options;
 mod question;
 mod returns;
+mod track_from;
 mod words;
 
 use proc_macro2::TokenStream;
@@ -26,6 +28,22 @@ pub fn wrap_error(
     attribute(options.into(), item.into()).into()
 }
 
+/// The only option is `crate`.
+#[proc_macro_attribute]
+pub fn track_from(
+    options: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    let item = TokenStream::from(item);
+    let expanded = track_from::expand(options.into(), item.clone());
+    expanded.unwrap_or_else(|error| beside(error, item)).into()
+}
+
+/// The item stays, or each use of it would be one more error.
+fn beside(error: syn::Error, item: TokenStream) -> TokenStream {
+    error.into_compile_error().into_iter().chain(item).collect()
+}
+
 fn attribute(options: TokenStream, item: TokenStream) -> TokenStream {
     let parsed = syn::parse2::<Options>(options)
         .and_then(|options| Ok((options, Function::parse(item.clone())?)));
@@ -33,8 +51,7 @@ fn attribute(options: TokenStream, item: TokenStream) -> TokenStream {
         Ok((options, Some(function))) => expand::function(&options, function),
         // The compiler has its own error for a half-typed body, and an editor can still complete it.
         Ok((_, None)) => item,
-        // The item stays, or each use of it would be one more error.
-        Err(error) => error.into_compile_error().into_iter().chain(item).collect(),
+        Err(error) => beside(error, item),
     }
 }
 

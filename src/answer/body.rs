@@ -1,8 +1,8 @@
 use std::fmt;
 use std::pin::Pin;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll};
 
-use bytes::{Buf, Bytes};
+use bytes::Bytes;
 use http::header::CONTENT_LENGTH;
 use http::response::Parts;
 use http::{HeaderMap, Method, StatusCode};
@@ -10,18 +10,20 @@ use http_body::{Body, Frame, SizeHint};
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
+use super::buffered::Inner;
 use super::exchange::Exchange;
 use super::protocol::Protocol;
-use crate::catch::Fault;
-use crate::error::{Error, Failure, Phase};
-use crate::layer::{Watched, Watcher, Wrapper};
+use crate::catch::Caught;
+use crate::error::{Error, Phase};
+use crate::layer::{Settings, Watched, Watcher};
+use crate::wrap::Failure;
 
 pin_project! {
     /// The response body of a service in the mode `P`: the inner body `B`, watched for errors and
     /// panics, or the answer to a failure.
     pub struct ResponseBody<B, P: Protocol> {
         #[pin]
-        inner: Watched<B, Transfer<P>>,
+        inner: Watched<Inner<B>, Transfer<P>>,
         // What is left to send when there is no inner body. `None` once the transfer is aborted.
         own: Option<Bytes>,
     }
@@ -45,18 +47,18 @@ impl<P: Protocol> Transfer<P> {
 
     /// Gives the trailers to end with, or the error to abort with.
     #[cold]
-    fn interrupt(self, fault: Fault<impl Into<BoxError> + 'static>) -> Result<HeaderMap, Error> {
-        P::interrupt(
-            &self.exchange,
-            self.stream,
-            self.exchange.wrapper.admit(fault),
-        )
+    fn interrupt(self, caught: Caught<Failure>) -> Result<HeaderMap, Error> {
+        let failure = match caught {
+            Caught::Error(failure) => failure,
+            Caught::Panic(unwind) => self.exchange.settings.admit(Caught::<Error>::Panic(unwind)),
+        };
+        P::interrupt(&self.exchange, self.stream, failure)
     }
 }
 
 impl<P: Protocol> Watcher for Transfer<P> {
-    fn on_watch(&self) -> Option<&Wrapper> {
-        (self.owed > 0).then_some(&self.exchange.wrapper)
+    fn on_watch(&self) -> Option<&Settings> {
+        (self.owed > 0).then_some(&self.exchange.settings)
     }
 
     fn cancel(self, failure: Failure) -> Error {
@@ -73,7 +75,6 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
         }
     }
 
-    #[inline]
     pub(super) fn of_success(
         body: B,
         exchange: Box<Exchange<P>>,
@@ -87,7 +88,7 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
             0
         };
         Self::watch(
-            body,
+            Inner::Untouched { body },
             Transfer {
                 exchange,
                 stream,
@@ -96,7 +97,11 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
         )
     }
 
-    pub(super) fn of_failure(body: B, exchange: Box<Exchange<P>>, stream: P::Stream) -> Self {
+    pub(super) fn of_failure(
+        body: Inner<B>,
+        exchange: Box<Exchange<P>>,
+        stream: P::Stream,
+    ) -> Self {
         Self::watch(
             body,
             Transfer {
@@ -107,8 +112,7 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
         )
     }
 
-    #[inline]
-    fn watch(body: B, transfer: Transfer<P>) -> Self {
+    fn watch(body: Inner<B>, transfer: Transfer<P>) -> Self {
         Self {
             inner: Watched::new(Some(body), transfer),
             own: Some(Bytes::new()),
@@ -150,7 +154,6 @@ where
     type Data = Bytes;
     type Error = Error;
 
-    #[inline]
     fn poll_frame(
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -166,24 +169,32 @@ where
             return Poll::Ready(rest.map(|rest| Ok(Frame::data(rest))));
         };
 
-        let poll = || body.as_mut().poll_next(|body| body.poll_frame(cx));
-        let Some(polled) = ready!(P::poll_body(&mut transfer.stream, poll)) else {
-            *slot = None;
-            return Poll::Ready(None);
-        };
-        // No copy is made when the data is `Bytes` already.
-        let polled =
-            polled.map(|frame| frame.map_data(|mut data| data.copy_to_bytes(data.remaining())));
-        if let Some(data) = polled.as_ref().ok().and_then(Frame::data_ref) {
-            if transfer.owed > 0 {
-                transfer.count(data.len(), body.get().is_none_or(B::is_end_stream));
+        let scope = transfer.exchange.enter();
+        let polled = body.as_mut().poll_next(|body| body.poll_frame(cx));
+        P::after_poll(&mut transfer.stream, polled.is_pending());
+        let polled = match polled {
+            Poll::Pending => {
+                transfer.exchange.notes = scope.pause();
+                return Poll::Pending;
             }
-            return Poll::Ready(polled.ok().map(Ok));
-        }
+            Poll::Ready(Some(Ok(frame))) if frame.is_data() => {
+                if transfer.owed > 0 {
+                    let sent = frame.data_ref().map_or(0, Bytes::len);
+                    transfer.count(sent, body.get().is_none_or(Inner::is_end_stream));
+                }
+                transfer.exchange.notes = scope.pause();
+                return Poll::Ready(Some(Ok(frame)));
+            }
+            Poll::Ready(Some(last)) => last,
+            Poll::Ready(None) => {
+                *slot = None;
+                return Poll::Ready(None);
+            }
+        };
 
         // Nothing follows trailers or a failure, and tonic's body must not be polled after either.
         let transfer = slot.take().expect("borrowed above");
-        transfer.exchange.wrapper.discard(body);
+        body.discard();
         let last = match polled {
             Ok(mut frame) => {
                 if let Some(trailers) = frame.trailers_mut() {
@@ -191,7 +202,7 @@ where
                 }
                 Ok(frame)
             }
-            Err(fault) => transfer.interrupt(fault).map(Frame::trailers),
+            Err(caught) => transfer.interrupt(caught).map(Frame::trailers),
         };
         if last.is_err() {
             *this.own = None;

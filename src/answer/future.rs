@@ -5,17 +5,22 @@ use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
 use http::Response;
+use http::response::Parts;
 use http_body::Body;
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
 use super::body::ResponseBody;
+use super::buffered::{Buffered, Inner};
 use super::exchange::Exchange;
+use super::header::is_failed;
 use super::protocol::{Handling, Protocol, respond};
-use super::reading::Reading;
+use super::rewriting::Rewriting;
 use crate::catch::Guarded;
-use crate::error::{Failure, Phase};
+use crate::error::Phase;
 use crate::layer::{Postponed, Unreported, Watched};
+use crate::request::{Notes, Scope};
+use crate::wrap::Failure;
 
 pin_project! {
     /// The future of a service in the mode `P`, whose inner future `F` gives a body `B`.
@@ -24,13 +29,14 @@ pin_project! {
         #[pin]
         call: Watched<F, Box<Exchange<P>>>,
         // Boxed, so that the usual request doesn't pay for the room.
-        detour: Option<Detour<B, P>>,
+        instead: Option<Instead<B, P>>,
     }
 }
 
-enum Detour<B, P: Protocol> {
+/// What the future waits for when it has no inner future.
+enum Instead<B, P: Protocol> {
     Failed(Postponed<FailedCall<P>>),
-    Reading(Box<Reading<B, P>>),
+    Rewriting(Box<Rewriting<B, P>>),
 }
 
 struct FailedCall<P: Protocol>(Box<Exchange<P>>, Failure, Phase);
@@ -38,17 +44,17 @@ struct FailedCall<P: Protocol>(Box<Exchange<P>>, Failure, Phase);
 impl<P: Protocol> Unreported for FailedCall<P> {
     type Outcome = Response<Bytes>;
 
-    fn report(self) -> Response<Bytes> {
+    fn report(mut self) -> Response<Bytes> {
+        let _scope = self.0.enter();
         respond(&self.0, self.1, self.2)
     }
 }
 
 impl<F, B, P: Protocol> ResponseFuture<F, B, P> {
-    #[inline]
     pub(super) fn new(future: F, exchange: Box<Exchange<P>>) -> Self {
         Self {
             call: Watched::new(Some(future), exchange),
-            detour: None,
+            instead: None,
         }
     }
 
@@ -56,7 +62,7 @@ impl<F, B, P: Protocol> ResponseFuture<F, B, P> {
         let failed = Postponed::new(FailedCall(exchange, failure, phase));
         Self {
             call: Watched::finished(),
-            detour: Some(Detour::Failed(failed)),
+            instead: Some(Instead::Failed(failed)),
         }
     }
 }
@@ -71,47 +77,72 @@ where
 {
     type Output = Result<Response<ResponseBody<B, P>>, Infallible>;
 
-    #[inline]
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.as_mut().project();
-        if let Some(detour) = this.detour {
-            let response = match detour {
-                Detour::Failed(failed) => failed.report(),
-                Detour::Reading(reading) => ready!(reading.poll(cx)),
+        if let Some(instead) = this.instead {
+            let response = match instead {
+                Instead::Failed(failed) => failed.report(),
+                Instead::Rewriting(rewriting) => ready!(rewriting.poll(cx)),
             };
-            *this.detour = None;
+            *this.instead = None;
             return Poll::Ready(Ok(response.map(ResponseBody::own)));
         }
 
-        let (mut future, exchange) = this.call.parts();
-        if let Some(exchange) = exchange {
-            exchange.remember_span();
-        }
-        let result = ready!(future.as_mut().poll(cx));
-        let mut exchange = exchange.take().expect("kept until the future finishes");
+        let (mut future, slot) = this.call.parts();
+        let exchange = slot.as_mut().expect("future polled after it finished");
+        exchange.remember_span();
+        let scope = exchange.enter();
+        let Poll::Ready(result) = future.as_mut().poll(cx) else {
+            exchange.notes = scope.pause();
+            return Poll::Pending;
+        };
+        let mut exchange = slot.take().expect("borrowed above");
         let (mut head, body) = match result {
             Ok(response) => response.into_parts(),
-            Err(fault) => {
-                let failure = exchange.wrapper.admit_from(future, fault);
-                let response = respond(&exchange, failure, Phase::Call);
+            Err(caught) => {
+                future.discard();
+                let response = respond(&exchange, exchange.settings.admit(caught), Phase::Call);
                 return Poll::Ready(Ok(response.map(ResponseBody::own)));
             }
         };
-        let body = match P::inspect(&mut exchange, &mut head, || body.size_hint().exact()) {
-            Handling::Success(stream) => ResponseBody::of_success(body, exchange, stream, &head),
-            Handling::Failure(stream) => ResponseBody::of_failure(body, exchange, stream),
+        let body = match P::inspect(&mut exchange, &mut head, || body.size_hint()) {
+            Handling::Success(stream) => {
+                exchange.notes = notes_for_the_body(scope, &head);
+                ResponseBody::of_success(body, exchange, stream, &head)
+            }
+            Handling::Failure(stream) => {
+                ResponseBody::of_failure(Inner::Untouched { body }, exchange, stream)
+            }
+            Handling::Peek(peek) => {
+                let mut body = Box::new(Buffered::new(body));
+                let data = body.read_ready(&exchange.settings, cx).then(|| body.data());
+                let stream = peek(&exchange, &mut head, &data.unwrap_or_default());
+                ResponseBody::of_failure(Inner::Buffered { body }, exchange, stream)
+            }
             Handling::Replace(bytes) => {
-                exchange.wrapper.discard(pin!(Guarded::new(Some(body))));
+                pin!(Guarded::new(Some(body))).discard();
                 ResponseBody::own(bytes)
             }
             Handling::Rewrite(rewrite) => {
-                let reading = Reading::new(head, body, exchange, rewrite);
-                *this.detour = Some(Detour::Reading(Box::new(reading)));
+                exchange.notes = scope.postpone();
+                let rewriting = Rewriting::new(head, body, exchange, rewrite);
+                *this.instead = Some(Instead::Rewriting(Box::new(rewriting)));
                 return self.poll(cx);
             }
         };
         Poll::Ready(Ok(Response::from_parts(head, body)))
     }
+}
+
+/// Settles the notes at a head in which this layer found nothing to report.
+fn notes_for_the_body(scope: Scope, head: &Parts) -> Notes {
+    let mut notes = scope.pause();
+    if !notes.is_empty() && is_failed(head) {
+        // A layer further out may speak the other protocol.
+        std::mem::take(&mut notes).pass_on();
+    }
+    notes.take_cause();
+    notes
 }
 
 impl<F, B, P: Protocol> fmt::Debug for ResponseFuture<F, B, P> {

@@ -1,12 +1,55 @@
+//! The headers that both protocols read or write.
+
+use http::response::Parts;
 use http::{HeaderMap, HeaderName, HeaderValue};
 
-/// The first value of a header. Among a few, looking at each costs less than hashing the name.
-#[inline]
-pub(crate) fn header<'a>(headers: &'a HeaderMap, name: &HeaderName) -> Option<&'a HeaderValue> {
-    if headers.keys_len() > 4 {
-        return headers.get(name);
+use crate::error::ErrorId;
+use crate::foreign::http::{frames_the_answer, is_failure, is_of_a_connection};
+use crate::layer::WrapErrorLayer;
+
+pub(crate) static GRPC_STATUS: HeaderName = HeaderName::from_static("grpc-status");
+
+impl<M, C> WrapErrorLayer<M, C> {
+    /// Puts the [error id](crate::Error::id) into this header of each answer whose failure is
+    /// reported, under `.http()` or `.grpc()`. The default is no such header.
+    ///
+    /// That includes the answers that your service writes itself. So a client who gets your own
+    /// error page has an id to quote. Over gRPC the header is metadata, in a stream's trailers too,
+    /// and it counts towards the status's size.
+    ///
+    /// ```
+    /// use http::HeaderName;
+    /// use wrap_error::WrapErrorLayer;
+    ///
+    /// let layer = WrapErrorLayer::new().error_id_header(HeaderName::from_static("x-error-id"));
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the name says how to read an answer, as `content-length` and `grpc-status` do, or ends in
+    /// `-bin`, which gRPC keeps for binary values.
+    #[track_caller]
+    pub fn error_id_header(self, name: HeaderName) -> Self {
+        assert!(
+            !frames_the_answer(&name)
+                && !is_of_a_connection(&name)
+                && !name.as_str().ends_with("-bin"),
+            "`{name}` can't hold an error id: choose a name such as `x-error-id`"
+        );
+        self.with(|settings| settings.error_id_header = Some(name))
     }
-    headers
-        .iter()
-        .find_map(|(other, value)| (other == name).then_some(value))
+}
+
+pub(super) fn put_error_id(headers: &mut HeaderMap, name: &HeaderName, id: ErrorId) {
+    let id = HeaderValue::try_from(id.hex()).expect("hex digits are a header value");
+    headers.insert(name, id);
+}
+
+/// Whether a response's head tells of a failure in either protocol.
+pub(super) fn is_failed(head: &Parts) -> bool {
+    is_failure(head.status)
+        || head
+            .headers
+            .get(&GRPC_STATUS)
+            .is_some_and(|code| code != "0")
 }

@@ -4,20 +4,24 @@
 //! and writes a verdict to the wire.
 
 mod body;
+mod buffered;
 mod exchange;
+mod failure;
 mod future;
 mod header;
 mod mode;
 mod protocol;
 mod readiness;
-mod reading;
 mod request;
+mod rewriting;
 mod service;
 
 pub use body::ResponseBody;
-pub(crate) use exchange::{Exchange, Incident};
+pub(crate) use buffered::MAX_TEXT;
+pub(crate) use exchange::Exchange;
+pub(crate) use failure::RequestFailure;
 pub use future::ResponseFuture;
-pub(crate) use header::header;
+pub(crate) use header::GRPC_STATUS;
 pub(crate) use mode::Mode;
 pub(crate) use protocol::{Handling, Protocol};
 pub(crate) use readiness::Readiness;

@@ -2,9 +2,7 @@ use http::Request;
 
 use super::readiness::Readiness;
 use super::request::RequestInfo;
-use crate::classify::Blame;
-use crate::error::Error;
-use crate::report::Scene;
+use crate::report::RequestFields;
 
 /// How a protocol names and describes a failure.
 pub trait Mode: Clone + 'static {
@@ -26,12 +24,10 @@ pub trait Mode: Clone + 'static {
 
     fn number(code: Self::Code) -> u16;
 
-    fn blame(code: Self::Code, error: &Error) -> Blame;
-
     /// The protocol's fields of the event.
-    fn scene<'a>(
+    fn fields<'a>(
         request: &'a RequestInfo,
         call: &'a Self::Call,
         code: Option<&'a Self::Code>,
-    ) -> Scene<'a>;
+    ) -> RequestFields<'a>;
 }

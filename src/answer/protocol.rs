@@ -1,12 +1,12 @@
-use std::task::Poll;
-
 use bytes::Bytes;
 use http::response::Parts;
 use http::{HeaderMap, Response};
+use http_body::SizeHint;
 
 use super::exchange::Exchange;
 use super::mode::Mode;
-use crate::error::{Error, Failure, Phase};
+use crate::error::{Error, Phase};
+use crate::wrap::Failure;
 
 /// A mode that answers the client instead of returning an error.
 pub trait Protocol: Mode {
@@ -17,18 +17,15 @@ pub trait Protocol: Mode {
     fn answer(exchange: &Exchange<Self>, failure: Failure, phase: Phase, head: &mut Parts)
     -> Bytes;
 
-    /// Looks for a failure in a response. `length` gives its body's, if that is known.
+    /// Looks for a failure in a response. `length` gives what is known of its body's.
     fn inspect(
         exchange: &mut Exchange<Self>,
         head: &mut Parts,
-        length: impl FnOnce() -> Option<u64>,
+        length: impl FnOnce() -> SizeHint,
     ) -> Handling<Self>;
 
-    /// Polls a body, for a protocol that has to listen in.
-    #[inline]
-    fn poll_body<T>(_stream: &mut Self::Stream, poll: impl FnOnce() -> Poll<T>) -> Poll<T> {
-        poll()
-    }
+    /// Called after each poll of a body, for a protocol that takes the poll's signals.
+    fn after_poll(_: &mut Self::Stream, _is_pending: bool) {}
 
     /// Looks for a failure in a body's trailers.
     fn inspect_trailers(_: &Exchange<Self>, _: Self::Stream, _trailers: &mut HeaderMap) {}
@@ -51,12 +48,15 @@ pub enum Handling<P: Protocol> {
     Success(P::Stream),
     /// Pass it on. It belongs to a failure that has been reported, so dropping it is no other.
     Failure(P::Stream),
+    /// Show the function its text if that is ready at once, and then go on as for `Failure`.
+    Peek(Peek<P>),
     /// Send this instead.
     Replace(Bytes),
     /// Read it, and send what the function makes of it.
     Rewrite(Rewrite<P>),
 }
 
+pub(super) type Peek<P> = fn(&Exchange<P>, &mut Parts, &[u8]) -> <P as Protocol>::Stream;
 pub(super) type Rewrite<P> = fn(&Exchange<P>, &mut Parts, &[u8]) -> Bytes;
 
 /// Reports a failure that left no response, and makes one.

@@ -1,47 +1,53 @@
-use std::fmt;
+use std::sync::Arc;
+use std::{fmt, mem};
 
-use crate::error::{Error, Failure, Phase};
-use crate::layer::Wrapper;
+use crate::error::{Error, Phase};
+use crate::layer::Settings;
+use crate::request::{Notes, Scope};
+use crate::wrap::{Failure, wrap_without_frame};
 
 /// Where an infallible service keeps a readiness failure, to answer each request with.
 #[derive(Default)]
 pub struct Readiness(Option<Box<Dead>>);
 
 struct Dead {
+    /// Each request gives it a frame of its own.
     error: Error,
     /// The layer, until a request comes that will report the failure.
-    unheard: Option<Wrapper>,
+    unheard: Option<Arc<Settings>>,
+    /// Those of the poll that failed, which go to whoever reports it.
+    notes: Notes,
 }
 
 impl Readiness {
-    #[inline]
     pub(super) fn has_failed(&self) -> bool {
         self.0.is_some()
     }
 
     #[cold]
-    pub(super) fn fail(&mut self, failure: Failure, wrapper: &Wrapper) {
-        let _redacting = wrapper.policy.redacting();
-        // Each request brings a frame with its own facts.
-        let error = wrapper
-            .wrap(failure, Phase::Ready, None)
-            .finish_provisionally();
-        let unheard = Some(wrapper.clone());
-        self.0 = Some(Box::new(Dead { error, unheard }));
+    pub(super) fn fail(&mut self, failure: Failure, settings: &Arc<Settings>, scope: Scope) {
+        let mut error = wrap_without_frame(failure);
+        error.history_mut().make_lasting();
+        self.0 = Some(Box::new(Dead {
+            error,
+            unheard: Some(Arc::clone(settings)),
+            notes: scope.postpone(),
+        }));
     }
 
     /// The failure to answer a request with. No layer reports it twice.
-    #[inline]
-    pub(super) fn failure(&mut self) -> Option<Failure> {
+    pub(super) fn failure(&mut self) -> Option<(Failure, Notes)> {
         let dead = self.0.as_mut()?;
         dead.unheard = None;
-        Some(Failure::Ours(dead.error.clone()))
+        Some((
+            Failure::Ours(dead.error.clone()),
+            mem::take(&mut dead.notes),
+        ))
     }
 }
 
 /// A clone has its own inner service, which hasn't failed.
 impl Clone for Readiness {
-    #[inline]
     fn clone(&self) -> Self {
         Self(None)
     }
@@ -49,11 +55,10 @@ impl Clone for Readiness {
 
 /// A failure that no request came for is still reported.
 impl Drop for Dead {
-    #[cold]
-    #[inline(never)]
     fn drop(&mut self) {
-        if let Some(wrapper) = self.unheard.take() {
-            wrapper.fail(Failure::Ours(self.error.clone()), Phase::Ready, None);
+        if let Some(settings) = self.unheard.take() {
+            let _scope = settings.enter(mem::take(&mut self.notes));
+            settings.fail(Failure::Ours(self.error.clone()), Phase::Ready, None);
         }
     }
 }

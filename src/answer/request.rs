@@ -3,7 +3,6 @@ use std::fmt;
 use http::uri::PathAndQuery;
 use http::{HeaderName, HeaderValue, Method, Request};
 
-use super::header::header;
 use crate::foreign::axum::{self, MatchedPath};
 use crate::text::cut;
 
@@ -75,14 +74,13 @@ pub(super) struct Snapshot {
 
 impl Snapshot {
     /// Also tells whether a router has changed the path since the client sent it.
-    #[inline]
     pub(super) fn of<B>(request: &Request<B>) -> (Self, bool) {
         let original = axum::original_uri(request.extensions());
         let snapshot = Self {
             method: request.method().clone(),
             target: original.unwrap_or(request.uri()).path_and_query().cloned(),
             route: axum::matched_path(request.extensions()),
-            request_id: header(request.headers(), &REQUEST_ID).cloned(),
+            request_id: request.headers().get(&REQUEST_ID).cloned(),
         };
         (
             snapshot,

@@ -1,4 +1,5 @@
 use std::convert::Infallible;
+use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use http::{Request, Response};
@@ -11,6 +12,7 @@ use super::future::ResponseFuture;
 use super::protocol::Protocol;
 use crate::error::{Phase, Values};
 use crate::layer::{Capture, WrapError};
+use crate::request::Notes;
 
 /// The service of `.http()` and `.grpc()`, which answers a failure and so never fails itself.
 impl<S, P, C, RequestBody, B> Service<Request<RequestBody>> for WrapError<S, P, C>
@@ -28,23 +30,31 @@ where
 
     fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
         if !self.mode.readiness().has_failed() {
+            let scope = self.settings.enter(Notes::default());
             if let Err(failure) = ready!(self.poll_inner_ready(cx)) {
-                self.mode.readiness().fail(failure, &self.wrapper);
+                self.mode.readiness().fail(failure, &self.settings, scope);
             }
         }
         Poll::Ready(Ok(()))
     }
 
-    #[inline]
-    fn call(&mut self, request: Request<RequestBody>) -> Self::Future {
-        let context = self.context.capture(&self.wrapper, &request).share();
-        let exchange = Exchange::new(self.wrapper.clone(), self.mode.clone(), &request, context);
-        if let Some(failure) = self.mode.readiness().failure() {
-            return ResponseFuture::failed(exchange, failure, Phase::Ready);
-        }
-        match self.call_inner(request) {
-            Ok(future) => ResponseFuture::new(future, exchange),
-            Err(failure) => ResponseFuture::failed(exchange, failure, Phase::Call),
-        }
+    fn call(&mut self, mut request: Request<RequestBody>) -> Self::Future {
+        let (dead, notes) = self.mode.readiness().failure().unzip();
+        let scope = self.settings.enter(notes.unwrap_or_default());
+        let context = self.context.capture(&self.settings, &mut request).share();
+        let settings = Arc::clone(&self.settings);
+        let mut exchange = Exchange::new(settings, self.mode.clone(), &request, context);
+        let (failure, phase) = match dead {
+            Some(failure) => (failure, Phase::Ready),
+            None => match self.call_inner(request) {
+                Ok(future) => {
+                    exchange.notes = scope.pause();
+                    return ResponseFuture::new(future, exchange);
+                }
+                Err(failure) => (failure, Phase::Call),
+            },
+        };
+        exchange.notes = scope.postpone();
+        ResponseFuture::failed(exchange, failure, phase)
     }
 }

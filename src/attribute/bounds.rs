@@ -6,7 +6,8 @@ use std::task::Poll;
 
 use tower::BoxError;
 
-use crate::error::{Error, Failure};
+use crate::error::Error;
+use crate::wrap::Failure;
 
 #[diagnostic::on_unimplemented(
     message = "a function under `#[wrap_error]` can't fail with `{Self}`",
@@ -23,21 +24,6 @@ pub trait Declared: Sized + 'static {
 impl<E: From<Error> + Into<BoxError> + 'static> Declared for E {
     const FROM_ERROR: fn(Error) -> E = E::from;
     const INTO_FAILURE: fn(E) -> Failure = Failure::new;
-}
-
-#[diagnostic::on_unimplemented(
-    message = "a function under `#[wrap_error(keep = true)]` can't return a panic as `{Self}`",
-    label = "the error type must be `From<wrap_error::Error> + 'static`",
-    note = "with thiserror, add the variant `#[error(transparent)] Wrapped(#[from] wrap_error::Error)`",
-    note = "errors that the function returns today will not use it"
-)]
-pub trait Kept: Sized + 'static {
-    const FROM_ERROR: fn(Error) -> Self;
-}
-
-#[diagnostic::do_not_recommend]
-impl<E: From<Error> + 'static> Kept for E {
-    const FROM_ERROR: fn(Error) -> E = E::from;
 }
 
 #[diagnostic::on_unimplemented(

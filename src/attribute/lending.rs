@@ -1,11 +1,13 @@
 //! What can be done with a kept error, by the traits that its type has.
 
+use std::any::Any;
 use std::error::Error as StdError;
 use std::fmt::{Debug, Display};
 
 use tower::BoxError;
 
-use crate::foreign::Link;
+use crate::error::Borrowed;
+use crate::foreign::{Link, Report};
 
 pub(super) struct Lending<E> {
     pub(super) as_debug: Option<fn(&E) -> &dyn Debug>,
@@ -27,14 +29,21 @@ impl<E: StdError + Send + Sync + 'static> Lending<E> {
             to_box: |error| Box::new(error),
             from_box: |error| error.downcast().ok().map(|error| *error),
         }),
-        ..Self::AS_DISPLAY
+        ..Self::AS_DEBUG_AND_DISPLAY
     };
 }
 
 impl<E: Debug + Display> Lending<E> {
-    pub(super) const AS_DISPLAY: Self = Self {
+    pub(super) const AS_DEBUG_AND_DISPLAY: Self = Self {
         as_display: Some(|error| error),
         ..Self::AS_DEBUG
+    };
+}
+
+impl<E: Display> Lending<E> {
+    pub(super) const AS_DISPLAY: Self = Self {
+        as_display: Some(|error| error),
+        ..Self::AS_NOTHING
     };
 }
 
@@ -51,4 +60,18 @@ impl<E> Lending<E> {
         as_display: None,
         boxing: None,
     };
+}
+
+impl<E: 'static> Lending<E> {
+    /// The most that can be seen of the error, unless it prints nothing.
+    pub(super) fn borrow<'a>(&self, error: &'a E) -> Option<Borrowed<'a>> {
+        let link = self.boxing.as_ref().map(|boxing| (boxing.as_link)(error));
+        let in_box = || Some(&**(error as &dyn Any).downcast_ref::<BoxError>()? as Link<'a>);
+        if let Some(link) = link.or_else(|| Report::top_of(error)).or_else(in_box) {
+            return Some(Borrowed::Link(link));
+        }
+        let display = self.as_display.map(|as_display| as_display(error));
+        let debug = self.as_debug.map(|as_debug| as_debug(error));
+        (display.is_some() || debug.is_some()).then_some(Borrowed::Printable(display, debug))
+    }
 }

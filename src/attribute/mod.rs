@@ -16,7 +16,7 @@ mod shape;
 mod slot;
 
 pub use question::{offer, question};
-pub use run::{Running, call, run};
+pub use run::{Running, RunningApart, call, run, run_apart};
 pub use shape::shape;
 
 #[cfg(feature = "registry")]

@@ -6,7 +6,8 @@ use std::panic::Location;
 
 use super::bounds::{Converts, Operand};
 use super::slot::Slot;
-use crate::error::{Failure, IntoFailure, Values};
+use crate::error::{Error, Values};
+use crate::wrap::{Failure, IntoFailure};
 
 #[inline]
 pub fn question<T, C: IntoFailure<M>, M>(operand: impl Operand<T, C>) -> Question<T> {
@@ -28,21 +29,25 @@ impl<T> Question<T> {
 
 #[inline]
 pub fn offer<T, C, U, E, V>(operand: impl Operand<T, C>, _: &Slot<U, E, V>) -> Offer<T, C, E> {
-    Offer(Unconvertible(Some(operand.split())), PhantomData)
+    Offer(ToWrap(ToRefuse(Some(operand.split())), PhantomData))
 }
 
 /// The operand of a `?` under `keep`.
 ///
 /// It has a `raise` only if the function's error can be made from its own. Otherwise the search
-/// for that method goes on through `Deref`.
-pub struct Offer<T, C, E>(Unconvertible<T, C>, PhantomData<fn() -> E>);
+/// for that method goes on through `Deref`, to [`ToWrap`] and then to [`ToRefuse`].
+pub struct Offer<T, C, E>(ToWrap<T, C, E>);
+
+pub struct ToWrap<T, C, E>(ToRefuse<T, C>, PhantomData<fn() -> E>);
+
+pub struct ToRefuse<T, C>(Option<Result<T, C>>);
 
 impl<T, C, E: Converts<C>> Offer<T, C, E> {
     /// Leaves the error to the `?`.
     #[inline]
     #[track_caller]
     pub fn raise<U, V: Values>(mut self, slot: &mut Slot<U, E, V>) -> Result<T, C> {
-        let operand = self.0.take();
+        let operand = self.take();
         if operand.is_err() {
             slot.pass(Location::caller());
         }
@@ -50,36 +55,46 @@ impl<T, C, E: Converts<C>> Offer<T, C, E> {
     }
 }
 
-impl<T, C, E> Deref for Offer<T, C, E> {
-    type Target = Unconvertible<T, C>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl<T, C, E> DerefMut for Offer<T, C, E> {
+impl<T, C, E: From<Error>> ToWrap<T, C, E> {
     #[inline]
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
+    #[track_caller]
+    pub fn raise<M, U, V: Values>(&mut self, slot: &mut Slot<U, E, V>) -> Result<T, E>
+    where
+        C: IntoFailure<M>,
+    {
+        question(self.take()).raise(slot)
     }
 }
 
-pub struct Unconvertible<T, C>(Option<Result<T, C>>);
-
-impl<T, C> Unconvertible<T, C> {
+impl<T, C> ToRefuse<T, C> {
     #[inline]
     fn take(&mut self) -> Result<T, C> {
         self.0.take().expect("each operand is raised once")
     }
 
-    #[inline]
-    #[track_caller]
-    pub fn raise<M, U, E, V>(&mut self, slot: &mut Slot<U, E, V>) -> Result<T, E>
-    where
-        C: IntoFailure<M>,
-        V: Values,
-    {
-        question(self.take()).raise(slot)
+    /// Leaves it to the `?` to say, in the compiler's usual words, that it has no conversion.
+    pub fn raise<U, E, V>(&mut self, _: &mut Slot<U, E, V>) -> Result<T, C> {
+        self.take()
     }
 }
+
+macro_rules! falls_back {
+    ($from:ident to $target:ty) => {
+        impl<T, C, E> Deref for $from<T, C, E> {
+            type Target = $target;
+
+            fn deref(&self) -> &Self::Target {
+                &self.0
+            }
+        }
+
+        impl<T, C, E> DerefMut for $from<T, C, E> {
+            #[inline]
+            fn deref_mut(&mut self) -> &mut Self::Target {
+                &mut self.0
+            }
+        }
+    };
+}
+falls_back!(Offer to ToWrap<T, C, E>);
+falls_back!(ToWrap to ToRefuse<T, C>);

@@ -1,5 +1,6 @@
 //! Running the body and the callback.
 
+use std::mem;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -7,10 +8,21 @@ use pin_project_lite::pin_project;
 
 use crate::catch::{Unwind, catch};
 use crate::error::Error;
+use crate::request::{Lines, with_own_lines};
 
 #[inline]
 pub fn run<R>(body: impl FnOnce() -> R) -> Result<R, Unwind> {
     catch(body)
+}
+
+/// Runs the body of a `keep` function, which collects its lines apart from the request's.
+///
+/// Its error leaves as it came, and so looks just like that of an earlier call. Only a line that
+/// was left during this call can be its own.
+#[inline]
+pub fn run_apart<R>(body: impl FnOnce() -> R) -> (Result<R, Unwind>, Lines) {
+    let mut lines = Lines::default();
+    (with_own_lines(&mut lines, || catch(body)), lines)
 }
 
 /// Gives a closure its argument's type, so that it needs no annotation.
@@ -43,5 +55,35 @@ impl<F: Future> Future for Running<F> {
             Ok(polled) => polled.map(Ok),
             Err(unwind) => Poll::Ready(Err(unwind)),
         }
+    }
+}
+
+pin_project! {
+    /// What [`run_apart`] is for an async body.
+    pub struct RunningApart<F> {
+        #[pin]
+        body: Running<F>,
+        lines: Lines,
+    }
+}
+
+impl<F> RunningApart<F> {
+    #[inline]
+    pub fn new(body: F) -> Self {
+        Self {
+            body: Running::new(body),
+            lines: Lines::default(),
+        }
+    }
+}
+
+impl<F: Future> Future for RunningApart<F> {
+    type Output = (Result<F::Output, Unwind>, Lines);
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let this = self.project();
+        let polled = with_own_lines(this.lines, || this.body.poll(cx));
+        polled.map(|caught| (caught, mem::take(this.lines)))
     }
 }

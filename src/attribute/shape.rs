@@ -5,9 +5,10 @@ use std::fmt::{Debug, Display};
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::bounds::{Declared, Kept};
+use super::bounds::Declared;
 use super::lending::Lending;
-use super::slot::{Conversions, OwnErrors, Slot};
+use super::slot::{OwnErrors, Slot};
+use crate::error::Error;
 
 #[diagnostic::on_unimplemented(
     message = "`#[wrap_error]` needs a function that returns a `Result`",
@@ -39,10 +40,8 @@ impl<T, E> Shape<T, E> {
     where
         E: Declared,
     {
-        Slot::new(
-            name,
-            &const { Conversions::new(E::FROM_ERROR, OwnErrors::Wrap(E::INTO_FAILURE)) },
-        )
+        let own_errors = &const { OwnErrors::Wrap(E::INTO_FAILURE) };
+        Slot::new(name, own_errors, Some(E::FROM_ERROR))
     }
 }
 
@@ -50,11 +49,11 @@ macro_rules! level {
     ($level:literal, $lending:ident, [$($bound:tt)*] $(else $next:literal)?) => {
         impl<T, E: $($bound)*> Shape<T, E, $level> {
             #[inline]
-            pub fn keeping(&self, name: &'static str) -> Slot<T, E>
+            pub fn keeping(&self) -> WithRoom<T, E>
             where
-                E: Kept,
+                E: 'static,
             {
-                Slot::new(name, &const { Conversions::new(E::FROM_ERROR, OwnErrors::Keep(Lending::$lending)) })
+                WithRoom(WithoutRoom(&const { OwnErrors::Keep(Lending::$lending) }, PhantomData))
             }
         }
         $(impl<T, E> Deref for Shape<T, E, $level> {
@@ -68,6 +67,35 @@ macro_rules! level {
     };
 }
 level!(0, AS_ERROR, [StdError + Send + Sync + 'static] else 1);
-level!(1, AS_DISPLAY, [Debug + Display] else 2);
-level!(2, AS_DEBUG, [Debug] else 3);
-level!(3, AS_NOTHING, [Sized]);
+level!(1, AS_DEBUG_AND_DISPLAY, [Debug + Display] else 2);
+level!(2, AS_DISPLAY, [Display] else 3);
+level!(3, AS_DEBUG, [Debug] else 4);
+level!(4, AS_NOTHING, [Sized]);
+
+/// A second such search, for whether a kept `E` has room for an error of ours.
+pub struct WithRoom<T, E: 'static>(WithoutRoom<T, E>);
+
+pub struct WithoutRoom<T, E: 'static>(&'static OwnErrors<E>, PhantomData<fn() -> T>);
+
+impl<T, E: From<Error>> WithRoom<T, E> {
+    #[inline]
+    pub fn open(&self, name: &'static str) -> Slot<T, E> {
+        Slot::new(name, self.0.0, Some(E::from))
+    }
+}
+
+impl<T, E> Deref for WithRoom<T, E> {
+    type Target = WithoutRoom<T, E>;
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T, E> WithoutRoom<T, E> {
+    #[inline]
+    pub fn open(&self, name: &'static str) -> Slot<T, E> {
+        Slot::new(name, self.0, None)
+    }
+}

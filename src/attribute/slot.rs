@@ -6,25 +6,11 @@ use std::panic::Location;
 use super::keep::keep;
 use super::lending::Lending;
 use crate::catch::{Unwind, contain};
-use crate::error::{Draft, Error, Failure, Frame, Name, Phase, Value, Values};
-use crate::report::{self, counters::count_function_failure};
-
-type Caught<T, E> = Result<Result<T, E>, Unwind>;
-
-/// A slot holds these in place of bounds, so a wrong `E` is one error and not one per `?`.
-pub(super) struct Conversions<E> {
-    from_error: fn(Error) -> E,
-    own_errors: OwnErrors<E>,
-}
-
-impl<E> Conversions<E> {
-    pub(super) const fn new(from_error: fn(Error) -> E, own_errors: OwnErrors<E>) -> Self {
-        Self {
-            from_error,
-            own_errors,
-        }
-    }
-}
+use crate::error::{Error, Frame, Name, Phase, Value, Values};
+use crate::report::counters::count_function_failure;
+use crate::report::{call_back, notify};
+use crate::request::Lines;
+use crate::wrap::{Failure, convert, wrap, wrap_without_frame};
 
 /// What becomes of an `E` that the body returns.
 pub(super) enum OwnErrors<E> {
@@ -32,31 +18,70 @@ pub(super) enum OwnErrors<E> {
     Keep(Lending<E>),
 }
 
+/// How a body ended, and under `keep` the lines that it left.
+pub trait Ending<T, E> {
+    fn split(self) -> (Result<Result<T, E>, Unwind>, Lines);
+}
+
+impl<T, E> Ending<T, E> for Result<Result<T, E>, Unwind> {
+    #[inline]
+    fn split(self) -> (Self, Lines) {
+        (self, Lines::default())
+    }
+}
+
+impl<T, E> Ending<T, E> for (Result<Result<T, E>, Unwind>, Lines) {
+    #[inline]
+    fn split(self) -> Self {
+        self
+    }
+}
+
 /// One call of a function that returns `Result<T, E>`, with its context `V`.
+///
+/// It holds functions in place of bounds on `E`, so a wrong `E` is one error and not one per `?`.
 pub struct Slot<T, E: 'static, V = ()> {
     name: &'static str,
-    conversions: &'static Conversions<E>,
+    own_errors: &'static OwnErrors<E>,
+    /// Only a kept `E` may have none.
+    from_error: Option<fn(Error) -> E>,
+    has_callback: bool,
     context: V,
-    question: Option<Question>,
+    exit: Option<Exit>,
     value: PhantomData<fn() -> T>,
 }
 
 /// The `?` by which the body is leaving.
-enum Question {
+enum Exit {
     /// The error that the body returns holds the same failure.
-    Raised(Draft),
+    Raised(Error),
     Passed(&'static Location<'static>),
 }
 
 impl<T, E> Slot<T, E> {
     #[inline]
-    pub(super) fn new(name: &'static str, conversions: &'static Conversions<E>) -> Self {
+    pub(super) fn new(
+        name: &'static str,
+        own_errors: &'static OwnErrors<E>,
+        from_error: Option<fn(Error) -> E>,
+    ) -> Self {
         Self {
             name,
-            conversions,
+            own_errors,
+            from_error,
+            has_callback: false,
             context: (),
-            question: None,
+            exit: None,
             value: PhantomData,
+        }
+    }
+
+    #[inline]
+    #[must_use]
+    pub fn with_callback(self) -> Self {
+        Self {
+            has_callback: true,
+            ..self
         }
     }
 
@@ -67,9 +92,11 @@ impl<T, E> Slot<T, E> {
     {
         Slot {
             name: self.name,
-            conversions: self.conversions,
+            own_errors: self.own_errors,
+            from_error: self.from_error,
+            has_callback: self.has_callback,
             context: Value(contain("the context expression", make), ()),
-            question: None,
+            exit: None,
             value: PhantomData,
         }
     }
@@ -86,89 +113,114 @@ impl<T, E, V: Values> Slot<T, E, V> {
 
     #[inline]
     pub(super) fn pass(&mut self, question: &'static Location<'static>) {
-        self.question = Some(Question::Passed(question));
+        self.exit = Some(Exit::Passed(question));
     }
 
     #[cold]
     pub(super) fn raise(&mut self, failure: Failure, question: &'static Location<'static>) -> E {
-        let draft = Draft::wrap(failure, self.frame(question), Phase::Call);
-        let error = draft.share();
-        self.question = Some(Question::Raised(draft));
-        (self.conversions.from_error)(error)
+        let mut error = wrap(failure, self.frame(question), Phase::Call);
+        self.exit = Some(Exit::Raised(error.clone()));
+        // The callback runs once the body has ended, and by then this error is out of reach.
+        if self.has_callback {
+            error.history_mut().reported = true;
+        }
+        self.convert(error)
     }
 
     #[inline]
     #[track_caller]
-    pub fn close(&mut self, caught: Caught<T, E>) -> Result<T, E> {
-        self.finish(caught, None::<fn(&Error)>)
+    pub fn close(&mut self, ending: impl Ending<T, E>) -> Result<T, E> {
+        self.finish(ending, None::<fn(&Error)>)
     }
 
     #[inline]
     #[track_caller]
     pub fn close_with(
         &mut self,
-        caught: Caught<T, E>,
+        ending: impl Ending<T, E>,
         callback: impl FnOnce(&Error),
     ) -> Result<T, E> {
-        self.finish(caught, Some(callback))
+        self.finish(ending, Some(callback))
     }
 
     #[inline]
     #[track_caller]
     fn finish(
         &mut self,
-        caught: Caught<T, E>,
+        ending: impl Ending<T, E>,
         callback: Option<impl FnOnce(&Error)>,
     ) -> Result<T, E> {
-        let ending = match caught {
-            Ok(Ok(value)) => return Ok(value),
-            Ok(Err(error)) => Ok(error),
-            Err(unwind) => Err(unwind),
-        };
-        Err(self.fail(ending, Location::caller(), callback))
+        let function = Location::caller();
+        match ending.split() {
+            (Ok(Ok(value)), _) => Ok(value),
+            (Ok(Err(error)), lines) => Err(self.failed(error, lines, function, callback)),
+            (Err(unwind), _) => Err(self.panicked(unwind, function, callback)),
+        }
     }
 
     #[cold]
-    fn fail(
+    fn failed(
         &mut self,
-        ending: Result<E, Unwind>,
+        error: E,
+        lines: Lines,
         function: &'static Location<'static>,
         callback: Option<impl FnOnce(&Error)>,
     ) -> E {
         count_function_failure(self.name);
-        let Conversions {
-            from_error,
-            own_errors,
-        } = self.conversions;
-        let (failure, location) = match (self.question.take(), ending) {
-            (Some(Question::Raised(draft)), Ok(error)) => {
-                report::notify(draft, callback);
+        let frame = match self.exit.take() {
+            Some(Exit::Raised(raised)) => {
+                call_back(&raised, callback);
                 return error;
             }
-            (Some(Question::Raised(draft)), Err(unwind)) => {
-                unwind.log_as("a function that was failing already");
-                return from_error(report::notify(draft, callback));
-            }
-            (_, Err(unwind)) => (Failure::Other(unwind.into()), function),
-            (question, Ok(error)) => {
-                let location = match question {
-                    Some(Question::Passed(question)) => question,
-                    _ => function,
-                };
-                match own_errors {
-                    OwnErrors::Wrap(into_failure) => (into_failure(error), location),
-                    OwnErrors::Keep(lending) => {
-                        return keep(error, lending, *from_error, self.frame(location), callback);
-                    }
-                }
-            }
+            Some(Exit::Passed(question)) => self.frame(question),
+            None => self.frame(function),
         };
-        let draft = Draft::wrap(failure, self.frame(location), Phase::Call);
-        from_error(report::notify(draft, callback))
+        match self.own_errors {
+            OwnErrors::Wrap(into_failure) => self.convert(notify(
+                wrap(into_failure(error), frame, Phase::Call),
+                callback,
+            )),
+            OwnErrors::Keep(lending) => {
+                keep(error, lending, self.from_error, frame, lines, callback)
+            }
+        }
     }
 
-    #[inline]
+    #[cold]
+    fn panicked(
+        &mut self,
+        unwind: Unwind,
+        function: &'static Location<'static>,
+        callback: Option<impl FnOnce(&Error)>,
+    ) -> E {
+        count_function_failure(self.name);
+        if let Some(Exit::Raised(raised)) = self.exit.take() {
+            unwind.log_as("a function that was failing already", None);
+            return self.convert(notify(raised, callback));
+        }
+        let frame = self.frame(function);
+        if self.from_error.is_some() {
+            return self.convert(notify(wrap(unwind.into(), frame, Phase::Call), callback));
+        }
+        unwind.resume_wrapped(|panic| {
+            let error = wrap_without_frame(Failure::new(panic));
+            call_back(&error.clone().push(frame.clone(), Phase::Call), callback);
+            // The user's code may catch the panic, and the context must not wait for a wrapper.
+            let mut error = error.push(frame.with_context(None), Phase::Call);
+            error.history_mut().reported |= self.has_callback;
+            Box::new(error)
+        })
+    }
+
+    fn convert(&self, error: Error) -> E {
+        convert(
+            error,
+            self.from_error
+                .expect("only an `E` that has room is asked to hold one"),
+        )
+    }
+
     fn frame(&mut self, location: &'static Location<'static>) -> Frame {
-        Frame::new(Name::Static(self.name), location, self.context.share())
+        Frame::new(Name::Static(self.name), location).with_context(self.context.share())
     }
 }

@@ -1,27 +1,27 @@
 //! Panics that are not the failure: those of hooks, and of other people's `Drop` and `Display`.
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::hook::{Moment, take_sighting};
 use super::panic::{Panic, payload_text};
+use super::sighting::{Moment, Sighting};
 use crate::text::{Filter, Redact};
 
 pub(super) type Payload = Box<dyn Any + Send>;
 
 thread_local! {
-    static REDACT: RefCell<Option<Redact>> = const { RefCell::new(None) };
+    /// The `redact` hook of the nearest layer that has one.
+    static REDACT: Cell<Option<Redact>> = const { Cell::new(None) };
 }
 
 /// Runs a hook, whose panic must not displace the failure at hand: it is logged as `what`'s.
-#[inline]
 pub(crate) fn contain<R>(what: &'static str, run: impl FnOnce() -> R) -> Option<R> {
     #[cold]
     fn recover(what: &'static str, start: Moment, payload: Payload) {
-        take_sighting(start, &*payload);
-        log(what, &payload);
+        let sighting = Sighting::take(start, &*payload);
+        log(what, Panic::of(&*payload).message(), sighting);
         dispose(payload);
     }
     let start = Moment::now();
@@ -30,31 +30,41 @@ pub(crate) fn contain<R>(what: &'static str, run: impl FnOnce() -> R) -> Option<
         .ok()
 }
 
-/// While it lives, the panics that this thread contains are logged through a layer's `redact`.
-pub(crate) struct Redacting {
-    outer: Option<Redact>,
-}
+/// While this lives, the panics that are contained are logged through a layer's `redact` hook.
+pub(crate) struct Redacting(Option<(Redact, Restore)>);
 
 impl Redacting {
-    #[cold]
-    pub(crate) fn with(redact: &Redact) -> Self {
-        let outer = REDACT.try_with(|current| current.replace(Some(redact.clone())));
-        Self {
-            outer: outer.ok().flatten(),
-        }
+    #[inline]
+    pub(crate) fn with(redact: Option<&Redact>) -> Self {
+        Self(redact.map(|redact| (redact.clone(), Restore(swap_redact(Some(redact.clone()))))))
+    }
+
+    pub(crate) fn hook(&self) -> Option<&Redact> {
+        self.0.as_ref().map(|(redact, _)| redact)
     }
 }
 
-impl Drop for Redacting {
+/// Puts a hook back when it is dropped.
+struct Restore(Option<Redact>);
+
+impl Drop for Restore {
     fn drop(&mut self) {
-        _ = REDACT.try_with(|current| current.replace(self.outer.take()));
+        swap_redact(self.0.take());
     }
+}
+
+fn swap_redact(redact: Option<Redact>) -> Option<Redact> {
+    REDACT.try_with(|current| current.replace(redact)).ok()?
 }
 
 /// Drops a payload, whose `Drop` may panic with another such payload.
 pub(super) fn dispose(payload: Payload) {
     if let Err(second) = catch_unwind(AssertUnwindSafe(|| drop(payload))) {
-        log("a panic payload's Drop", &second);
+        log(
+            "a panic payload's Drop",
+            Panic::of(&*second).message(),
+            None,
+        );
         dispose_unless_risky(second);
     }
 }
@@ -65,14 +75,20 @@ fn dispose_unless_risky(payload: Payload) {
     }
 }
 
-pub(super) fn log(what: &'static str, payload: &Payload) {
+pub(super) fn log(what: &'static str, message: &str, sighting: Option<Sighting>) {
     // Taken, in case it is the hook itself that panics.
-    let redact = REDACT.try_with(RefCell::take).ok().flatten();
+    let redact = Restore(swap_redact(None));
+    // `tracing` calls this only if somebody is listening.
+    let message = || {
+        if let Some(Sighting::Hook(panic)) = &sighting {
+            panic.logged().set();
+        }
+        Filter::Log(redact.0.as_ref()).line(message)
+    };
     let emit = || {
-        let panic = Panic::of(&**payload);
         tracing::error!(
             target: "wrap_error",
-            { "exception.message" = &*Filter::Log(redact.as_ref()).line(panic.message()) },
+            { "exception.message" = &*message() },
             "contained a panic in {what}",
         );
     };
@@ -80,5 +96,4 @@ pub(super) fn log(what: &'static str, payload: &Payload) {
     if let Err(payload) = catch_unwind(AssertUnwindSafe(emit)) {
         dispose_unless_risky(payload);
     }
-    _ = REDACT.try_with(|current| current.replace(redact));
 }

@@ -9,14 +9,13 @@ use super::contain::contain;
 use super::unwind::{Unwind, catch};
 
 /// How wrapped code failed.
-pub(crate) enum Fault<E> {
+pub(crate) enum Caught<E> {
     Error(E),
     Panic(Unwind),
 }
 
-impl<E> Fault<E> {
+impl<E> Caught<E> {
     /// One result for both ways to fail.
-    #[inline]
     pub(crate) fn flatten<T>(caught: Result<Result<T, E>, Unwind>) -> Result<T, Self> {
         match caught {
             Ok(Ok(value)) => Ok(value),
@@ -29,7 +28,7 @@ impl<E> Fault<E> {
 pin_project! {
     /// Holds a future, stream or body until it ends, so it is never polled after that.
     ///
-    /// After a future's fault, and after any panic, the holder must [`discard`](Self::discard) it.
+    /// After a future's error, and after any panic, the holder must [`discard`](Self::discard) it.
     pub(crate) struct Guarded<T> {
         #[pin]
         inner: Option<T>,
@@ -45,8 +44,11 @@ impl<T> Guarded<T> {
         self.inner.as_ref()
     }
 
+    pub(crate) fn get_mut_unpinned(&mut self) -> Option<&mut T> {
+        self.inner.as_mut()
+    }
+
     /// Drops the value after a failure, and before the callback, so its permits and locks are free.
-    #[inline]
     pub(crate) fn discard(self: Pin<&mut Self>) {
         let mut inner = self.project().inner;
         contain("a failed future's, stream's or body's Drop", || {
@@ -55,11 +57,10 @@ impl<T> Guarded<T> {
     }
 
     /// Polls a stream or a body for its next item.
-    #[inline(always)]
     pub(crate) fn poll_next<I, E>(
         self: Pin<&mut Self>,
         poll: impl FnOnce(Pin<&mut T>) -> Poll<Option<Result<I, E>>>,
-    ) -> Poll<Option<Result<I, Fault<E>>>> {
+    ) -> Poll<Option<Result<I, Caught<E>>>> {
         let mut inner = self.project().inner;
         let polled = catch(|| {
             let polled = inner.as_mut().as_pin_mut().map_or(Poll::Ready(None), poll);
@@ -69,16 +70,15 @@ impl<T> Guarded<T> {
             polled
         });
         match polled {
-            Ok(polled) => polled.map_err(Fault::Error),
-            Err(unwind) => Poll::Ready(Some(Err(Fault::Panic(unwind)))),
+            Ok(polled) => polled.map_err(Caught::Error),
+            Err(unwind) => Poll::Ready(Some(Err(Caught::Panic(unwind)))),
         }
     }
 }
 
 impl<F: Future<Output = Result<T, E>>, T, E> Future for Guarded<F> {
-    type Output = Result<T, Fault<E>>;
+    type Output = Result<T, Caught<E>>;
 
-    #[inline(always)]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let mut inner = self.project().inner;
         assert!(inner.is_some(), "future polled after it finished");
@@ -91,8 +91,8 @@ impl<F: Future<Output = Result<T, E>>, T, E> Future for Guarded<F> {
             polled
         });
         match polled {
-            Ok(polled) => polled.map_err(Fault::Error),
-            Err(unwind) => Poll::Ready(Err(Fault::Panic(unwind))),
+            Ok(polled) => polled.map_err(Caught::Error),
+            Err(unwind) => Poll::Ready(Err(Caught::Panic(unwind))),
         }
     }
 }

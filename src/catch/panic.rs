@@ -1,7 +1,10 @@
 use std::any::Any;
-use std::backtrace::Backtrace;
+use std::backtrace::{Backtrace, BacktraceStatus};
 use std::borrow::Cow;
 use std::fmt;
+use std::panic::PanicHookInfo;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The cause of a failure that was a panic.
 ///
@@ -13,9 +16,34 @@ use std::fmt;
 /// ```
 #[derive(thiserror::Error)]
 pub struct Panic {
-    pub(super) message: Cow<'static, str>,
-    pub(super) location: Option<PanicLocation>,
-    pub(super) backtrace: Option<Box<Backtrace>>,
+    message: Cow<'static, str>,
+    location: Option<PanicLocation>,
+    backtrace: Option<Box<Backtrace>>,
+    logged: Logged,
+}
+
+/// Whether an event has shown a panic. The quiet hook keeps a clone, to print the panic if none does.
+#[derive(Clone, Default)]
+pub(crate) struct Logged(Arc<AtomicBool>);
+
+impl Logged {
+    pub(crate) fn set(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn get(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn is_of(&self, panic: &Panic) -> bool {
+        Arc::ptr_eq(&self.0, &panic.logged.0)
+    }
+}
+
+/// A backtrace, if std's environment variables ask for one.
+pub(crate) fn capture_backtrace() -> Option<Box<Backtrace>> {
+    let backtrace = Backtrace::capture();
+    (backtrace.status() == BacktraceStatus::Captured).then(|| Box::new(backtrace))
 }
 
 impl Panic {
@@ -25,6 +53,15 @@ impl Panic {
             message: message.unwrap_or("a payload that is not text".into()),
             location: None,
             backtrace: None,
+            logged: Logged::default(),
+        }
+    }
+
+    pub(super) fn in_hook(info: &PanicHookInfo<'_>) -> Self {
+        Self {
+            location: info.location().map(PanicLocation::new),
+            backtrace: capture_backtrace(),
+            ..Self::of(info.payload())
         }
     }
 
@@ -50,6 +87,10 @@ impl Panic {
 
     pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
         self.backtrace.as_deref()
+    }
+
+    pub(crate) fn logged(&self) -> &Logged {
+        &self.logged
     }
 }
 
@@ -85,7 +126,7 @@ pub struct PanicLocation {
 }
 
 impl PanicLocation {
-    pub(super) fn new(location: &std::panic::Location<'_>) -> Self {
+    fn new(location: &std::panic::Location<'_>) -> Self {
         Self {
             file: location.file().into(),
             line: location.line(),

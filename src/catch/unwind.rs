@@ -2,12 +2,14 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+use tower::BoxError;
+
 use super::contain::{Payload, dispose, log};
-use super::hook::{Moment, Sighting, leave_sighting, take_sighting};
 use super::panic::Panic;
+use super::sighting::{Moment, Sighting};
 
 /// Runs wrapped code, whose panic is a failure to report.
-#[inline(always)]
+#[inline]
 pub(crate) fn catch<R>(run: impl FnOnce() -> R) -> Result<R, Unwind> {
     let start = Moment::now();
     catch_unwind(AssertUnwindSafe(run)).map_err(|payload| Unwind::new(start, payload))
@@ -20,7 +22,7 @@ pub struct Unwind(Box<(Payload, Option<Sighting>)>);
 impl Unwind {
     #[cold]
     fn new(start: Moment, payload: Payload) -> Self {
-        let sighting = take_sighting(start, &*payload);
+        let sighting = Sighting::take(start, &*payload);
         Self(Box::new((payload, sighting)))
     }
 
@@ -28,33 +30,46 @@ impl Unwind {
     pub(crate) fn resume(self) -> ! {
         let (payload, sighting) = *self.0;
         if let Some(sighting) = sighting {
-            leave_sighting(sighting);
+            sighting.leave(&*payload);
         }
         resume_unwind(payload)
     }
 
-    /// Logs a panic in `what` that must not displace the failure at hand.
+    /// Lets `wrap` make an error of the panic, and resumes it. The next `catch` gets that error.
     #[cold]
-    pub(crate) fn log_as(self, what: &'static str) {
-        log(what, &self.0.0);
-        dispose(self.0.0);
-    }
-
-    /// The same, with `text` in place of its message.
-    pub(crate) fn log_withheld(self, what: &'static str, text: &'static str) {
-        log(what, &(Box::new(text) as Payload));
-        dispose(self.0.0);
-    }
-
-    #[cold]
-    pub(crate) fn into_panic(self) -> Panic {
+    pub(crate) fn resume_wrapped(self, wrap: impl FnOnce(BoxError) -> BoxError) -> ! {
         let (payload, sighting) = *self.0;
-        let mut panic = Panic::of(&*payload);
+        let sighting = Sighting::Wrapper(wrap(cause(&payload, sighting)));
+        Self(Box::new((payload, Some(sighting)))).resume()
+    }
+
+    /// Logs a panic in `what` that must not displace the failure at hand. If there is a `message`,
+    /// it takes the place of the panic's own.
+    #[cold]
+    pub(crate) fn log_as(self, what: &'static str, message: Option<&str>) {
+        let (payload, sighting) = *self.0;
+        log(
+            what,
+            message.unwrap_or(Panic::of(&*payload).message()),
+            sighting,
+        );
         dispose(payload);
-        if let Some(sighting) = sighting {
-            panic.location = sighting.location;
-            panic.backtrace = sighting.backtrace;
-        }
-        panic
+    }
+
+    /// A [`Panic`], or the error that a wrapper further in has made of it.
+    #[cold]
+    pub(crate) fn into_cause(self) -> BoxError {
+        let (payload, sighting) = *self.0;
+        let cause = cause(&payload, sighting);
+        dispose(payload);
+        cause
+    }
+}
+
+fn cause(payload: &Payload, sighting: Option<Sighting>) -> BoxError {
+    match sighting {
+        Some(Sighting::Hook(panic)) => panic,
+        Some(Sighting::Wrapper(error)) => error,
+        None => Box::new(Panic::of(&**payload)),
     }
 }

@@ -3,21 +3,14 @@
 //! The rules are the same for every protocol, and for the counters of a layer that speaks none.
 
 mod blame;
-mod carrier;
+mod body;
 mod rules;
 mod verdict;
 
-#[cfg(feature = "http")]
-mod problem;
-#[cfg(feature = "http")]
-mod problems;
 #[cfg(feature = "tonic")]
-mod statuses;
+mod grpc;
+#[cfg(feature = "http")]
+mod http;
 
-pub(crate) use blame::Blame;
-#[cfg(feature = "http")]
-pub use problem::Problem;
-#[cfg(feature = "http")]
-pub(crate) use problem::is_failure;
-pub(crate) use rules::{code_of, would_choose_reset};
+pub(crate) use body::would_choose_reset;
 pub(crate) use verdict::{Client, Verdict};

@@ -12,7 +12,7 @@ pub(crate) enum Client {
 /// What a client is told. Only the first two have text that is not ours.
 pub(crate) enum Verdict<'a> {
     #[cfg(feature = "http")]
-    Problem(std::borrow::Cow<'a, super::problem::Problem>),
+    Problem(std::borrow::Cow<'a, crate::problem::Problem>),
     #[cfg(feature = "tonic")]
     Status(&'a tonic::Status),
     TimedOut,

@@ -4,40 +4,26 @@ use std::any::TypeId;
 use std::backtrace::Backtrace;
 use std::error::Error as StdError;
 use std::io;
-use std::panic::Location;
 
-use tower::BoxError;
-
-use super::draft::Draft;
-use super::failure::Failure;
-use super::frame::{Frame, Name};
+use super::cause::Cause;
+use super::chain::MAX_DEPTH;
+use super::frame::Frame;
 use super::id::ErrorId;
-use super::marks::Mark;
+use super::node::{Error, MAX_FRAMES};
 use super::phase::Phase;
-use super::record::{Error, Root};
 use crate::catch::Panic;
-use crate::foreign::downcast;
+use crate::foreign::{Link, downcast};
+use crate::history::Blame;
+
+const HAS_A_FRAME: &str = "an error gets a frame before anybody sees it";
+const HAS_A_CAUSE: &str = "the last node has a cause";
 
 impl Error {
-    /// Wraps `cause` by hand, with a frame named `operation` at the caller's location.
-    ///
-    /// On a `Result`, [`wrap_error`](crate::prelude::WrapResult::wrap_error) does the same.
-    /// `.map_err(Error::new)` works too, but then the caller is a function in `core`.
-    #[cold]
-    #[track_caller]
-    pub fn new(cause: impl Into<BoxError> + 'static) -> Self {
-        Self::at(Failure::new(cause), Location::caller())
-    }
-
-    pub(crate) fn at(failure: Failure, location: &'static Location<'static>) -> Self {
-        let frame = Frame::new(Name::BY_HAND, location, None);
-        Draft::wrap(failure, frame, Phase::Call).finish()
-    }
-
     /// The name of the outermost wrapper.
     #[must_use]
     pub fn operation(&self) -> &str {
-        self.0.trace.outermost().operation()
+        let outermost = self.frames_outermost_first().next();
+        outermost.expect(HAS_A_FRAME).operation()
     }
 
     /// One frame for each wrapper that the failure passed, innermost first.
@@ -45,18 +31,14 @@ impl Error {
     /// Unlike a backtrace, this follows a failure across `.await`, and needs no debug info.
     #[must_use]
     pub fn frames(&self) -> impl DoubleEndedIterator<Item = &Frame> + ExactSizeIterator + Clone {
-        self.0.trace.iter()
-    }
-
-    pub(crate) fn first_frame(&self) -> &Frame {
-        self.0.trace.innermost()
+        let frames: Vec<_> = self.frames_outermost_first().collect();
+        frames.into_iter().rev()
     }
 
     /// What the wrapped code was doing.
-    #[inline]
     #[must_use]
     pub fn phase(&self) -> Phase {
-        self.0.phase
+        self.0.state.phase
     }
 
     /// Whether the cause is a [`Panic`].
@@ -76,24 +58,21 @@ impl Error {
     /// `anyhow::Error` that became a `BoxError`. Find the enum instead, or a source further down.
     #[must_use]
     pub fn find<T: StdError + Send + Sync + 'static>(&self) -> Option<&T> {
-        let beside_the_chain = || self.roots().find_map(Root::find_beside_the_chain);
-        self.chain().find_map(downcast).or_else(beside_the_chain)
+        let beside_the_chain = || self.causes().find_map(Cause::find_beside_the_chain);
+        self.links().find_map(downcast).or_else(beside_the_chain)
     }
 
     /// The `T` that a wrapper attached, or the outermost one if several did.
     #[must_use]
     pub fn context<T: 'static>(&self) -> Option<&T> {
-        let mut attachments = self.frames().rev().filter_map(Frame::attachment);
-        attachments.find_map(|attachment| attachment.get(TypeId::of::<T>())?.downcast_ref())
+        let mut contexts = self.frames_outermost_first().filter_map(Frame::context);
+        contexts.find_map(|context| context.get(TypeId::of::<T>())?.downcast_ref())
     }
 
     /// The failure's id, which the log event and our answers to clients carry too.
     #[must_use]
     pub fn id(&self) -> ErrorId {
-        let adopted = self
-            .roots()
-            .find_map(|root| root.notes.as_ref()?.adopted_id);
-        adopted.unwrap_or_else(|| self.0.serial.id())
+        self.0.state.id
     }
 
     /// Whether a callback has seen this failure already.
@@ -101,16 +80,15 @@ impl Error {
     /// Inside a callback, and in a clone made there, that means an inner wrapper's callback.
     #[must_use]
     pub fn was_reported(&self) -> bool {
-        self.subject().0.marks.has(Mark::Reported)
+        self.history().reported
     }
 
     /// Whether the failure was answered with a 4xx, or a gRPC code that doesn't blame the server.
     ///
     /// Shed load is the server's fault on both protocols.
-    #[inline]
     #[must_use]
     pub fn is_client_fault(&self) -> bool {
-        self.subject().0.marks.has(Mark::ClientFault)
+        self.history().blame() == Some(Blame::Client)
     }
 
     /// The backtrace, if `RUST_LIB_BACKTRACE` or `RUST_BACKTRACE` asks for one.
@@ -119,35 +97,58 @@ impl Error {
     /// [panic hook](crate::install_panic_hook) took, or else the innermost wrapper's.
     #[must_use]
     pub fn backtrace(&self) -> Option<&Backtrace> {
-        let root = self.roots().last()?;
-        let captured = root
-            .notes
-            .as_ref()
-            .and_then(|notes| notes.backtrace.as_deref());
-        captured.or_else(|| root.cause.backtrace())
-    }
-
-    /// Whether errors that the user put around this one were dropped, at the limit of frames.
-    pub(crate) fn is_covered(&self) -> bool {
-        self.0.marks.has(Mark::Covered)
-    }
-
-    /// The fingerprint, if it was taken while the cause was still there.
-    pub(crate) fn kept_fingerprint(&self) -> Option<u64> {
-        self.roots()
-            .find_map(|root| root.notes.as_ref()?.fingerprint.get().copied())
+        self.innermost_cause().backtrace()
     }
 }
 
-impl Root {
-    fn find_beside_the_chain<T: StdError + Send + Sync + 'static>(&self) -> Option<&T> {
-        let in_report = || {
-            let report = self.cause.as_report()?;
-            report
-                .part()
-                .or_else(|| downcast(&**report.part::<BoxError>()?))
-        };
-        in_report().or_else(|| downcast(self.notes.as_ref()?.task_panic.as_ref()?))
+/// What only the crate asks.
+impl Error {
+    /// The frames that are kept.
+    pub(super) fn frames_outermost_first(&self) -> impl Iterator<Item = &Frame> {
+        // Past the limit, the node at the limit stays only for its cause.
+        let hidden = (self.frames_passed() > MAX_FRAMES).then_some(MAX_FRAMES);
+        let shown = self
+            .nodes()
+            .filter(move |node| Some(node.state.frames) != hidden);
+        shown.filter_map(|node| node.frame.as_ref())
+    }
+
+    pub(crate) fn frames_passed(&self) -> usize {
+        self.0.state.frames
+    }
+
+    /// Where the failure started: the innermost frame that isn't in std, if there is one.
+    pub(crate) fn place(&self) -> &Frame {
+        let frames = self.frames_outermost_first();
+        let place = frames.reduce(|outer, inner| if inner.is_in_std() { outer } else { inner });
+        place.expect(HAS_A_FRAME)
+    }
+
+    /// What this error and each one inside it was made from, outermost first.
+    pub(crate) fn causes(&self) -> impl Iterator<Item = &Cause> {
+        self.nodes().filter_map(|node| node.cause.as_ref())
+    }
+
+    pub(crate) fn cause(&self) -> &Cause {
+        self.causes().next().expect(HAS_A_CAUSE)
+    }
+
+    pub(crate) fn innermost_cause(&self) -> &Cause {
+        self.causes().last().expect(HAS_A_CAUSE)
+    }
+
+    /// The links of each cause, and between them the errors of ours that they hold.
+    pub(crate) fn links(&self) -> impl Iterator<Item = Link<'_>> {
+        let of_nodes = self.nodes().filter_map(|node| {
+            let inner = node.inner.as_ref().map(|inner| inner as Link<'_>);
+            Some(node.cause.as_ref()?.links().chain(inner))
+        });
+        of_nodes.flatten().take(MAX_DEPTH)
+    }
+
+    /// Whether errors that the user put around this one were dropped, at the limit of frames.
+    pub(crate) fn has_lost_causes(&self) -> bool {
+        self.0.state.lost_causes
     }
 }
 

@@ -1,76 +1,137 @@
-//! Somebody else's error, and the walk along its sources.
+//! Somebody else's error, and what was learnt of it when it was wrapped.
 
 use std::backtrace::Backtrace;
+use std::sync::Arc;
 
 use tower::BoxError;
 
-use crate::catch::{Panic, Unwind, contain};
-use crate::foreign::{Link, Report, held_by};
+use super::chain::{Borrowed, Chain, MAX_DEPTH};
+use crate::catch::Panic;
+use crate::foreign::{Link, Report, downcast};
+#[cfg(feature = "http")]
+use crate::problem::Problem;
 
-/// Room for eight errors per kept frame, and an end to any cycle.
-pub(super) const MAX_DEPTH: usize = 512;
-
-/// What an error was made from, with its type erased.
+/// An error with its type erased.
 #[derive(Debug)]
-pub enum Cause {
+pub enum AnyError {
     Boxed(BoxError),
     Report(Report),
-    Panic(Box<Panic>),
 }
 
-impl Cause {
+impl AnyError {
     /// The error itself, as opposed to its sources.
-    #[inline]
     pub(crate) fn top(&self) -> Link<'_> {
         match self {
             Self::Boxed(error) => &**error,
             Self::Report(report) => report.top(),
-            Self::Panic(panic) => &**panic,
         }
     }
 
-    #[inline]
-    pub(crate) fn as_report(&self) -> Option<&Report> {
+    fn as_report(&self) -> Option<&Report> {
         match self {
             Self::Report(report) => Some(report),
-            _ => None,
+            Self::Boxed(_) => None,
         }
+    }
+}
+
+/// What a wrapper wrapped.
+#[derive(Debug)]
+pub struct Cause {
+    pub(crate) error: AnyError,
+    /// What `or_problem` put on top of the error.
+    pub(super) answer: Option<BoxError>,
+    /// How many of the error's links are its own, and not those of an error of ours inside it.
+    pub(super) len: usize,
+    /// The chain is cyclic, or a `source()` in it panics.
+    pub(super) is_broken: bool,
+    pub(crate) backtrace: Option<Box<Backtrace>>,
+    /// The panic of an awaited task, which its `JoinError` won't lend.
+    pub(super) task_panic: Option<Box<Panic>>,
+    /// The `tracing` spans that were open at the innermost frame.
+    pub(crate) spans: Option<Arc<str>>,
+    /// For a copy, what the original's types add to the fingerprint.
+    pub(super) digest: Option<u64>,
+}
+
+impl Cause {
+    pub(crate) fn new(error: AnyError) -> Self {
+        Self {
+            error,
+            answer: None,
+            len: MAX_DEPTH,
+            is_broken: false,
+            backtrace: None,
+            task_panic: None,
+            spans: None,
+            digest: None,
+        }
+    }
+
+    /// The cause of a refusal. With no reason, the answer is the error.
+    pub(crate) fn with_answer(answer: BoxError, reason: Option<AnyError>) -> Self {
+        match reason {
+            Some(reason) => Self {
+                answer: Some(answer),
+                ..Self::new(reason)
+            },
+            None => Self::new(AnyError::Boxed(answer)),
+        }
+    }
+
+    /// The answer if there is one, or else the error.
+    pub(crate) fn top(&self) -> Link<'_> {
+        let answer = self.answer.as_deref();
+        answer.map_or_else(|| self.error.top(), |answer| answer)
+    }
+
+    /// The error and its sources.
+    pub(crate) fn chain(&self) -> Chain<'_> {
+        Chain {
+            top: Borrowed::Link(self.error.top()),
+            report: self.error.as_report(),
+            len: self.len,
+        }
+    }
+
+    /// The answer, the error and its sources.
+    pub(crate) fn links(&self) -> impl Iterator<Item = Link<'_>> {
+        let answer = self.answer.as_deref().map(|answer| answer as Link<'_>);
+        let chain = self.chain().links().filter_map(Borrowed::link);
+        answer.into_iter().chain(chain)
     }
 
     pub(crate) fn is_eyre(&self) -> bool {
-        matches!(self, Self::Report(Report::Eyre(_)))
+        matches!(self.error, AnyError::Report(Report::Eyre(_)))
     }
 
-    /// The backtrace that the cause brought along.
-    #[inline]
-    pub(super) fn backtrace(&self) -> Option<&Backtrace> {
-        match self {
-            Self::Boxed(_) => None,
-            Self::Report(report) => report.backtrace(),
-            Self::Panic(panic) => panic.backtrace(),
-        }
+    /// The backtrace that was taken for the error, or that it brought along.
+    pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
+        self.backtrace.as_deref().or_else(|| match &self.error {
+            AnyError::Boxed(error) => error.downcast_ref::<Panic>()?.backtrace(),
+            AnyError::Report(report) => report.backtrace(),
+        })
     }
-}
 
-impl From<Unwind> for Cause {
-    #[cold]
-    fn from(unwind: Unwind) -> Self {
-        Self::Panic(Box::new(unwind.into_panic()))
+    /// A `T` that no `source()` leads to: a report's context or boxed error, or a task's panic.
+    pub(super) fn find_beside_the_chain<T>(&self) -> Option<&T>
+    where
+        T: std::error::Error + Send + Sync + 'static,
+    {
+        let in_report = || {
+            let report = self.error.as_report()?;
+            let in_box = || downcast(&**report.part::<BoxError>()?);
+            report.part().or_else(in_box)
+        };
+        in_report().or_else(|| downcast(self.task_panic.as_deref()?))
     }
-}
 
-/// A `source()` that panicked.
-pub(super) struct Broken;
-
-/// The next error in the chain of `report`, if it is in one, including those that `source()` skips.
-#[inline(always)]
-pub(super) fn beneath<'a>(
-    link: Link<'a>,
-    report: Option<&'a Report>,
-) -> Result<Option<Link<'a>>, Broken> {
-    if let Some(held) = held_by(link) {
-        return Ok(Some(held));
+    /// The problem that was given to anyhow or eyre as context.
+    #[cfg(feature = "http")]
+    pub(crate) fn problem_in_context(&self) -> Option<&Problem> {
+        let problem = self.error.as_report()?.part::<Problem>()?;
+        // A report also finds the error at its bottom, which is a source and not a context.
+        let is_it = |link| downcast(link).is_some_and(|other| std::ptr::eq(problem, other));
+        (!self.links().any(is_it)).then_some(problem)
     }
-    let source = contain("a cause's source()", || link.source()).ok_or(Broken)?;
-    Ok(source.map(|source| report.map_or(source, |report| report.reveal(source))))
 }

@@ -1,71 +1,121 @@
-//! Walking an error's causes, through all the errors of ours that are nested in it.
+//! The walk along somebody else's error and its sources.
 
-use super::cause::{MAX_DEPTH, beneath};
-use super::record::{Error, Root};
-use crate::foreign::Link;
+use std::error::Error as StdError;
+use std::fmt::{self, Debug, Display};
 
-impl Error {
-    /// The cause and all that lies beneath it.
-    #[inline]
-    pub(crate) fn chain(&self) -> impl Iterator<Item = Link<'_>> {
-        Chain::new(self.root()).take(MAX_DEPTH)
+use crate::catch::{Panic, contain};
+use crate::foreign::{Link, Report, held_by, tokio, tonic};
+use crate::text::{Printed, is_longer};
+
+/// Room for eight errors per kept frame, and an end to any cycle.
+pub(super) const MAX_DEPTH: usize = 512;
+
+/// An error of any shape, seen through the traits that it has.
+#[derive(Clone, Copy)]
+pub enum Borrowed<'a> {
+    /// A std error that can be downcast, as every source can.
+    Link(Link<'a>),
+    /// A std error that may not be `'static`.
+    Error(&'a (dyn StdError + 'a)),
+    Printable(Option<&'a dyn Display>, Option<&'a dyn Debug>),
+}
+
+impl<'a> Borrowed<'a> {
+    pub(crate) fn link(self) -> Option<Link<'a>> {
+        match self {
+            Self::Link(link) => Some(link),
+            _ => None,
+        }
+    }
+
+    /// The error's text, and whether that is just what `{}` prints.
+    ///
+    /// The last of a chain may keep its causes for `{:#}`, as error-stack's report does.
+    pub(crate) fn text(self, is_last: bool) -> (String, bool) {
+        let read = || {
+            if let Some(text) = self.link().and_then(tonic::text_without_source) {
+                return (text, is_last);
+            }
+            let plain = Printed::of(self);
+            if is_last && plain.whole && is_longer(format_args!("{self:#}"), plain.text.len()) {
+                return (Printed::of(format_args!("{self:#}")).text, false);
+            }
+            (plain.text, plain.whole)
+        };
+        contain("a cause's Display", read)
+            .unwrap_or_else(|| ("(a cause whose Display panicked)".into(), false))
     }
 }
 
-impl Root {
-    /// The links of this cause alone: those above the next error of ours.
-    pub(crate) fn links(&self) -> impl Iterator<Item = Link<'_>> {
-        let mut chain = Chain::new(self);
-        std::iter::from_fn(move || chain.next_of_root()).take(MAX_DEPTH)
+impl Display for Borrowed<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Link(error) => Display::fmt(error, f),
+            Self::Error(error) => Display::fmt(error, f),
+            Self::Printable(Some(display), _) => display.fmt(f),
+            Self::Printable(None, debug) => debug.map_or(Ok(()), |debug| write!(f, "{debug:?}")),
+        }
     }
 }
 
-struct Chain<'a> {
-    root: &'a Root,
-    answer: Option<Link<'a>>,
-    previous: Option<Link<'a>>,
-    /// How many of the cause's links may still come.
-    left: usize,
+impl Debug for Borrowed<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Link(error) => Debug::fmt(error, f),
+            Self::Error(error) => Debug::fmt(error, f),
+            Self::Printable(_, debug) => debug.map_or(Ok(()), |debug| debug.fmt(f)),
+        }
+    }
+}
+
+/// A `source()` that panicked.
+pub(super) struct Broken;
+
+/// An error and its sources, including those that `source()` skips.
+#[derive(Clone, Copy)]
+pub(crate) struct Chain<'a> {
+    pub(super) top: Borrowed<'a>,
+    /// The report that `top` is the top of, which may hide one of the links.
+    pub(super) report: Option<&'a Report>,
+    /// The most links to go through.
+    pub(super) len: usize,
 }
 
 impl<'a> Chain<'a> {
-    #[inline]
-    fn new(root: &'a Root) -> Self {
+    pub(crate) fn of(top: Borrowed<'a>) -> Self {
         Self {
-            root,
-            answer: root.answer(),
-            previous: None,
-            left: root.nested().map_or(MAX_DEPTH, |&(_, above)| above),
+            top,
+            report: None,
+            len: MAX_DEPTH,
         }
     }
 
-    #[inline]
-    fn next_of_root(&mut self) -> Option<Link<'a>> {
-        if let Some(answer) = self.answer.take() {
-            return Some(answer);
-        }
-        self.left = self.left.checked_sub(1)?;
-        let cause = &self.root.cause;
-        self.previous = match self.previous {
-            None => Some(cause.top()),
-            Some(link) => beneath(link, cause.as_report()).ok().flatten(),
+    pub(super) fn beneath(self, link: Borrowed<'a>) -> Result<Option<Link<'a>>, Broken> {
+        let error: &(dyn StdError + 'a) = match link {
+            Borrowed::Link(link) => match held_by(link) {
+                Some(held) => return Ok(Some(held)),
+                None => link,
+            },
+            Borrowed::Error(error) => error,
+            Borrowed::Printable(..) => return Ok(None),
         };
-        if self.previous.is_none() {
-            self.left = 0;
-        }
-        self.previous
+        let source = contain("a cause's source()", || error.source()).ok_or(Broken)?;
+        Ok(source.map(|source| self.report.map_or(source, |report| report.reveal(source))))
     }
-}
 
-impl<'a> Iterator for Chain<'a> {
-    type Item = Link<'a>;
-
-    #[inline]
-    fn next(&mut self) -> Option<Link<'a>> {
-        self.next_of_root().or_else(|| {
-            let (nested, _) = self.root.nested()?;
-            *self = Self::new(nested.root());
-            Some(nested)
+    pub(crate) fn links(self) -> impl Iterator<Item = Borrowed<'a>> {
+        let mut link = None;
+        (0..self.len).map_while(move |_| {
+            link = Some(match link {
+                None => self.top,
+                Some(link) => Borrowed::Link(self.beneath(link).ok()??),
+            });
+            link
         })
+    }
+
+    /// The panic of an awaited task, if a link is its `JoinError`.
+    pub(crate) fn task_panic(self) -> Option<Box<Panic>> {
+        tokio::task_panic(self.links().filter_map(Borrowed::link)).map(Box::new)
     }
 }

@@ -2,24 +2,26 @@ use std::fmt;
 use std::panic::Location;
 use std::sync::Arc;
 
-use super::attachment::Attachment;
+use super::context::Context;
 use crate::text::Filter;
 
-const MAX_FRAMES: usize = 64;
-
-/// A wrapper that a failure passed. It prints as `load at src/users.rs:14:31`.
+/// A place that a failure passed: a wrapper, or a `?` that was noted. It prints as
+/// `load at src/users.rs:14:31`.
 #[derive(Clone)]
 pub struct Frame {
     name: Name,
     location: &'static Location<'static>,
-    attachment: Option<Arc<dyn Attachment>>,
+    context: Option<Arc<dyn Context>>,
+    /// Unrelated faults may all pass here, as they do through an `into_response`.
+    pub(crate) is_shared: bool,
 }
 
 #[derive(Clone)]
 pub(crate) enum Name {
     Static(&'static str),
-    /// With `None` the attachment makes it, when somebody asks. A `String` keeps this two words wide.
-    Made(Option<Arc<String>>),
+    Owned(Arc<str>),
+    /// The [operation](Context::operation) of the frame's context.
+    OfRequest,
 }
 
 impl Name {
@@ -28,28 +30,32 @@ impl Name {
 }
 
 impl Frame {
-    #[inline]
-    pub(crate) fn new(
-        name: Name,
-        location: &'static Location<'static>,
-        attachment: Option<Arc<dyn Attachment>>,
-    ) -> Self {
+    pub(crate) fn new(name: Name, location: &'static Location<'static>) -> Self {
         Self {
             name,
             location,
-            attachment,
+            context: None,
+            is_shared: false,
         }
     }
 
-    /// The wrapper's name.
+    pub(crate) fn with_context(self, context: Option<Arc<dyn Context>>) -> Self {
+        Self { context, ..self }
+    }
+
+    pub(crate) fn shared(self, is_shared: bool) -> Self {
+        Self { is_shared, ..self }
+    }
+
+    /// The name of the wrapper, function, variant or module.
     #[must_use]
     pub fn operation(&self) -> &str {
         match &self.name {
             Name::Static(name) => name,
-            Name::Made(Some(name)) => name,
-            Name::Made(None) => self
-                .attachment()
-                .and_then(Attachment::operation)
+            Name::Owned(name) => name,
+            Name::OfRequest => self
+                .context()
+                .and_then(Context::operation)
                 .unwrap_or_default(),
         }
     }
@@ -60,8 +66,20 @@ impl Frame {
         self.location
     }
 
-    pub(crate) fn attachment(&self) -> Option<&dyn Attachment> {
-        self.attachment.as_deref()
+    pub(super) fn context(&self) -> Option<&dyn Context> {
+        self.context.as_deref()
+    }
+
+    /// Whether the place is in std, which `.map_err(Into::into)` gives as the caller.
+    ///
+    /// The start of such a path depends on how Rust was installed.
+    pub(crate) fn is_in_std(&self) -> bool {
+        let file = self.location.file();
+        file.contains("library")
+            && ["core", "alloc", "std"].iter().any(|name| {
+                let folder = format!("library/{name}/src/");
+                file.replace('\\', "/").contains(&folder)
+            })
     }
 }
 
@@ -82,74 +100,5 @@ impl fmt::Debug for Frame {
             .field("operation", &self.operation())
             .field("location", &self.location)
             .finish_non_exhaustive()
-    }
-}
-
-/// The frames of a failure, as a list from the outermost in.
-///
-/// A single frame needs no allocation, and a copy shares all but the outermost.
-#[derive(Clone)]
-pub(super) struct Trace {
-    outermost: Frame,
-    inner: Option<Arc<Trace>>,
-    /// How many frames there were, of which those just inside the outermost may not be kept.
-    passed: usize,
-}
-
-impl Trace {
-    #[inline]
-    pub(super) fn new(frame: Frame) -> Self {
-        Self {
-            outermost: frame,
-            inner: None,
-            passed: 1,
-        }
-    }
-
-    pub(super) fn push(&mut self, frame: Frame) {
-        let passed = self.passed.saturating_add(1);
-        if self.is_full() {
-            self.outermost = frame;
-        } else {
-            let inner = std::mem::replace(self, Self::new(frame));
-            self.inner = Some(Arc::new(inner));
-        }
-        self.passed = passed;
-    }
-
-    pub(super) fn replace_outermost(&mut self, frame: Frame) {
-        self.outermost = frame;
-    }
-
-    pub(super) fn passed(&self) -> usize {
-        self.passed
-    }
-
-    pub(super) fn is_full(&self) -> bool {
-        self.passed >= MAX_FRAMES
-    }
-
-    pub(super) fn omitted(&self) -> usize {
-        self.passed.saturating_sub(MAX_FRAMES)
-    }
-
-    pub(super) fn outermost(&self) -> &Frame {
-        &self.outermost
-    }
-
-    pub(super) fn innermost(&self) -> &Frame {
-        self.inner
-            .as_deref()
-            .map_or(&self.outermost, Self::innermost)
-    }
-
-    /// The frames that are kept, innermost first.
-    pub(super) fn iter(
-        &self,
-    ) -> impl DoubleEndedIterator<Item = &Frame> + ExactSizeIterator + Clone {
-        (0..self.passed.min(MAX_FRAMES)).rev().map(move |depth| {
-            let trace = (0..depth).fold(self, |trace, _| trace.inner.as_deref().unwrap_or(trace));
-            &trace.outermost
-        })
     }
 }

@@ -3,8 +3,6 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::text::Hex;
-
 /// The name of one failure: what a client quotes to you, and what you search the log for.
 ///
 /// It prints as 16 hex digits. Ids are as good as random, so they don't tell how many failures
@@ -13,8 +11,15 @@ use crate::text::Hex;
 pub struct ErrorId(u64);
 
 impl ErrorId {
-    pub(crate) fn hex(self) -> Hex {
-        Hex::of(self.0)
+    /// A serial number under a secret key.
+    pub(super) fn new() -> Self {
+        static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+        static SERIAL: AtomicU64 = AtomicU64::new(0);
+        Self(KEY.hash_one(SERIAL.fetch_add(1, Ordering::Relaxed)))
+    }
+
+    pub(crate) fn hex(self) -> String {
+        format!("{:016x}", self.0)
     }
 
     /// The id that prints as `text`.
@@ -26,29 +31,12 @@ impl ErrorId {
 
 impl fmt::Display for ErrorId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.hex().as_str())
+        f.pad(&self.hex())
     }
 }
 
 impl fmt::Debug for ErrorId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "ErrorId({self})")
-    }
-}
-
-/// A serial number, which becomes an id under a secret key only when somebody asks.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Serial(u64);
-
-impl Serial {
-    #[inline]
-    pub(super) fn next() -> Self {
-        static SERIAL: AtomicU64 = AtomicU64::new(0);
-        Self(SERIAL.fetch_add(1, Ordering::Relaxed))
-    }
-
-    pub(super) fn id(self) -> ErrorId {
-        static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
-        ErrorId(KEY.hash_one(self.0))
     }
 }

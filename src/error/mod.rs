@@ -1,34 +1,31 @@
-//! Step two, wrap: the one error that every failure becomes.
+//! What an error is: its id, its causes and its frames, and how it prints.
+//!
+//! `wrap` makes errors, and `history` holds what layers have done about one.
 
 mod access;
-mod attachment;
 mod cause;
 mod chain;
+mod context;
 mod copy;
-mod draft;
-mod failure;
+mod fingerprint;
 mod format;
 mod frame;
 mod id;
-mod marking;
-mod marks;
+mod inspect;
+mod node;
 mod phase;
-mod record;
-mod relay;
-mod retold;
-mod survey;
+mod scan;
+mod texts;
 
-pub(crate) use attachment::{Attachment, Value, Values};
-pub(crate) use cause::Cause;
-pub(crate) use draft::Draft;
-pub(crate) use failure::{Failure, IntoFailure};
-pub(crate) use format::{Causes, briefly};
+pub(crate) use cause::{AnyError, Cause};
+pub(crate) use chain::{Borrowed, Chain};
+pub(crate) use context::{Context, Value, Values};
+pub use fingerprint::Fingerprint;
 pub use frame::Frame;
 pub(crate) use frame::Name;
 pub use id::ErrorId;
-pub(crate) use marks::{Duty, Listener};
+pub(crate) use inspect::briefly;
+pub(crate) use node::MAX_FRAMES;
+pub use node::{Error, Result};
 pub use phase::Phase;
-pub(crate) use record::Root;
-pub use record::{Error, Result};
-pub(crate) use relay::Relay;
-pub(crate) use retold::Retold;
+pub(crate) use texts::TextChain;

@@ -47,13 +47,11 @@ macro_rules! with_rejections {
 }
 pub(crate) use with_rejections;
 
-#[inline]
 pub(crate) fn matched_path(extensions: &Extensions) -> Option<MatchedPath> {
     extensions.get().cloned()
 }
 
 /// The URI before a nested router took its prefix off.
-#[inline]
 pub(crate) fn original_uri(extensions: &Extensions) -> Option<&Uri> {
     extensions.get().map(|OriginalUri(uri)| uri)
 }
@@ -62,7 +60,7 @@ pub(crate) fn original_uri(extensions: &Extensions) -> Option<&Uri> {
 pub(crate) fn rejection(link: Link<'_>) -> Option<(StatusCode, String)> {
     macro_rules! first_of {
         ($($rejection:ty),*) => {$(
-            if let Some(rejection) = super::link::exactly::<$rejection>(link) {
+            if let Some(rejection) = link.downcast_ref::<$rejection>() {
                 return Some((rejection.status(), rejection.body_text()));
             }
         )*};

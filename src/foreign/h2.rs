@@ -1,11 +1,12 @@
-use super::link::{Link, debug_start};
+use super::debug;
+use super::link::Link;
 
 /// Whether the link is an `h2::Error` with a reason. hyper resets a stream with the first such
 /// reason that it finds in a body's error.
 ///
 /// It goes by `Debug`, so that nobody has to compile h2 for this.
 pub(crate) fn has_reason(link: Link<'_>) -> bool {
-    debug_start(link, 32, None).is_some_and(|debug| {
+    debug::start_of(&link, 32).is_some_and(|debug| {
         let kind = debug.text.strip_prefix("Error {\n    kind: ");
         let name = kind.and_then(|kind| Some(kind.split_once('(')?.0));
         matches!(name, Some("Reset" | "GoAway" | "Reason"))

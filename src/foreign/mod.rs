@@ -3,12 +3,15 @@
 //! Where a feature is off, a stand-in that recognises nothing takes the file's place.
 
 pub(crate) mod anyhow;
+pub(crate) mod debug;
 pub(crate) mod eyre;
 pub(crate) mod h2;
+#[cfg(any(feature = "http", feature = "tonic"))]
+pub(crate) mod http;
 mod link;
 mod report;
 
-pub(crate) use link::{Link, debug_start, downcast, exactly, held_by, same, take_as};
+pub(crate) use link::{Link, downcast, held_by, same, take_as};
 pub(crate) use report::{Report, adds_context};
 
 #[cfg(feature = "axum")]
@@ -40,3 +43,9 @@ pub(crate) mod tower;
 #[cfg(not(any(feature = "http", feature = "tonic")))]
 #[path = "absent/tower.rs"]
 pub(crate) mod tower;
+
+#[cfg(feature = "spantrace")]
+pub(crate) mod tracing_error;
+#[cfg(not(feature = "spantrace"))]
+#[path = "absent/tracing_error.rs"]
+pub(crate) mod tracing_error;

@@ -2,12 +2,13 @@
 
 use std::any::Any;
 use std::backtrace::Backtrace;
+use std::error::Error as StdError;
 use std::fmt::{Debug, Display};
 
 use tower::BoxError;
 
-use super::link::{Link, debug_start, same, take_as};
-use super::{anyhow, eyre};
+use super::link::{Link, same, take_as};
+use super::{anyhow, debug, eyre};
 use crate::catch::contain;
 
 /// An error with its context. It isn't boxed, since that would hide its top error.
@@ -28,7 +29,6 @@ macro_rules! either {
 
 impl Report {
     /// Takes the value out of an `Option` if it is a report.
-    #[inline]
     pub(crate) fn take(value: &mut dyn Any) -> Option<Self> {
         let anyhow = take_as(value).map(Self::Anyhow);
         anyhow.or_else(|| take_as(value).map(Self::Eyre))
@@ -39,13 +39,25 @@ impl Report {
         either!(self, report => take_as(&mut Some(report)))
     }
 
-    pub(crate) fn top(&self) -> Link<'_> {
-        self.reveal(either!(self, report => &**report))
+    /// The top error of a value that is borrowed, if that is a report.
+    pub(crate) fn top_of(value: &dyn Any) -> Option<Link<'_>> {
+        match value.downcast_ref::<anyhow::Report>() {
+            Some(report) => Some(&**report),
+            None => Some(&**value.downcast_ref::<eyre::Report>()?),
+        }
     }
 
-    /// The top error, if it is a `T`.
-    pub(crate) fn top_mut<T: std::error::Error + 'static>(&mut self) -> Option<&mut T> {
-        either!(self, report => (**report).downcast_mut())
+    /// The same, if that error is a `T`.
+    pub(crate) fn top_mut_of<T: StdError + 'static>(value: &mut dyn Any) -> Option<&mut T> {
+        if value.is::<anyhow::Report>() {
+            (**value.downcast_mut::<anyhow::Report>()?).downcast_mut()
+        } else {
+            (**value.downcast_mut::<eyre::Report>()?).downcast_mut()
+        }
+    }
+
+    pub(crate) fn top(&self) -> Link<'_> {
+        self.reveal(either!(self, report => &**report))
     }
 
     /// The error at the bottom, or a context value, which no `source()` leads to.
@@ -69,7 +81,6 @@ impl Report {
         if is_newtype { &**boxed } else { link }
     }
 
-    #[inline]
     pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
         match self {
             Self::Anyhow(report) => anyhow::backtrace(report),
@@ -83,7 +94,7 @@ impl Report {
 /// The type is private, and generic over the context, so only its `Debug` tells. If that fails, or
 /// is too long to read, the answer is the one that hides more.
 pub(crate) fn adds_context(link: Link<'_>) -> bool {
-    let Some(debug) = debug_start(link, 64 * 1024, None).filter(|debug| debug.whole) else {
+    let Some(debug) = debug::start_of(&link, 64 * 1024).filter(|debug| debug.whole) else {
         return true;
     };
     let fields = [anyhow::CONTEXT_FIELD, eyre::CONTEXT_FIELD];

@@ -3,14 +3,13 @@ use tokio::task::JoinError;
 use super::link::{Link, downcast};
 use crate::catch::Panic;
 
-/// Whether a cause with no source may yet be a panic.
-pub(crate) const SEES_TASKS: bool = true;
-
 /// The panic that ended an awaited task.
 ///
 /// Only giving up the `JoinError` would get us the payload, so the message comes from its text.
-pub(crate) fn task_panic(link: Link<'_>) -> Option<Panic> {
-    let error = downcast::<JoinError>(link).filter(|error| error.is_panic())?;
+pub(crate) fn task_panic<'a>(links: impl Iterator<Item = Link<'a>>) -> Option<Panic> {
+    let error = links
+        .filter_map(downcast::<JoinError>)
+        .find(|error| error.is_panic())?;
     let text = error.to_string();
     let quoted = text.split_once('"').map(|(_, rest)| rest);
     let message = quoted.and_then(|rest| unescape(rest.strip_suffix('"')?));

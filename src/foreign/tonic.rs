@@ -1,17 +1,86 @@
 use std::error::Error as _;
 
-use tonic::{Code, Status};
+use tonic::{Code, ConnectError, Status, TimeoutExpired};
 
 use super::link::{Link, downcast};
+use super::{debug, h2};
 use crate::catch::contain;
 
-pub(crate) fn code(link: Link<'_>) -> Option<u16> {
-    downcast::<Status>(link).map(|status| status.code() as u16)
+/// The statuses that tonic makes itself, known by their codes and their words.
+///
+/// A handler or an upstream can say the same, so words alone must never blame a client.
+#[derive(Clone, Copy, PartialEq, Hash)]
+pub(crate) enum BuiltIn {
+    UnknownMethod,
+    UnknownEncoding,
+    /// A request had too few messages or too many, or frames that only a request can have got wrong.
+    MalformedRequest,
+    /// A message didn't decode. It may be a request's, or an upstream's reply.
+    Undecodable,
+    TooLargeToReceive,
+    TooLargeToSend,
+    /// A call of ours timed out, or its connection failed.
+    Transport,
 }
 
-/// The text of a status that has a source. Its own would repeat all that lies beneath it.
+impl BuiltIn {
+    pub(crate) fn of(status: &Status) -> Option<Self> {
+        let message = status.message();
+        let starts = |starts: &[&str]| starts.iter().any(|start| message.starts_with(start));
+        Some(match status.code() {
+            Code::Unimplemented if message.is_empty() => Self::UnknownMethod,
+            Code::Unimplemented if starts(&["Content is compressed with"]) => Self::UnknownEncoding,
+            Code::Internal => {
+                let counts = ["Missing request message.", "More than one request message."];
+                let is_frame = starts(&["protocol error: received message", "Error decompressing"]);
+                let is_message = starts(&["failed to decode Protobuf", "Unexpected EOF decoding"]);
+                if counts.contains(&message) || (is_frame && message.ends_with("sending request")) {
+                    Self::MalformedRequest
+                } else {
+                    (is_frame || is_message).then_some(Self::Undecodable)?
+                }
+            }
+            Code::OutOfRange if starts(&["Error, decoded message"]) => Self::TooLargeToReceive,
+            Code::OutOfRange if starts(&["Error, encoded message"]) => Self::TooLargeToSend,
+            Code::ResourceExhausted if starts(&["Cannot return body"]) => Self::TooLargeToSend,
+            _ if starts(&["h2 protocol error: "]) => Self::Transport,
+            Code::Cancelled if starts(&["Timeout expired", "operation was canceled"]) => {
+                Self::Transport
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// Whether the status came in another server's response, whose headers it then has as metadata.
+pub(crate) fn is_upstreams(status: &Status) -> bool {
+    let headers = status.metadata().as_ref();
+    headers.contains_key(http::header::CONTENT_TYPE) || headers.contains_key(http::header::DATE)
+}
+
+/// What tells a status from others, if the link is one. It has none of its text.
+pub(crate) fn kind(link: Link<'_>) -> Option<(i32, Option<BuiltIn>, bool)> {
+    let status = downcast::<Status>(link)?;
+    Some((
+        status.code().into(),
+        BuiltIn::of(status),
+        is_upstreams(status),
+    ))
+}
+
+/// Whether the link is the error of a connection or of a deadline.
+pub(crate) fn is_transport_error(link: Link<'_>) -> bool {
+    let is_named = |name| debug::start_of(&link, 32).is_some_and(|d| d.text.starts_with(name));
+    link.is::<TimeoutExpired>()
+        || link.is::<ConnectError>()
+        || is_named("tonic::transport::Error(")
+        || is_named("hyper::Error(")
+        || h2::has_reason(link)
+}
+
+/// The text of a status, if the link is one. Its own would repeat all that lies beneath it.
 pub(crate) fn text_without_source(link: Link<'_>) -> Option<String> {
-    let status = downcast::<Status>(link).filter(|status| status.source().is_some())?;
+    let status = downcast::<Status>(link)?;
     Some(Status::new(status.code(), status.message()).to_string())
 }
 

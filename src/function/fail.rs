@@ -1,7 +1,8 @@
 use std::panic::Location;
 
-use crate::error::{Draft, Error, Failure, Frame, Name, Phase};
+use crate::error::{Error, Frame, Name, Phase};
 use crate::report;
+use crate::wrap::{Failure, wrap};
 
 /// Wraps a failure and calls back.
 #[cold]
@@ -12,6 +13,6 @@ pub(super) fn fail(
     phase: Phase,
     callback: Option<impl FnOnce(&Error)>,
 ) -> Error {
-    let frame = Frame::new(Name::Static(name), location, None);
-    report::notify(Draft::wrap(failure, frame, phase), callback)
+    let frame = Frame::new(Name::Static(name), location);
+    report::notify(wrap(failure, frame, phase), callback)
 }

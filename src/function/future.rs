@@ -73,10 +73,10 @@ where
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<T>> {
         let mut this = self.project();
-        this.inner.as_mut().poll(cx).map_err(|fault| {
+        this.inner.as_mut().poll(cx).map_err(|caught| {
             this.inner.discard();
             fail(
-                fault.into(),
+                caught.into(),
                 "future",
                 this.location,
                 Phase::Call,

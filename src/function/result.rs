@@ -1,6 +1,9 @@
+use std::panic::Location;
+
 use tower::BoxError;
 
 use crate::error::{Error, Result};
+use crate::wrap::Failure;
 
 /// Wraps a `Result`'s error, for `?` in a function without the attribute.
 ///
@@ -30,10 +33,7 @@ impl<T, E> Sealed for Result<T, E> {}
 impl<T, E: Into<BoxError> + 'static> WrapResult<T> for Result<T, E> {
     #[inline]
     fn wrap_error(self) -> Result<T> {
-        // A closure would take the caller's place.
-        match self {
-            Ok(value) => Ok(value),
-            Err(cause) => Err(Error::new(cause)),
-        }
+        let location = Location::caller();
+        self.map_err(|cause| Error::at(Failure::new(cause), location))
     }
 }

@@ -8,7 +8,7 @@ use pin_project_lite::pin_project;
 use tower::BoxError;
 
 use super::fail::fail;
-use crate::catch::{Fault, Guarded};
+use crate::catch::{Caught, Guarded};
 use crate::error::{Error, Phase, Result};
 
 /// Wraps a stream's errors. Every stream that fails with a cause has this.
@@ -79,12 +79,12 @@ where
         this.inner
             .as_mut()
             .poll_next(|stream| stream.poll_next(cx))
-            .map_err(|fault| {
-                if matches!(fault, Fault::Panic(_)) {
+            .map_err(|caught| {
+                if matches!(caught, Caught::Panic(_)) {
                     this.inner.discard();
                 }
                 fail(
-                    fault.into(),
+                    caught.into(),
                     "stream",
                     this.location,
                     Phase::Stream,

@@ -3,7 +3,7 @@ use std::panic::Location;
 use tower::BoxError;
 
 use super::fail::fail;
-use crate::catch::{Fault, catch};
+use crate::catch::{Caught, catch};
 use crate::error::{Error, Phase, Result};
 
 /// Runs `run`, and turns its error or panic into an [`Error`] with a frame named `function`.
@@ -55,6 +55,6 @@ where
     E: Into<BoxError> + 'static,
 {
     let location = Location::caller();
-    Fault::flatten(catch(run))
-        .map_err(|fault| fail(fault.into(), "function", location, Phase::Call, callback))
+    Caught::flatten(catch(run))
+        .map_err(|caught| fail(caught.into(), "function", location, Phase::Call, callback))
 }

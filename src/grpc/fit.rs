@@ -30,11 +30,15 @@ impl Budget {
         Self(limit - (limit / 16).clamp(128, 512))
     }
 
-    #[inline]
-    pub(super) fn fit(self, headers: &mut HeaderMap) {
-        if total(headers) > self.0 {
-            self.trim(headers);
+    /// The header `kept` counts, but is never removed.
+    pub(super) fn fit(self, headers: &mut HeaderMap, kept: Option<&HeaderName>) {
+        if total(headers) <= self.0 {
+            return;
         }
+        let kept = kept.and_then(|name| Some((name, headers.remove(name)?)));
+        let taken = kept.as_ref().map_or(0, |(name, value)| size(name, value));
+        Self(self.0.saturating_sub(taken)).trim(headers);
+        headers.extend(kept.map(|(name, value)| (name.clone(), value)));
     }
 
     /// Removes the largest details and metadata until the start of the message fits, then cuts that.

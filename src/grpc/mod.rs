@@ -1,6 +1,7 @@
 //! Answering gRPC clients with a status. Start at
 //! [`WrapErrorLayer::grpc`](crate::WrapErrorLayer::grpc).
 
+mod blame;
 mod builder;
 mod convert;
 mod details;
@@ -13,6 +14,8 @@ mod protocol;
 mod send;
 mod status;
 mod trail;
+mod upload;
 mod wire;
 
 pub use mode::Grpc;
+pub use upload::WatchUploads;

@@ -3,12 +3,12 @@ use std::sync::Arc;
 use http::Request;
 use tonic::{Code, Status};
 
+use super::blame::Encoding;
 use super::fit::Budget;
 use super::wire;
 use crate::answer::{Mode, Readiness, RequestInfo};
-use crate::classify::Blame;
 use crate::error::Error;
-use crate::report::Scene;
+use crate::report::RequestFields;
 use crate::text::cut;
 
 type Classify = dyn Fn(&Error) -> Option<Status> + Send + Sync;
@@ -26,6 +26,7 @@ pub struct Grpc {
 #[derive(Clone, Default)]
 pub(super) struct Hooks {
     pub(super) classify: Option<Arc<Classify>>,
+    pub(super) blame_uploads: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -33,6 +34,7 @@ pub struct Call {
     pub(super) is_grpc: bool,
     /// The service has said that it has no such method.
     pub(super) is_unknown: bool,
+    pub(super) encoding: Option<Encoding>,
     /// The path that the service saw, if a nested router has taken a prefix off the client's.
     inner_path: Option<Arc<str>>,
 }
@@ -51,16 +53,15 @@ impl Mode for Grpc {
 
     const CANCELLED: Option<Code> = Some(Code::Cancelled);
 
-    #[inline]
     fn readiness(&mut self) -> &mut Readiness {
         &mut self.readiness
     }
 
-    #[inline]
     fn call<B>(request: &Request<B>, is_nested: bool) -> Call {
         Call {
             is_grpc: wire::is_grpc(request.headers()),
             is_unknown: false,
+            encoding: request.headers().get(&wire::ENCODING).map(Encoding::new),
             inner_path: is_nested.then(|| cut(request.uri().path(), RequestInfo::MAX_PATH).into()),
         }
     }
@@ -75,17 +76,17 @@ impl Mode for Grpc {
         code as u16
     }
 
-    fn blame(code: Code, error: &Error) -> Blame {
-        Blame::of_grpc(code, error)
-    }
-
-    fn scene<'a>(request: &'a RequestInfo, call: &'a Call, code: Option<&Code>) -> Scene<'a> {
+    fn fields<'a>(
+        request: &'a RequestInfo,
+        call: &'a Call,
+        code: Option<&Code>,
+    ) -> RequestFields<'a> {
         let code = code.copied().map(wire::name);
-        Scene {
+        RequestFields {
             code,
             rpc_method: Some(call.method(request)),
             rpc_code: code,
-            ..Scene::PLAIN
+            ..RequestFields::default()
         }
     }
 }

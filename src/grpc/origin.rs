@@ -1,14 +1,17 @@
 //! Getting from a status back to the failure that it came from.
 
 use std::error::Error as _;
+use std::fmt;
+use std::sync::Arc;
 
 use tonic::{Code, Status};
 
 use super::status::{Author, made_from};
-use crate::error::{Error, Failure};
+use crate::error::Error;
+use crate::wrap::Failure;
 
 /// The source of a status that a layer has settled on, for the layers further out.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[error("answered by a layer")]
 pub(super) struct Answered {
     #[source]
@@ -24,13 +27,25 @@ impl Answered {
     }
 }
 
-pub(super) fn trace(status: &Status) -> (Failure, Author) {
+/// A status has its source's `Debug` in its `Display`, which people log as one line.
+impl fmt::Debug for Answered {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.error.clone().into_proxy(None, None).fmt(f)
+    }
+}
+
+/// The failure behind a status that the service sent. `noted` becomes the source that it lacks.
+pub(super) fn trace(status: &Status, noted: Option<Error>) -> (Failure, Author) {
     if let Some(answered) = Answered::of(status) {
         return (Failure::Ours(answered.error.clone()), answered.author);
     }
     // A status that was made from an error adds nothing to it.
-    match made_from(status) {
-        Some((error, author)) => (Failure::Ours(error.clone()), author),
-        None => (Failure::new(status.clone()), Author::Service),
+    if let Some((error, author)) = made_from(status) {
+        return (Failure::Ours(error.clone()), author);
     }
+    let mut status = status.clone();
+    if let Some(noted) = noted {
+        status.set_source(Arc::new(noted));
+    }
+    (Failure::new(status), Author::Service)
 }

@@ -6,10 +6,8 @@ use tonic::Code;
 use tonic::metadata::MetadataMap;
 
 use super::wire::BASE64;
-use crate::classify::Problem;
-
-/// HTTP/2 forbids these, and resets a stream that has one in its trailers.
-const OF_A_CONNECTION: [&str; 4] = ["connection", "keep-alive", "proxy-connection", "upgrade"];
+use crate::foreign::http::is_of_a_connection;
+use crate::problem::Problem;
 
 pub(super) fn translate(problem: &Problem) -> (Code, &str, MetadataMap) {
     let headers = problem
@@ -45,8 +43,8 @@ fn code(status: u16) -> Code {
 }
 
 /// A client that can't read a field may report another code than ours.
-fn is_metadata(name: &HeaderName, value: &HeaderValue) -> bool {
-    let name = name.as_str();
+fn is_metadata(header: &HeaderName, value: &HeaderValue) -> bool {
+    let name = header.as_str();
     let is_name = name
         .bytes()
         .all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte));
@@ -58,5 +56,5 @@ fn is_metadata(name: &HeaderName, value: &HeaderValue) -> bool {
             .iter()
             .all(|byte| (b' '..=b'~').contains(byte))
     };
-    is_name && is_value && !OF_A_CONNECTION.contains(&name)
+    is_name && is_value && !is_of_a_connection(header)
 }

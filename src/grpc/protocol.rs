@@ -1,21 +1,20 @@
 //! Finding the failure in a gRPC call.
 
-use std::error::Error as _;
-use std::task::Poll;
-
 use bytes::Bytes;
 use http::header::CONTENT_TYPE;
 use http::response::Parts;
 use http::{HeaderMap, StatusCode};
+use http_body::SizeHint;
 use tonic::metadata::GRPC_CONTENT_TYPE;
 use tonic::{Code, Status};
 
 use super::mode::Grpc;
 use super::origin::Answered;
 use super::trail::{self, Trail};
-use super::{send, wire};
+use super::{blame, send, wire};
 use crate::answer::{Exchange, Handling, Protocol};
-use crate::error::{Error, Failure, Phase};
+use crate::error::{Error, Phase};
+use crate::wrap::Failure;
 
 /// A response body on its way.
 #[derive(Debug)]
@@ -45,11 +44,10 @@ impl Protocol for Grpc {
         Bytes::new()
     }
 
-    #[inline]
     fn inspect(
         exchange: &mut Exchange<Self>,
         head: &mut Parts,
-        _: impl FnOnce() -> Option<u64>,
+        _: impl FnOnce() -> SizeHint,
     ) -> Handling<Self> {
         let stream = Stream {
             native: wire::is_native(&head.headers),
@@ -64,12 +62,10 @@ impl Protocol for Grpc {
         }
     }
 
-    #[inline]
-    fn poll_body<T>(stream: &mut Stream, poll: impl FnOnce() -> Poll<T>) -> Poll<T> {
-        stream.trail.listen(poll)
+    fn after_poll(stream: &mut Stream, is_pending: bool) {
+        stream.trail.listen(is_pending);
     }
 
-    #[inline]
     fn inspect_trailers(exchange: &Exchange<Self>, stream: Stream, trailers: &mut HeaderMap) {
         if let Some(code) = wire::failure_code(trailers) {
             inspect_failed_stream(exchange, code, stream.trail, trailers);
@@ -118,11 +114,9 @@ fn inspect_failure(exchange: &mut Exchange<Grpc>, code: Code, head: &mut Parts) 
         ..
     } = head;
     let mut review = |sent: &mut Status, headers: &mut HeaderMap| {
-        // That is how tonic's routes and its generated servers answer a method that they lack.
-        let is_bare =
-            code == Code::Unimplemented && sent.message().is_empty() && sent.source().is_none();
+        let is_unknown = || blame::is_unknown_method(sent);
         exchange.call.is_unknown =
-            Answered::of(sent).map_or(is_bare, |inner| inner.is_unknown_method);
+            Answered::of(sent).map_or_else(is_unknown, |inner| inner.is_unknown_method);
         let answered = send::review(exchange, sent, Phase::Call, headers);
         sent.set_source(answered);
     };

@@ -9,10 +9,13 @@ use tonic::{Code, Status};
 use super::mode::{Grpc, Hooks};
 use super::origin::{self, Answered};
 use super::status::{self, Author};
-use super::wire;
-use crate::answer::{Exchange, Incident};
-use crate::error::{Failure, Phase};
+use super::{blame, wire};
+use crate::answer::{Exchange, RequestFailure};
+use crate::error::Phase;
 use crate::foreign::tonic::is_servers;
+use crate::history::Blame;
+use crate::request;
+use crate::wrap::Failure;
 
 /// Writes the status for a failure that has none yet.
 pub(super) fn answer(
@@ -21,16 +24,18 @@ pub(super) fn answer(
     phase: Phase,
     headers: &mut HeaderMap,
 ) -> (Status, Arc<Answered>) {
-    let incident = exchange.wrap(failure, phase);
-    let (mut status, mut author) = match chosen(exchange, &incident) {
+    let failure = exchange.wrap(failure, phase);
+    let (mut status, mut author) = match chosen(exchange, &failure) {
         Some(status) => (status, Author::Layer),
-        None => status::for_error(&incident, phase == Phase::Stream),
+        None => status::for_error(&failure, phase == Phase::Stream),
     };
-    if let Some(mask) = mask(exchange, &incident, status.code(), author) {
+    let blame = blame::of_status(exchange, &status, &failure);
+    if let Some(mask) = mask(exchange, &failure, status.code(), author) {
+        wire::keep_of_the_call(status.metadata(), headers);
         (status, author) = (mask, Author::Layer);
     }
     wire::write(&status, headers);
-    let answered = settle(exchange, incident, status.code(), author, headers);
+    let answered = settle(exchange, failure, (status.code(), blame), author, headers);
     (status, answered)
 }
 
@@ -42,53 +47,63 @@ pub(super) fn review(
     phase: Phase,
     headers: &mut HeaderMap,
 ) -> Arc<Answered> {
-    let (failure, mut author) = origin::trace(sent);
-    let mut incident = exchange.wrap(failure, phase);
+    let noted = request::take_cause().filter(|_| sent.source().is_none());
+    let has_cause = noted.is_some() || sent.source().is_some();
+    let (failure, mut author) = origin::trace(sent, noted);
+    let mut failure = exchange.wrap_response(failure, phase);
     // The error is out of reach, perhaps in another process. The log needs the client's id.
-    if sent.source().is_none() {
-        if let Some(id) = status::quoted_id(sent.message()) {
-            incident.adopt_id(id);
-        }
+    if let Some(id) = status::quoted_id(sent.message()).filter(|_| sent.source().is_none()) {
+        failure.set_id(id);
     }
     let is_open = Answered::of(sent).is_none();
-    let other = is_open.then(|| chosen(exchange, &incident)).flatten();
-    if let Some(other) = other.or_else(|| mask(exchange, &incident, sent.code(), author)) {
+    let chosen = is_open.then(|| chosen(exchange, &failure)).flatten();
+    let blame = match &chosen {
+        Some(chosen) => blame::of_status(exchange, chosen, &failure),
+        None if !has_cause && phase == Phase::Call && blame::is_refused(exchange, sent) => {
+            Blame::Client
+        }
+        None => blame::of_status(exchange, sent, &failure),
+    };
+    if let Some(other) = chosen.or_else(|| mask(exchange, &failure, sent.code(), author)) {
         wire::erase(sent.metadata(), headers);
         wire::write(&other, headers);
         (*sent, author) = (other, Author::Layer);
     }
-    settle(exchange, incident, sent.code(), author, headers)
+    settle(exchange, failure, (sent.code(), blame), author, headers)
 }
 
-fn chosen(exchange: &Exchange<Grpc>, incident: &Incident<'_, Grpc>) -> Option<Status> {
-    let hooks: &Hooks = exchange.wrapper.mode_hooks()?;
-    incident
+fn chosen(exchange: &Exchange<Grpc>, failure: &RequestFailure<'_, Grpc>) -> Option<Status> {
+    let hooks: &Hooks = exchange.settings.mode_hooks()?;
+    failure
         .classify(hooks.classify.as_deref())
         .filter(|status| status.code() != Code::Ok)
 }
 
 fn mask(
     exchange: &Exchange<Grpc>,
-    incident: &Incident<'_, Grpc>,
+    failure: &RequestFailure<'_, Grpc>,
     code: Code,
     author: Author,
 ) -> Option<Status> {
-    let applies = exchange.masks() && author == Author::Service && is_servers(code);
-    applies.then(|| status::bare(code, incident.id()))
+    let applies =
+        exchange.settings.mask_server_errors && author == Author::Service && is_servers(code);
+    applies.then(|| status::bare(code, failure.id()))
 }
 
 /// Makes the status in `headers` fit, and reports the failure.
 fn settle(
     exchange: &Exchange<Grpc>,
-    mut incident: Incident<'_, Grpc>,
-    code: Code,
+    mut failure: RequestFailure<'_, Grpc>,
+    (code, blame): (Code, Blame),
     author: Author,
     headers: &mut HeaderMap,
 ) -> Arc<Answered> {
-    exchange.mode.budget.fit(headers);
-    incident.answered_with(code);
+    failure.put_id(headers);
+    let id_header = exchange.settings.error_id_header.as_ref();
+    exchange.mode.budget.fit(headers, id_header);
+    failure.answered_with(Some(code), blame);
     Arc::new(Answered {
-        error: incident.report(),
+        error: failure.report(),
         code,
         author,
         is_unknown_method: exchange.call.is_unknown,

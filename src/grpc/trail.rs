@@ -10,31 +10,19 @@ use std::error::Error as StdError;
 use std::hash::{BuildHasherDefault, DefaultHasher};
 use std::mem;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
-use std::task::Poll;
 
 use tonic::Status;
 
 use super::origin::Answered;
 use super::status::{answers, quoted_id};
-use crate::error::{Error, ErrorId, Relay};
+use crate::error::{Error, ErrorId};
+use crate::request::{StatusSource, signal_status, take_statuses};
 
 const MAX_LIVING: usize = 4096;
 
 type Living = HashMap<ErrorId, Weak<Error>, BuildHasherDefault<DefaultHasher>>;
 
 static LIVING: Mutex<Living> = Mutex::new(HashMap::with_hasher(BuildHasherDefault::new()));
-
-thread_local! {
-    static NEWS: Relay<News> = const { Relay::new() };
-}
-
-#[derive(Debug)]
-enum News {
-    /// It stands in for the table where a status has no id in its message.
-    Made(Weak<Error>),
-    Dropped(Error),
-    Answered(Arc<Answered>),
-}
 
 fn living() -> MutexGuard<'static, Living> {
     LIVING.lock().unwrap_or_else(PoisonError::into_inner)
@@ -43,8 +31,8 @@ fn living() -> MutexGuard<'static, Living> {
 /// Makes `error` a status's source that a layer can find again.
 pub(super) fn follow(error: Error) -> Arc<Error> {
     let id = error.id();
-    let source = Arc::new(error.tracked(dropped));
-    Relay::offer(&NEWS, || News::Made(Arc::downgrade(&source)));
+    let source = Arc::new(error.into_proxy(None, Some(dropped)));
+    signal_status(StatusSource::Made(Arc::downgrade(&source)));
     let mut living = living();
     if living.len() < MAX_LIVING {
         living.insert(id, Arc::downgrade(&source));
@@ -53,7 +41,7 @@ pub(super) fn follow(error: Error) -> Arc<Error> {
 }
 
 fn dropped(error: &Error) {
-    Relay::offer(&NEWS, || News::Dropped(error.clone()));
+    signal_status(StatusSource::Dropped(error.clone()));
     let id = error.id();
     let mut living = living();
     // The entry may be that of a later status for the same failure.
@@ -67,7 +55,7 @@ fn dropped(error: &Error) {
 
 /// Tells the layer that is polling this one's body of the status in the trailers.
 pub(super) fn announce(answered: Arc<Answered>) {
-    Relay::offer(&NEWS, || News::Answered(answered));
+    signal_status(StatusSource::Answered(answered));
 }
 
 /// What a layer has heard while it polled a body.
@@ -76,31 +64,31 @@ pub(super) struct Trail(Option<Box<Heard>>);
 
 #[derive(Debug, Default)]
 struct Heard {
+    /// It stands in for the table of the living where a status has no id in its message.
     made: Weak<Error>,
-    latest: Vec<News>,
+    latest: Vec<StatusSource>,
     /// A body in between may send a frame of its own before it passes the trailers on.
-    earlier: Vec<News>,
+    earlier: Vec<StatusSource>,
 }
 
 impl Trail {
-    #[inline]
-    pub(super) fn listen<T>(&mut self, poll: impl FnOnce() -> Poll<T>) -> Poll<T> {
-        let (polled, news) = Relay::listen(&NEWS, poll);
-        if self.0.is_some() || news.is_some() {
-            self.note(news.unwrap_or_default(), polled.is_pending());
+    /// Takes the signals of a poll that has just ended.
+    pub(super) fn listen(&mut self, is_pending: bool) {
+        let sources = take_statuses();
+        if self.0.is_some() || !sources.is_empty() {
+            self.remember(sources, is_pending);
         }
-        polled
     }
 
     #[cold]
-    fn note(&mut self, news: Vec<News>, is_pending: bool) {
+    fn remember(&mut self, sources: Vec<StatusSource>, is_pending: bool) {
         let heard = self.0.get_or_insert_default();
-        for item in &news {
-            if let News::Made(source) = item {
+        for item in &sources {
+            if let StatusSource::Made(source) = item {
                 heard.made = source.clone();
             }
         }
-        heard.earlier = mem::replace(&mut heard.latest, news);
+        heard.earlier = mem::replace(&mut heard.latest, sources);
         if is_pending {
             (heard.latest, heard.earlier) = (Vec::new(), Vec::new());
         }
@@ -114,11 +102,17 @@ impl Trail {
             earlier,
         } = *self.0.unwrap_or_default();
         let is_it = |error: &Arc<Error>| answers(sent, error).is_some();
+        let has_its_code = |source: &(dyn StdError + 'static)| {
+            let answered = source.downcast_ref::<Answered>();
+            answered.is_some_and(|answered| answered.code == sent.code())
+        };
         for item in earlier.into_iter().chain(latest).rev() {
             match item {
                 // The message may differ here: it is cut to fit.
-                News::Answered(answered) if answered.code == sent.code() => return Some(answered),
-                News::Dropped(error) if answers(sent, &error).is_some() => {
+                StatusSource::Answered(answered) if has_its_code(&*answered) => {
+                    return Some(answered);
+                }
+                StatusSource::Dropped(error) if answers(sent, &error).is_some() => {
                     return Some(Arc::new(error));
                 }
                 _ => {}

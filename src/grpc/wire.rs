@@ -9,11 +9,19 @@ use percent_encoding::{PercentDecode, percent_decode};
 use tonic::metadata::MetadataMap;
 use tonic::{Code, Status};
 
-use crate::answer::header;
+pub(super) use crate::answer::GRPC_STATUS as STATUS;
 
-pub(super) static STATUS: HeaderName = HeaderName::from_static("grpc-status");
 pub(super) static MESSAGE: HeaderName = HeaderName::from_static("grpc-message");
+pub(super) static ENCODING: HeaderName = HeaderName::from_static("grpc-encoding");
 pub(super) static DETAILS: HeaderName = HeaderName::from_static("grpc-status-details-bin");
+
+/// The headers that are about the call and not its status, so they stay when that is replaced.
+const OF_THE_CALL: [&str; 4] = [
+    "content-type",
+    "grpc-accept-encoding",
+    "grpc-retry-pushback-ms",
+    "x-request-id",
+];
 
 const GRPC: &[u8; 16] = b"application/grpc";
 
@@ -25,31 +33,29 @@ pub(super) const BASE64: GeneralPurpose = GeneralPurpose::new(
 );
 
 /// Whether the response is gRPC that can end in trailers, which gRPC-Web can't.
-#[inline]
 pub(super) fn is_native(headers: &HeaderMap) -> bool {
-    let content_type = header(headers, &CONTENT_TYPE).map(HeaderValue::as_bytes);
+    let content_type = headers.get(&CONTENT_TYPE).map(HeaderValue::as_bytes);
     let rest = content_type.and_then(|value| value.strip_prefix(GRPC));
     rest.is_some_and(|rest| matches!(rest.first(), None | Some(b'+' | b';')))
 }
 
 /// Whether the request is gRPC of any kind.
-#[inline]
 pub(super) fn is_grpc(headers: &HeaderMap) -> bool {
-    let start =
-        header(headers, &CONTENT_TYPE).and_then(|value| value.as_bytes().first_chunk::<16>());
+    let start = headers
+        .get(&CONTENT_TYPE)
+        .and_then(|value| value.as_bytes().first_chunk::<16>());
     start.is_some_and(|start| start == GRPC || start.eq_ignore_ascii_case(GRPC))
 }
 
 /// The code in the headers, unless it is OK. A malformed one is UNKNOWN.
-#[inline]
 pub(super) fn failure_code(headers: &HeaderMap) -> Option<Code> {
-    let code = Code::from_bytes(header(headers, &STATUS)?.as_bytes());
+    let code = Code::from_bytes(headers.get(&STATUS)?.as_bytes());
     (code != Code::Ok).then_some(code)
 }
 
 /// The bytes of the message.
 pub(super) fn message(headers: &HeaderMap) -> PercentDecode<'_> {
-    percent_decode(header(headers, &MESSAGE).map_or(&[], HeaderValue::as_bytes))
+    percent_decode(headers.get(&MESSAGE).map_or(&[], HeaderValue::as_bytes))
 }
 
 /// Reads the rest of the status, where `Status::from_header_map` would panic at bad details.
@@ -72,12 +78,18 @@ pub(super) fn read(code: Code, headers: &mut HeaderMap) -> Status {
 
 /// Takes a status out of the headers, with the metadata that belongs to it.
 pub(super) fn erase(metadata: &MetadataMap, headers: &mut HeaderMap) {
-    let names = metadata
-        .as_ref()
-        .keys()
-        .filter(|name| **name != CONTENT_TYPE);
+    let names = metadata.as_ref().keys();
+    let names = names.filter(|name| !OF_THE_CALL.contains(&name.as_str()));
     for name in names.chain([&STATUS, &MESSAGE, &DETAILS]) {
         headers.remove(name);
+    }
+}
+
+/// Copies the metadata that [`erase`] would leave, from a status that is not sent after all.
+pub(super) fn keep_of_the_call(metadata: &MetadataMap, headers: &mut HeaderMap) {
+    let all = metadata.as_ref().iter();
+    for (name, value) in all.filter(|(name, _)| OF_THE_CALL[1..].contains(&name.as_str())) {
+        headers.insert(name, value.clone());
     }
 }
 

@@ -1,23 +1,25 @@
 //! Errors in axum's responses, and axum's rejections as errors.
 
 use std::convert::Infallible;
+use std::panic::Location;
 
 use axum::body::Body;
 use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
 
-use super::carried::{self, Author};
+use super::carried::{self, Writer};
 use super::render::replace_body;
 use super::send::problem_for;
-use crate::classify::Problem;
 use crate::error::Error;
 use crate::foreign::axum::with_rejections;
+use crate::problem::Problem;
+use crate::wrap::Failure;
 
 /// A safe problem document. Only a layer logs the failure and calls a callback.
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
         let (mut head, ()) = http::Response::new(()).into_parts();
         let body = replace_body(&mut head, &problem_for(&self, false), self.id(), None);
-        carried::put(&mut head.extensions, self, Author::Fallback(head.status));
+        carried::put(&mut head.extensions, self, Writer::Fallback(head.status));
         Response::from_parts(head, Body::from(body))
     }
 }
@@ -59,7 +61,7 @@ macro_rules! from_each {
         impl From<$rejection> for Error {
             #[track_caller]
             fn from(rejection: $rejection) -> Self {
-                Self::new(rejection)
+                Self::at(Failure::new(rejection), Location::caller())
             }
         }
     )*};

@@ -5,9 +5,9 @@ use http::Response;
 
 use super::mode::{Hooks, Http};
 use crate::answer::Readiness;
-use crate::classify::Problem;
 use crate::error::Error;
 use crate::layer::{IntoError, WrapErrorLayer};
+use crate::problem::Problem;
 
 impl<C> WrapErrorLayer<IntoError, C> {
     /// Answers each failure with a [`Problem`] document, so the service never fails and axum's
@@ -52,12 +52,12 @@ impl<C> WrapErrorLayer<Http, C> {
     /// });
     /// ```
     pub fn classify(
-        mut self,
+        self,
         classify: impl Fn(&Error) -> Option<Problem> + Send + Sync + 'static,
     ) -> Self {
-        self.wrapper
-            .set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)));
-        self
+        self.with(|settings| {
+            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)))
+        })
     }
 
     /// Replaces the format of the answers. If `render` panics, the client gets the usual one.
@@ -74,12 +74,12 @@ impl<C> WrapErrorLayer<Http, C> {
     /// });
     /// ```
     pub fn render(
-        mut self,
+        self,
         render: impl Fn(&Problem, &Error) -> Response<Bytes> + Send + Sync + 'static,
     ) -> Self {
-        self.wrapper
-            .set_mode_hooks(|hooks: &mut Hooks| hooks.render = Some(Arc::new(render)));
-        self
+        self.with(|settings| {
+            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.render = Some(Arc::new(render)))
+        })
     }
 
     /// Whether plain-text and empty 4xx and 5xx responses, such as extractor rejections, become

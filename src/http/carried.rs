@@ -1,20 +1,24 @@
 //! How a response takes its error to the layers further out.
 
+use http::header::CONTENT_TYPE;
+use http::response::Parts;
 use http::{Extensions, StatusCode};
 
+use super::render::PROBLEM_JSON;
 use crate::error::Error;
+use crate::foreign::http::is_failure;
 
 /// Our own extension. A service's is a bare [`Error`], which is left in place.
 #[derive(Clone)]
 struct Carried {
     /// Taken and put back by each layer, which saves allocating another extension.
     error: Option<Error>,
-    body: Author,
+    body: Writer,
 }
 
 /// Who wrote the body of a response.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Author {
+pub(super) enum Writer {
     /// `IntoResponse`, under this status, in case there is no layer. A layer may do better.
     Fallback(StatusCode),
     /// A layer, whose answer stands.
@@ -25,21 +29,28 @@ pub(super) enum Author {
     Middleware,
 }
 
-#[inline]
 pub(super) fn has_error(extensions: &Extensions) -> bool {
     !extensions.is_empty()
         && (extensions.get::<Carried>().is_some() || extensions.get::<Error>().is_some())
 }
 
-/// Takes the error, and tells who wrote the body.
-pub(super) fn take(extensions: &mut Extensions) -> (Option<Error>, Author) {
-    match extensions.get_mut::<Carried>() {
-        Some(carried) => (carried.error.take(), carried.body),
-        None => (extensions.get().cloned(), Author::Service),
+pub(super) fn writer(head: &Parts) -> Writer {
+    let is_document =
+        || is_failure(head.status) && head.headers.get(CONTENT_TYPE) == Some(&PROBLEM_JSON);
+    match head.extensions.get::<Carried>().map(|carried| carried.body) {
+        Some(Writer::Fallback(_)) if !is_document() => Writer::Middleware,
+        writer => writer.unwrap_or(Writer::Service),
     }
 }
 
-pub(super) fn put(extensions: &mut Extensions, error: Error, body: Author) {
+pub(super) fn take(extensions: &mut Extensions) -> Option<Error> {
+    match extensions.get_mut::<Carried>() {
+        Some(carried) => carried.error.take(),
+        None => extensions.get().cloned(),
+    }
+}
+
+pub(super) fn put(extensions: &mut Extensions, error: Error, body: Writer) {
     let error = Some(error);
     match extensions.get_mut() {
         Some(carried) => *carried = Carried { error, body },

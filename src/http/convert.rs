@@ -7,9 +7,10 @@ use std::panic::Location;
 
 use http::StatusCode;
 
-use super::refusal::refusal;
-use crate::classify::Problem;
-use crate::error::{Error, Failure, IntoFailure};
+use super::refusal::{NO_REASON, refusal};
+use crate::error::Error;
+use crate::problem::Problem;
+use crate::wrap::{Failure, IntoFailure};
 
 /// Wraps the problem, at the place where it was made.
 impl From<Problem> for Error {
@@ -23,14 +24,14 @@ impl From<Problem> for Error {
 impl From<StatusCode> for Error {
     #[track_caller]
     fn from(status: StatusCode) -> Self {
-        Self::at(refusal(Problem::new(status), None), Location::caller())
+        Self::at(refusal(Problem::new(status), NO_REASON), Location::caller())
     }
 }
 
 #[diagnostic::do_not_recommend]
 impl IntoFailure<StatusCode> for StatusCode {
     fn into_failure(self) -> Failure {
-        refusal(Problem::new(self), None)
+        refusal(Problem::new(self), NO_REASON)
     }
 }
 
@@ -38,7 +39,7 @@ impl IntoFailure<StatusCode> for StatusCode {
 impl From<anyhow::Error> for Error {
     #[track_caller]
     fn from(cause: anyhow::Error) -> Self {
-        Self::new(cause)
+        Self::at(Failure::new(cause), Location::caller())
     }
 }
 
@@ -47,6 +48,6 @@ impl From<anyhow::Error> for Error {
 impl From<eyre::Report> for Error {
     #[track_caller]
     fn from(cause: eyre::Report) -> Self {
-        Self::new(cause)
+        Self::at(Failure::new(cause), Location::caller())
     }
 }

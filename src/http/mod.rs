@@ -15,6 +15,8 @@ mod convert;
 #[cfg(feature = "http")]
 mod mode;
 #[cfg(feature = "http")]
+mod own;
+#[cfg(feature = "http")]
 mod protocol;
 #[cfg(feature = "http")]
 pub(crate) mod refusal;
@@ -22,9 +24,7 @@ pub(crate) mod refusal;
 mod render;
 #[cfg(feature = "http")]
 mod send;
-#[cfg(feature = "http")]
-mod written;
 
 pub use crate::answer::{RequestInfo, ResponseBody, ResponseFuture};
 #[cfg(feature = "http")]
-pub use {crate::classify::Problem, mode::Http};
+pub use {crate::problem::Problem, mode::Http};

@@ -4,9 +4,10 @@ use bytes::Bytes;
 use http::{Method, Request, Response, StatusCode};
 
 use crate::answer::{Mode, Readiness, RequestInfo};
-use crate::classify::{Blame, Problem, is_failure};
 use crate::error::Error;
-use crate::report::Scene;
+use crate::foreign::http::is_failure;
+use crate::problem::Problem;
+use crate::report::RequestFields;
 use crate::text::cut;
 
 type Classify = dyn Fn(&Error) -> Option<Problem> + Send + Sync;
@@ -35,12 +36,10 @@ impl Mode for Http {
 
     const CANCELLED: Option<StatusCode> = None;
 
-    #[inline]
     fn readiness(&mut self) -> &mut Readiness {
         &mut self.readiness
     }
 
-    #[inline]
     fn call<B>(_: &Request<B>, _: bool) {}
 
     fn operation(request: &RequestInfo, (): &()) -> String {
@@ -54,12 +53,12 @@ impl Mode for Http {
         status.as_u16()
     }
 
-    fn blame(status: StatusCode, _: &Error) -> Blame {
-        Blame::of_http(status.as_u16())
-    }
-
-    fn scene<'a>(request: &'a RequestInfo, (): &(), status: Option<&'a StatusCode>) -> Scene<'a> {
-        Scene {
+    fn fields<'a>(
+        request: &'a RequestInfo,
+        (): &(),
+        status: Option<&'a StatusCode>,
+    ) -> RequestFields<'a> {
+        RequestFields {
             code: status
                 .filter(|status| is_failure(**status))
                 .map(StatusCode::as_str),
@@ -67,7 +66,7 @@ impl Mode for Http {
             path: Some(request.path()),
             route: request.route(),
             http_status: status.map(StatusCode::as_u16),
-            ..Scene::PLAIN
+            ..RequestFields::default()
         }
     }
 }

@@ -1,18 +1,21 @@
 //! Finding the failure in an HTTP exchange.
 
 use bytes::Bytes;
-use http::header::CONTENT_TYPE;
 use http::response::Parts;
 use http::{HeaderMap, Method, StatusCode};
+use http_body::SizeHint;
 
-use super::carried::{self, Author};
+use super::carried::{self, Writer};
 use super::mode::Http;
-use super::render::{PROBLEM_JSON, remove_headers};
-use super::send::{hooks, problem_for, send};
-use super::written;
-use crate::answer::{Exchange, Handling, Incident, Protocol};
-use crate::classify::{Problem, is_failure};
-use crate::error::{Error, Failure, Phase};
+use super::own;
+use super::render::remove_headers;
+use super::send::{answered_with, hooks, problem_for, report, send};
+use crate::answer::{Exchange, Handling, Protocol, RequestFailure};
+use crate::error::{Error, Phase};
+use crate::foreign::http::is_failure;
+use crate::problem::Problem;
+use crate::request;
+use crate::wrap::Failure;
 
 impl Protocol for Http {
     type Stream = StatusCode;
@@ -23,21 +26,20 @@ impl Protocol for Http {
         phase: Phase,
         head: &mut Parts,
     ) -> Bytes {
-        let incident = exchange.wrap(failure, phase);
+        let failure = exchange.wrap(failure, phase);
         let uploads = phase == Phase::Call && blames_uploads(exchange);
-        let problem = chosen(exchange, &incident)
-            .unwrap_or_else(|| problem_for(&incident, uploads).into_owned());
-        send(exchange, incident, &problem, head)
+        let problem = chosen(exchange, &failure)
+            .unwrap_or_else(|| problem_for(&failure, uploads).into_owned());
+        send(exchange, failure, &problem, head)
     }
 
-    #[inline]
     fn inspect(
         exchange: &mut Exchange<Self>,
         head: &mut Parts,
-        length: impl FnOnce() -> Option<u64>,
+        length: impl FnOnce() -> SizeHint,
     ) -> Handling<Self> {
         if is_failure(head.status) || carried::has_error(&head.extensions) {
-            inspect_failure(exchange, head, length())
+            act(decide(exchange, head, &length()), exchange, head)
         } else {
             Handling::Success(head.status)
         }
@@ -60,55 +62,73 @@ fn blames_uploads(exchange: &Exchange<Http>) -> bool {
     exchange.mode.blame_uploads && !matches!(*exchange.method(), Method::GET | Method::HEAD)
 }
 
-fn chosen(exchange: &Exchange<Http>, incident: &Incident<'_, Http>) -> Option<Problem> {
-    incident.classify(hooks(exchange)?.classify.as_deref())
+fn chosen(exchange: &Exchange<Http>, failure: &RequestFailure<'_, Http>) -> Option<Problem> {
+    failure.classify(hooks(exchange)?.classify.as_deref())
 }
 
-#[cold]
-fn inspect_failure(
+/// What a layer does about a response that has an error status, or carries an error.
+#[derive(Clone, Copy)]
+enum Plan {
+    /// It is a 4xx with no cause, which is the service's own business.
+    Ignore,
+    /// Report the error that it carries.
+    ReportCarried(Writer),
+    /// Report the response itself, with its text if that is worth a look.
+    ReportOwn { peek: bool },
+    /// Put a problem in its place, after reading its text if that can be read.
+    Replace { read: bool },
+}
+
+fn decide(exchange: &Exchange<Http>, head: &Parts, size: &SizeHint) -> Plan {
+    let writer = carried::writer(head);
+    let masks = exchange.settings.mask_server_errors
+        && head.status.is_server_error()
+        && matches!(writer, Writer::Service | Writer::Middleware);
+    let rewrites = exchange.mode.rewrite_plain_errors
+        && writer == Writer::Service
+        && own::is_plain(head, size.exact());
+    if masks || rewrites {
+        let read = own::is_readable(head, size.exact());
+        Plan::Replace { read }
+    } else if carried::has_error(&head.extensions) {
+        Plan::ReportCarried(writer)
+    } else if head.status.is_server_error() || request::has_cause() {
+        let peek = own::is_worth_a_look(head, size);
+        Plan::ReportOwn { peek }
+    } else {
+        Plan::Ignore
+    }
+}
+
+fn act(plan: Plan, exchange: &Exchange<Http>, head: &mut Parts) -> Handling<Http> {
+    match plan {
+        Plan::Ignore => Handling::Success(head.status),
+        Plan::ReportCarried(writer) => report_carried(exchange, head, writer),
+        Plan::ReportOwn { peek: true } => Handling::Peek(own::report_as_it_is),
+        Plan::ReportOwn { peek: false } => {
+            Handling::Failure(own::report_as_it_is(exchange, head, &[]))
+        }
+        Plan::Replace { read: true } => Handling::Rewrite(own::replace),
+        Plan::Replace { read: false } => Handling::Replace(own::replace_text(exchange, head, "")),
+    }
+}
+
+fn report_carried(
     exchange: &Exchange<Http>,
     head: &mut Parts,
-    length: Option<u64>,
+    mut writer: Writer,
 ) -> Handling<Http> {
-    let (error, mut author) = carried::take(&mut head.extensions);
-    let is_document =
-        || is_failure(head.status) && head.headers.get(CONTENT_TYPE) == Some(&PROBLEM_JSON);
-    if matches!(author, Author::Fallback(_)) && !is_document() {
-        author = Author::Middleware;
-    }
-
-    let masks = exchange.masks()
-        && head.status.is_server_error()
-        && matches!(author, Author::Service | Author::Middleware);
-    let rewrites = exchange.mode.rewrite_plain_errors
-        && author == Author::Service
-        && written::is_plain(head, length);
-    if masks || rewrites {
-        if let Some(error) = error {
-            carried::put(&mut head.extensions, error, author);
+    let error = carried::take(&mut head.extensions).expect("a layer puts back the error it takes");
+    let mut failure = exchange.wrap_response(Failure::Ours(error), Phase::Call);
+    if let Writer::Fallback(status) = writer {
+        if let Some(problem) = improve(exchange, &failure, head, status) {
+            return Handling::Replace(send(exchange, failure, &problem, head));
         }
-        return if written::is_readable(head, length) {
-            Handling::Rewrite(written::replace)
-        } else {
-            Handling::Replace(written::replace_text(exchange, head, ""))
-        };
+        writer = Writer::Layer;
     }
-
-    let failure = match error {
-        Some(error) => Failure::Ours(error),
-        None if head.status.is_server_error() => written::failure(head.status, "", None),
-        None => return Handling::Success(head.status),
-    };
-    let mut incident = exchange.wrap(failure, Phase::Call);
-    if let Author::Fallback(status) = author {
-        if let Some(problem) = improve(exchange, &incident, head, status) {
-            return Handling::Replace(send(exchange, incident, &problem, head));
-        }
-        author = Author::Layer;
-    }
-    incident.answered_with(head.status);
-    incident.is_handled = author == Author::Service && !head.status.is_server_error();
-    carried::put(&mut head.extensions, incident.report(), author);
+    answered_with(&mut failure, head.status);
+    failure.is_handled = writer == Writer::Service && !head.status.is_server_error();
+    report(failure, head, writer);
     Handling::Failure(head.status)
 }
 
@@ -116,24 +136,24 @@ fn inspect_failure(
 /// that is the same.
 fn improve(
     exchange: &Exchange<Http>,
-    incident: &Incident<'_, Http>,
+    failure: &RequestFailure<'_, Http>,
     head: &mut Parts,
     written: StatusCode,
 ) -> Option<Problem> {
     // The handler returned `(status, error)`, and the document must agree with the status.
     if head.status != written {
         return Some(
-            problem_for(incident, false)
+            problem_for(failure, false)
                 .into_owned()
                 .with_status(head.status),
         );
     }
-    if let Some(chosen) = chosen(exchange, incident) {
-        remove_headers(&mut head.headers, &problem_for(incident, false));
+    if let Some(chosen) = chosen(exchange, failure) {
+        remove_headers(&mut head.headers, &problem_for(failure, false));
         return Some(chosen);
     }
     let uploads = blames_uploads(exchange);
     let renders = hooks(exchange).is_some_and(|hooks| hooks.render.is_some());
     let may_differ = uploads || renders || exchange.method() == Method::HEAD;
-    may_differ.then(|| problem_for(incident, uploads).into_owned())
+    may_differ.then(|| problem_for(failure, uploads).into_owned())
 }

@@ -5,12 +5,15 @@ use std::panic::Location;
 use http::StatusCode;
 use tower::BoxError;
 
-use crate::classify::Problem;
-use crate::error::{Error, Failure, Result};
+use crate::error::{Error, Result};
+use crate::problem::Problem;
+use crate::wrap::Failure;
+
+pub(super) const NO_REASON: Option<BoxError> = None;
 
 /// A 4xx takes no backtrace: that is slow, under a global lock, and any client can trigger one.
 #[cold]
-pub(super) fn refusal(problem: Problem, reason: Option<Failure>) -> Failure {
+pub(super) fn refusal(problem: Problem, reason: Option<impl Into<BoxError> + 'static>) -> Failure {
     let wants_backtrace = problem.status().is_server_error();
     Failure::refusal(Box::new(problem), reason, wants_backtrace)
 }
@@ -47,23 +50,18 @@ pub trait Sealed {}
 impl<T> Sealed for Option<T> {}
 
 impl<T> OrProblem<T> for Option<T> {
-    #[inline]
     fn or_problem(self, answer: impl IntoProblem) -> Result<T> {
         let location = Location::caller();
-        self.ok_or_else(|| Error::at(refusal(answer.into_problem(), None), location))
+        self.ok_or_else(|| Error::at(refusal(answer.into_problem(), NO_REASON), location))
     }
 }
 
 impl<T, E> Sealed for Result<T, E> {}
 
 impl<T, E: Into<BoxError> + 'static> OrProblem<T> for Result<T, E> {
-    #[inline]
     fn or_problem(self, answer: impl IntoProblem) -> Result<T> {
         let location = Location::caller();
-        self.map_err(|cause| {
-            let reason = Some(Failure::new(cause));
-            Error::at(refusal(answer.into_problem(), reason), location)
-        })
+        self.map_err(|cause| Error::at(refusal(answer.into_problem(), Some(cause)), location))
     }
 }
 

@@ -5,25 +5,11 @@ use http::header::{self, HeaderName};
 use http::response::Parts;
 use http::{HeaderMap, HeaderValue, Response, StatusCode};
 
-use crate::classify::Problem;
 use crate::error::ErrorId;
+use crate::foreign::http::describes_the_body;
+use crate::problem::Problem;
 
 pub(super) const PROBLEM_JSON: HeaderValue = HeaderValue::from_static("application/problem+json");
-
-/// The headers that describe one body, and would be false of another.
-static OF_THE_BODY: [HeaderName; 11] = [
-    header::CONTENT_DISPOSITION,
-    header::CONTENT_ENCODING,
-    header::CONTENT_LANGUAGE,
-    header::CONTENT_LENGTH,
-    header::CONTENT_TYPE,
-    header::ETAG,
-    header::LAST_MODIFIED,
-    header::TRAILER,
-    header::TRANSFER_ENCODING,
-    HeaderName::from_static("content-digest"),
-    HeaderName::from_static("repr-digest"),
-];
 
 /// The problem as `application/problem+json`.
 fn document(problem: &Problem, id: ErrorId) -> Bytes {
@@ -104,14 +90,16 @@ pub(super) fn replace_body(
     custom: Option<Response<Bytes>>,
 ) -> Bytes {
     head.status = problem.status();
-    if !head.headers.is_empty() {
-        for name in &OF_THE_BODY {
-            head.headers.remove(name);
-        }
-        // A 416's range is about the resource, and tells the client what it may ask for.
-        if head.status != StatusCode::RANGE_NOT_SATISFIABLE {
-            head.headers.remove(header::CONTENT_RANGE);
-        }
+    // A 416's range is about the resource, and tells the client what it may ask for.
+    let stays = |name: &HeaderName| {
+        head.status == StatusCode::RANGE_NOT_SATISFIABLE && name == header::CONTENT_RANGE
+    };
+    let stale = head
+        .headers
+        .keys()
+        .filter(|name| describes_the_body(name) && !stays(name));
+    for name in stale.cloned().collect::<Vec<_>>() {
+        head.headers.remove(name);
     }
     add_headers(&mut head.headers, problem);
     let Some(custom) = custom else {

@@ -7,13 +7,15 @@ use http::header::CONTENT_LENGTH;
 use http::response::Parts;
 use http::{Method, StatusCode};
 
-use super::carried::{self, Author};
+use super::carried::{self, Writer};
 use super::mode::{Hooks, Http};
 use super::render::replace_body;
-use crate::answer::{Exchange, Incident};
+use crate::answer::{Exchange, RequestFailure};
 use crate::catch::contain;
-use crate::classify::{Client, Problem, Verdict};
+use crate::classify::{Client, Verdict};
 use crate::error::Error;
+use crate::history::Blame;
+use crate::problem::Problem;
 
 /// The answer to an error that no hook chose one for.
 pub(super) fn problem_for(error: &Error, uploads: bool) -> Cow<'_, Problem> {
@@ -30,25 +32,35 @@ pub(super) fn problem_for(error: &Error, uploads: bool) -> Cow<'_, Problem> {
 }
 
 pub(super) fn hooks(exchange: &Exchange<Http>) -> Option<&Hooks> {
-    exchange.wrapper.mode_hooks()
+    exchange.settings.mode_hooks()
 }
 
 /// Writes `problem` into the response, and reports the failure.
 pub(super) fn send(
     exchange: &Exchange<Http>,
-    mut incident: Incident<'_, Http>,
+    mut failure: RequestFailure<'_, Http>,
     problem: &Problem,
     head: &mut Parts,
 ) -> Bytes {
-    incident.answered_with(problem.status());
+    answered_with(&mut failure, problem.status());
     let hook = hooks(exchange).and_then(|hooks| hooks.render.as_ref());
-    let custom = hook.and_then(|hook| contain("the render hook", || hook(problem, &incident)));
-    let mut body = replace_body(head, problem, incident.id(), custom);
+    let custom = hook.and_then(|hook| contain("the render hook", || hook(problem, &failure)));
+    let mut body = replace_body(head, problem, failure.id(), custom);
     // hyper's HTTP/2 server would send the body.
     if exchange.method() == Method::HEAD {
         head.headers.insert(CONTENT_LENGTH, body.len().into());
         body.clear();
     }
-    carried::put(&mut head.extensions, incident.report(), Author::Layer);
+    report(failure, head, Writer::Layer);
     body
+}
+
+pub(super) fn answered_with(failure: &mut RequestFailure<'_, Http>, status: StatusCode) {
+    failure.answered_with(Some(status), Blame::of_http(status));
+}
+
+/// Reports the failure, and leaves it in the response for the layers further out.
+pub(super) fn report(failure: RequestFailure<'_, Http>, head: &mut Parts, writer: Writer) {
+    failure.put_id(&mut head.headers);
+    carried::put(&mut head.extensions, failure.report(), writer);
 }

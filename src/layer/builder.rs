@@ -1,11 +1,13 @@
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use tower::Layer;
 
 use super::context::{NoContext, WithContext};
 use super::service::{IntoError, WrapError};
-use super::wrapper::Wrapper;
+use super::settings::Settings;
 use crate::error::{Error, Name};
+use crate::report::Policy;
 
 /// Turns every error and panic of a service into one [`Error`], logs it, and calls your callback.
 ///
@@ -36,7 +38,7 @@ use crate::error::{Error, Name};
 #[derive(Clone, Debug)]
 #[must_use = "a layer does nothing until it is applied to a service"]
 pub struct WrapErrorLayer<M = IntoError, C = NoContext> {
-    pub(crate) wrapper: Wrapper,
+    pub(crate) settings: Arc<Settings>,
     pub(crate) mode: M,
     context: C,
 }
@@ -45,7 +47,7 @@ impl WrapErrorLayer {
     /// A layer that wraps and logs, with no callback.
     #[track_caller]
     pub fn new() -> Self {
-        Self::of(Wrapper::new())
+        Self::of(Policy::new(None))
     }
 
     /// A layer that also calls `callback`, once for each failure that passes it.
@@ -55,12 +57,13 @@ impl WrapErrorLayer {
     /// Use [`channel`](crate::channel) for slow or async work.
     #[track_caller]
     pub fn with_callback(callback: impl Fn(&Error) + Send + Sync + 'static) -> Self {
-        Self::of(Wrapper::with_callback(callback))
+        Self::of(Policy::new(Some(Arc::new(callback))))
     }
 
-    fn of(wrapper: Wrapper) -> Self {
+    #[track_caller]
+    fn of(policy: Policy) -> Self {
         Self {
-            wrapper,
+            settings: Arc::new(Settings::new(policy)),
             mode: IntoError::new(),
             context: NoContext(()),
         }
@@ -82,7 +85,7 @@ impl<C> WrapErrorLayer<IntoError, C> {
 
     pub(crate) fn with_mode<M>(self, mode: M) -> WrapErrorLayer<M, C> {
         WrapErrorLayer {
-            wrapper: self.wrapper,
+            settings: self.settings,
             mode,
             context: self.context,
         }
@@ -90,16 +93,29 @@ impl<C> WrapErrorLayer<IntoError, C> {
 }
 
 impl<M, C> WrapErrorLayer<M, C> {
+    /// Changes this layer's settings, and not those of its earlier clones.
+    pub(crate) fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
+        change(Arc::make_mut(&mut self.settings));
+        self
+    }
+
+    pub(crate) fn map_context<D>(self, map: impl FnOnce(C) -> D) -> WrapErrorLayer<M, D> {
+        WrapErrorLayer {
+            settings: self.settings,
+            mode: self.mode,
+            context: map(self.context),
+        }
+    }
+
     /// Names the [operation](Error::operation).
     ///
     /// The default is `service`, or the method and route for HTTP, or the method for gRPC.
-    pub fn name(mut self, name: impl Into<Cow<'static, str>>) -> Self {
+    pub fn name(self, name: impl Into<Cow<'static, str>>) -> Self {
         let name = match name.into() {
             Cow::Borrowed(name) => Name::Static(name),
-            Cow::Owned(name) => Name::Made(Some(name.into())),
+            Cow::Owned(name) => Name::Owned(name.into()),
         };
-        self.wrapper.set(|settings| settings.name = Some(name));
-        self
+        self.with(|settings| settings.name = Some(name))
     }
 
     /// Takes a value from each request, for [`Error::context`] to give back if the call fails.
@@ -112,10 +128,8 @@ impl<M, C> WrapErrorLayer<M, C> {
         T: Send + Sync + 'static,
     {
         WrapErrorLayer {
-            context: self
-                .wrapper
-                .add(|settings| WithContext::new(settings, take, self.context)),
-            wrapper: self.wrapper,
+            context: WithContext::new(Arc::make_mut(&mut self.settings), take, self.context),
+            settings: self.settings,
             mode: self.mode,
         }
     }
@@ -123,20 +137,16 @@ impl<M, C> WrapErrorLayer<M, C> {
     /// Whether a panic becomes an error (the default), or goes on unwinding unreported.
     ///
     /// State that the panicking code shared may be left half updated, and its mutexes poisoned.
-    pub fn catch_panics(mut self, catch: bool) -> Self {
-        self.wrapper
-            .set(|settings| settings.switches.catch_panics = catch);
-        self
+    pub fn catch_panics(self, catch: bool) -> Self {
+        self.with(|settings| settings.catch_panics = catch)
     }
 
     /// Whether a response future or body that is dropped unfinished is reported, as
     /// [`Phase::Cancelled`](crate::Phase::Cancelled). The default is `false`.
     ///
     /// That is all that a service sees of a disconnect, or of a timeout outside this layer.
-    pub fn report_cancelled(mut self, report: bool) -> Self {
-        self.wrapper
-            .set(|settings| settings.switches.report_cancelled = report);
-        self
+    pub fn report_cancelled(self, report: bool) -> Self {
+        self.with(|settings| settings.report_cancelled = report)
     }
 
     /// Whether a server error that the service wrote itself is replaced by our answer, under
@@ -148,10 +158,8 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///
     /// A `Problem`, a `classify` result and a 4xx stay as they are, and so do an HTTP response's
     /// headers, but for those that describe the body.
-    pub fn mask_server_errors(mut self, mask: bool) -> Self {
-        self.wrapper
-            .set(|settings| settings.switches.mask_server_errors = mask);
-        self
+    pub fn mask_server_errors(self, mask: bool) -> Self {
+        self.with(|settings| settings.mask_server_errors = mask)
     }
 }
 
@@ -161,7 +169,7 @@ impl<S, M: Clone, C: Clone> Layer<S> for WrapErrorLayer<M, C> {
     fn layer(&self, inner: S) -> Self::Service {
         WrapError {
             inner,
-            wrapper: self.wrapper.clone(),
+            settings: Arc::clone(&self.settings),
             mode: self.mode.clone(),
             context: self.context.clone(),
         }

@@ -3,15 +3,14 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::settings::Settings;
-use super::wrapper::Wrapper;
-use crate::catch::catch;
+use crate::catch::contain;
 use crate::error::{Value, Values};
 
 /// Takes a layer's context values from a request.
 pub trait Capture<Request> {
     type Values: Values;
 
-    fn capture(&self, wrapper: &Wrapper, request: &Request) -> Self::Values;
+    fn capture(&self, settings: &Settings, request: &mut Request) -> Self::Values;
 }
 
 /// In a layer's type: it takes nothing from requests.
@@ -21,8 +20,7 @@ pub struct NoContext(pub(super) ());
 impl<Request> Capture<Request> for NoContext {
     type Values = ();
 
-    #[inline]
-    fn capture(&self, _: &Wrapper, _: &Request) {}
+    fn capture(&self, _: &Settings, _: &mut Request) {}
 }
 
 /// In a layer's type: it takes a value from each request with `F`, besides those of `C`.
@@ -54,16 +52,12 @@ where
 {
     type Values = Value<T, C::Values>;
 
-    fn capture(&self, wrapper: &Wrapper, request: &Request) -> Self::Values {
-        let earlier = self.earlier.capture(wrapper, request);
-        let take: &F = wrapper.takers[self.index]
+    fn capture(&self, settings: &Settings, request: &mut Request) -> Self::Values {
+        let earlier = self.earlier.capture(settings, request);
+        let take: &F = settings.takers[self.index]
             .downcast_ref()
             .expect("put there by `new`");
-        let value = catch(|| take(request)).map_err(|unwind| {
-            let _redacting = wrapper.policy.redacting();
-            unwind.log_as("the context hook");
-        });
-        Value(value.ok(), earlier)
+        Value(contain("the context hook", || take(request)), earlier)
     }
 }
 

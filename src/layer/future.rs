@@ -1,17 +1,20 @@
-use std::fmt;
 use std::marker::PhantomData;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll};
+use std::{fmt, mem};
 
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
 use super::postponed::{Postponed, Unreported};
+use super::settings::Settings;
 use super::watched::{Watched, Watcher};
-use super::wrapper::Wrapper;
-use crate::catch::{Fault, Guarded};
-use crate::error::{Attachment, Error, Failure, Phase, Values};
+use crate::error::{self, Error, Phase, Values};
+use crate::request::Notes;
+use crate::wrap::{Failure, convert};
+
+const FINISHED: &str = "future polled after it finished";
 
 pin_project! {
     /// The future of a [`WrapError`](crate::WrapError) that fails with `E`. `V` holds its context.
@@ -19,76 +22,60 @@ pin_project! {
     pub struct ResponseFuture<F, E = Error, V: Values = ()> {
         #[pin]
         call: Watched<F, Call<V>>,
+        // If `call` panicked, there is no inner future, and this is the failure.
+        failed: Option<Postponed<FailedCall>>,
         error_type: PhantomData<fn() -> E>,
     }
 }
 
-enum Call<V> {
-    Running(Wrapper, V),
-    /// `call` panicked, so there is no inner future.
-    Failed(Postponed<FailedCall>),
+/// One call in flight.
+pub(super) struct Call<V> {
+    pub(super) settings: Arc<Settings>,
+    pub(super) values: V,
+    pub(super) notes: Notes,
 }
 
-struct FailedCall(Wrapper, Failure, Option<Arc<dyn Attachment>>);
+impl<V: Values> Watcher for Call<V> {
+    fn on_watch(&self) -> Option<&Settings> {
+        self.settings.report_cancelled.then_some(&self.settings)
+    }
+
+    fn cancel(mut self, failure: Failure) -> Error {
+        self.settings
+            .fail(failure, Phase::Cancelled, self.values.share())
+    }
+}
+
+struct FailedCall(Call<Option<Arc<dyn error::Context>>>, Failure);
 
 impl Unreported for FailedCall {
     type Outcome = Error;
 
     fn report(self) -> Error {
-        self.0.fail(self.1, Phase::Call, self.2)
-    }
-}
-
-/// The error of a call whose future has failed, or that never had one.
-#[cold]
-#[inline(never)]
-fn fail<F, V: Values>(
-    future: Pin<&mut Guarded<F>>,
-    call: &mut Option<Call<V>>,
-    fault: Option<Fault<impl Into<BoxError> + 'static>>,
-) -> Error {
-    // Taken first: a panic that goes on unwinding must not count as a cancellation too.
-    match (call.take(), fault) {
-        (Some(Call::Running(wrapper, values)), Some(fault)) => {
-            wrapper.fail_call(future, fault, values)
-        }
-        (Some(Call::Failed(mut failed)), _) => failed.report(),
-        _ => panic!("future polled after it finished"),
-    }
-}
-
-impl<V: Values> Watcher for Call<V> {
-    fn on_watch(&self) -> Option<&Wrapper> {
-        match self {
-            Self::Running(wrapper, _) if wrapper.switches.report_cancelled => Some(wrapper),
-            _ => None,
-        }
-    }
-
-    fn cancel(self, failure: Failure) -> Error {
-        match self {
-            Self::Running(wrapper, mut values) => {
-                wrapper.fail(failure, Phase::Cancelled, values.share())
-            }
-            Self::Failed(mut failed) => failed.report(),
-        }
+        let Self(call, failure) = self;
+        let _scope = call.settings.enter(call.notes);
+        call.settings.fail(failure, Phase::Call, call.values)
     }
 }
 
 impl<F, E, V: Values> ResponseFuture<F, E, V> {
-    #[inline]
-    pub(super) fn new(future: F, wrapper: Wrapper, values: V) -> Self {
+    pub(super) fn new(future: F, call: Call<V>) -> Self {
         Self {
-            call: Watched::new(Some(future), Call::Running(wrapper, values)),
+            call: Watched::new(Some(future), call),
+            failed: None,
             error_type: PhantomData,
         }
     }
 
-    #[inline]
-    pub(super) fn failed(failure: Failure, wrapper: Wrapper, mut values: V) -> Self {
-        let failed = Postponed::new(FailedCall(wrapper, failure, values.share()));
+    pub(super) fn failed(failure: Failure, mut call: Call<V>) -> Self {
+        let call = Call {
+            values: call.values.share(),
+            settings: call.settings,
+            notes: call.notes,
+        };
         Self {
-            call: Watched::new(None, Call::Failed(failed)),
+            call: Watched::finished(),
+            failed: Some(Postponed::new(FailedCall(call, failure))),
             error_type: PhantomData,
         }
     }
@@ -103,20 +90,28 @@ where
 {
     type Output = Result<T, E>;
 
-    #[inline(always)]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let (mut future, call) = self.project().call.parts();
-        let fault = match future.get() {
-            Some(_) => match ready!(future.as_mut().poll(cx)) {
-                Ok(response) => {
-                    *call = None;
-                    return Poll::Ready(Ok(response));
-                }
-                Err(fault) => Some(fault),
-            },
-            None => None,
+        let this = self.project();
+        let (mut future, slot) = this.call.parts();
+        let Some(call) = slot else {
+            let error = this.failed.as_mut().expect(FINISHED).report();
+            return Poll::Ready(Err(convert(error, E::from)));
         };
-        Poll::Ready(Err(fail(future, call, fault).into()))
+        let scope = call.settings.enter(mem::take(&mut call.notes));
+        let Poll::Ready(result) = future.as_mut().poll(cx) else {
+            call.notes = scope.pause();
+            return Poll::Pending;
+        };
+        // Taken first: a panic that goes on unwinding must not count as a cancellation too.
+        let mut call = slot.take().expect(FINISHED);
+        Poll::Ready(result.map_err(|caught| {
+            future.discard();
+            let failure = call.settings.admit(caught);
+            let error = call
+                .settings
+                .fail(failure, Phase::Call, call.values.share());
+            convert(error, E::from)
+        }))
     }
 }
 

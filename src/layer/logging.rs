@@ -7,6 +7,7 @@ use tracing::Level;
 
 use super::builder::WrapErrorLayer;
 use crate::error::Error;
+use crate::history::Blame;
 
 /// These settings are this layer's own. Of nested layers the innermost logs, so give them to each.
 impl<M, C> WrapErrorLayer<M, C> {
@@ -22,10 +23,8 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///
     /// let layer = wrap_error::WrapErrorLayer::new().throttle_logs(10, Duration::from_secs(60));
     /// ```
-    pub fn throttle_logs(mut self, burst: u32, period: Duration) -> Self {
-        self.wrapper
-            .add(|settings| settings.policy.throttle_logs(burst, period));
-        self
+    pub fn throttle_logs(self, burst: u32, period: Duration) -> Self {
+        self.with(|settings| settings.policy.throttle_logs(burst, period))
     }
 
     /// Chooses the level of each event. If `choose` panics, the level is the usual one.
@@ -42,12 +41,35 @@ impl<M, C> WrapErrorLayer<M, C> {
     /// });
     /// ```
     pub fn log_level(
-        mut self,
+        self,
         choose: impl Fn(&Error) -> Option<Level> + Send + Sync + 'static,
     ) -> Self {
-        self.wrapper
-            .add(|settings| settings.policy.choose_level = Some(Arc::new(choose)));
-        self
+        self.with(|settings| settings.policy.choose_level = Some(Arc::new(choose)))
+    }
+
+    /// Says whose fault a failure is, where you know better than its status or code.
+    ///
+    /// That decides [`Error::is_client_fault`], the level of the event (WARN for the client, ERROR
+    /// for the server) and the counter's `fault` label. It never changes the answer, or what is
+    /// masked.
+    ///
+    /// `None`, or a panic, leaves the [usual blame](crate::Error::is_client_fault), or that of an
+    /// inner layer's hook. The layer's [`Reporter`](crate::Reporter) asks the hook too.
+    ///
+    /// ```
+    /// use std::io::{self, ErrorKind};
+    /// use wrap_error::{Blame, WrapErrorLayer};
+    ///
+    /// let layer = WrapErrorLayer::new().blame(|e| match e.find::<io::Error>()?.kind() {
+    ///     // The client is told RESOURCE_EXHAUSTED, but somebody has to free the disk.
+    ///     ErrorKind::StorageFull => Some(Blame::Server),
+    ///     // A WebSocket's peer has hung up.
+    ///     ErrorKind::BrokenPipe => Some(Blame::Client),
+    ///     _ => None,
+    /// });
+    /// ```
+    pub fn blame(self, choose: impl Fn(&Error) -> Option<Blame> + Send + Sync + 'static) -> Self {
+        self.with(|settings| settings.policy.choose_blame = Some(Arc::new(choose)))
     }
 
     /// Rewrites each text before it goes into an event: the operation, each cause and frame, the
@@ -62,9 +84,7 @@ impl<M, C> WrapErrorLayer<M, C> {
     /// let token = String::from("s3cret");
     /// let layer = wrap_error::WrapErrorLayer::new().redact(move |text| text.replace(&token, "***"));
     /// ```
-    pub fn redact(mut self, redact: impl Fn(&str) -> String + Send + Sync + 'static) -> Self {
-        self.wrapper
-            .add(|settings| settings.policy.redact_with(redact));
-        self
+    pub fn redact(self, redact: impl Fn(&str) -> String + Send + Sync + 'static) -> Self {
+        self.with(|settings| settings.policy.redact_with(redact))
     }
 }

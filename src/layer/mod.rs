@@ -10,7 +10,6 @@ mod reporter;
 mod service;
 mod settings;
 mod watched;
-mod wrapper;
 
 pub use builder::WrapErrorLayer;
 pub(crate) use context::Capture;
@@ -19,5 +18,5 @@ pub use future::ResponseFuture;
 pub(crate) use postponed::{Postponed, Unreported};
 pub use reporter::Reporter;
 pub use service::{IntoError, WrapError};
+pub(crate) use settings::Settings;
 pub(crate) use watched::{Watched, Watcher};
-pub(crate) use wrapper::Wrapper;

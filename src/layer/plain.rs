@@ -1,11 +1,14 @@
+use std::sync::Arc;
 use std::task::{Context, Poll};
 
 use tower::{BoxError, Service};
 
 use super::context::Capture;
-use super::future::ResponseFuture;
+use super::future::{Call, ResponseFuture};
 use super::service::{IntoError, WrapError};
 use crate::error::{Error, Phase};
+use crate::request::Notes;
+use crate::wrap::convert;
 
 impl<S, E, C, Request> Service<Request> for WrapError<S, IntoError<E>, C>
 where
@@ -18,18 +21,24 @@ where
     type Error = E;
     type Future = ResponseFuture<S::Future, E, C::Values>;
 
-    #[inline]
     fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), E>> {
-        self.poll_inner_ready(cx)
-            .map_err(|failure| self.wrapper.fail(failure, Phase::Ready, None).into())
+        let _scope = self.settings.enter(Notes::default());
+        let polled = self.poll_inner_ready(cx);
+        polled.map_err(|failure| convert(self.settings.fail(failure, Phase::Ready, None), E::from))
     }
 
-    #[inline(always)]
-    fn call(&mut self, request: Request) -> Self::Future {
-        let values = self.context.capture(&self.wrapper, &request);
-        match self.call_inner(request) {
-            Ok(future) => ResponseFuture::new(future, self.wrapper.clone(), values),
-            Err(failure) => ResponseFuture::failed(failure, self.wrapper.clone(), values),
+    fn call(&mut self, mut request: Request) -> Self::Future {
+        let scope = self.settings.enter(Notes::default());
+        let values = self.context.capture(&self.settings, &mut request);
+        let called = self.call_inner(request);
+        let call = |notes| Call {
+            settings: Arc::clone(&self.settings),
+            values,
+            notes,
+        };
+        match called {
+            Ok(future) => ResponseFuture::new(future, call(scope.pause())),
+            Err(failure) => ResponseFuture::failed(failure, call(scope.postpone())),
         }
     }
 }

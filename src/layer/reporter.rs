@@ -1,11 +1,14 @@
 use std::panic::Location;
+use std::sync::Arc;
 
 use tower::BoxError;
 
 use super::builder::WrapErrorLayer;
-use super::wrapper::Wrapper;
-use crate::error::{Draft, Error, Failure, Frame, Name, Phase};
-use crate::report::Scene;
+use super::settings::Settings;
+use crate::catch::Redacting;
+use crate::error::{Error, Frame, Name, Phase};
+use crate::report::RequestFields;
+use crate::wrap::Failure;
 
 /// Reports failures that no request returns, as a layer would: those of a spawned task, of an SSE
 /// or WebSocket loop, or behind a fallback that worked.
@@ -24,7 +27,7 @@ use crate::report::Scene;
 /// # }
 /// ```
 #[derive(Clone, Debug)]
-pub struct Reporter(Wrapper);
+pub struct Reporter(Arc<Settings>);
 
 impl<M, C> WrapErrorLayer<M, C> {
     /// A [`Reporter`] with this layer's name, callback and logging settings, as they are now.
@@ -32,7 +35,7 @@ impl<M, C> WrapErrorLayer<M, C> {
     /// The two share the counts of [`throttle_logs`](Self::throttle_logs).
     #[must_use]
     pub fn reporter(&self) -> Reporter {
-        Reporter(self.wrapper.clone())
+        Reporter(Arc::clone(&self.settings))
     }
 }
 
@@ -45,12 +48,13 @@ impl Reporter {
     #[allow(clippy::must_use_candidate, reason = "reporting is the point")]
     pub fn report(&self, cause: impl Into<BoxError> + 'static) -> Error {
         let policy = &self.0.policy;
-        let _redacting = policy.redacting();
+        let _redacting = Redacting::with(policy.redact.as_ref());
         let name = self.0.name.clone().unwrap_or(Name::BY_HAND);
-        let frame = Frame::new(name, Location::caller(), None);
-        let draft = Draft::wrap(Failure::new(cause), frame, Phase::Call).lasting();
-        let error = policy.report(draft, &Scene::PLAIN);
-        Draft::note_told(&error, policy.layer);
+        let frame = Frame::new(name, Location::caller());
+        let mut error = self.0.wrap(Failure::new(cause), frame, Phase::Call);
+        error.history_mut().make_lasting();
+        let error = policy.report(error, &RequestFields::default());
+        error.history().told_by(policy.layer);
         error
     }
 }

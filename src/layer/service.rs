@@ -1,13 +1,15 @@
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::Arc;
 use std::task::{Context, Poll};
 
 use tower::{BoxError, Service};
 
 use super::context::NoContext;
-use super::wrapper::Wrapper;
-use crate::catch::{Fault, catch};
-use crate::error::{Error, Failure};
+use super::settings::Settings;
+use crate::catch::{Caught, catch};
+use crate::error::Error;
+use crate::wrap::Failure;
 
 /// The default mode of a layer: the service fails with `E`, made from the [`Error`].
 pub struct IntoError<E = Error>(PhantomData<fn() -> E>);
@@ -36,7 +38,7 @@ impl<E> fmt::Debug for IntoError<E> {
 #[derive(Clone, Debug)]
 pub struct WrapError<S, M = IntoError, C = NoContext> {
     pub(crate) inner: S,
-    pub(crate) wrapper: Wrapper,
+    pub(crate) settings: Arc<Settings>,
     pub(crate) mode: M,
     pub(crate) context: C,
 }
@@ -57,7 +59,6 @@ impl<S, M, C> WrapError<S, M, C> {
         self.inner
     }
 
-    #[inline]
     pub(crate) fn poll_inner_ready<Request>(
         &mut self,
         cx: &mut Context<'_>,
@@ -66,19 +67,18 @@ impl<S, M, C> WrapError<S, M, C> {
         S: Service<Request, Error: Into<BoxError> + 'static>,
     {
         let polled = match catch(|| self.inner.poll_ready(cx)) {
-            Ok(polled) => polled.map_err(Fault::Error),
-            Err(unwind) => Poll::Ready(Err(Fault::Panic(unwind))),
+            Ok(polled) => polled.map_err(Caught::Error),
+            Err(unwind) => Poll::Ready(Err(Caught::Panic(unwind))),
         };
-        polled.map_err(|fault| self.wrapper.admit(fault))
+        polled.map_err(|caught| self.settings.admit(caught))
     }
 
-    #[inline(always)]
     pub(crate) fn call_inner<Request>(&mut self, request: Request) -> Result<S::Future, Failure>
     where
         S: Service<Request>,
     {
         catch(|| self.inner.call(request))
-            .map_err(|unwind| self.wrapper.admit(Fault::<Error>::Panic(unwind)))
+            .map_err(|unwind| self.settings.admit(Caught::<Error>::Panic(unwind)))
     }
 }
 

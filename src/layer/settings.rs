@@ -3,46 +3,46 @@
 use std::any::Any;
 use std::fmt;
 use std::panic::Location;
-use std::pin::Pin;
 use std::sync::Arc;
 
 use tower::BoxError;
 
-use crate::catch::{Fault, Guarded};
-use crate::error::{Attachment, Draft, Error, Failure, Frame, Name, Phase, Values};
-use crate::report::{Policy, Scene};
+use crate::catch::Caught;
+use crate::error::{Context, Error, Frame, Name, Phase};
+use crate::report::{Policy, RequestFields};
+use crate::request::{Notes, Scope};
+use crate::wrap::{Failure, wrap};
 
 /// A hook whose type only the layer's own type parameters know.
 pub(crate) type Erased = Arc<dyn Any + Send + Sync>;
 
+/// A layer, its services and their futures share one of these, since axum clones them often.
 #[derive(Clone)]
 pub struct Settings {
-    pub(super) location: &'static Location<'static>,
+    location: &'static Location<'static>,
     pub(super) name: Option<Name>,
-    pub(crate) switches: Switches,
+    pub(super) catch_panics: bool,
+    pub(crate) report_cancelled: bool,
+    pub(crate) mask_server_errors: bool,
+    #[cfg(any(feature = "http", feature = "tonic"))]
+    pub(crate) error_id_header: Option<http::HeaderName>,
     pub(crate) policy: Policy,
     /// The functions given to `context`, in order.
     pub(super) takers: Vec<Erased>,
-    pub(super) mode_hooks: Option<Erased>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Switches {
-    pub(crate) catch_panics: bool,
-    pub(crate) report_cancelled: bool,
-    pub(crate) mask_server_errors: bool,
+    mode_hooks: Option<Erased>,
 }
 
 impl Settings {
-    pub(super) fn new(location: &'static Location<'static>, policy: Policy) -> Self {
+    #[track_caller]
+    pub(super) fn new(policy: Policy) -> Self {
         Self {
-            location,
+            location: Location::caller(),
             name: None,
-            switches: Switches {
-                catch_panics: true,
-                report_cancelled: false,
-                mask_server_errors: false,
-            },
+            catch_panics: true,
+            report_cancelled: false,
+            mask_server_errors: false,
+            #[cfg(any(feature = "http", feature = "tonic"))]
+            error_id_header: None,
             policy,
             takers: Vec::new(),
             mode_hooks: None,
@@ -54,91 +54,59 @@ impl Settings {
         self.mode_hooks.as_ref()?.downcast_ref()
     }
 
-    /// What a fault comes to. A panic that this layer doesn't catch goes on unwinding.
+    pub(crate) fn set_mode_hooks<H>(&mut self, change: impl FnOnce(&mut H))
+    where
+        H: Clone + Default + Send + Sync + 'static,
+    {
+        let mut hooks = self.mode_hooks().cloned().unwrap_or_default();
+        change(&mut hooks);
+        self.mode_hooks = Some(Arc::new(hooks));
+    }
+
+    /// Starts or resumes this layer's work on a request.
     #[inline]
-    pub(crate) fn admit(&self, fault: Fault<impl Into<BoxError> + 'static>) -> Failure {
-        match fault {
-            Fault::Panic(unwind) if !self.switches.catch_panics => unwind.resume(),
-            Fault::Panic(unwind) => {
-                let _redacting = self.policy.redacting();
-                Failure::Other(unwind.into())
-            }
-            Fault::Error(error) => Failure::new(error),
+    pub(crate) fn enter(&self, notes: Notes) -> Scope {
+        Scope::enter(notes, self.catch_panics, self.policy.redact.as_ref())
+    }
+
+    /// The failure to report. A panic that this layer doesn't catch goes on unwinding.
+    #[cold]
+    pub(crate) fn admit(&self, caught: Caught<impl Into<BoxError> + 'static>) -> Failure {
+        match caught {
+            Caught::Panic(unwind) if !self.catch_panics => unwind.resume(),
+            caught => caught.into(),
         }
     }
 
-    /// The same for the fault of a future or a body, which is dropped first.
-    #[inline]
-    pub(crate) fn admit_from<T>(
-        &self,
-        failed: Pin<&mut Guarded<T>>,
-        fault: Fault<impl Into<BoxError> + 'static>,
-    ) -> Failure {
-        self.discard(failed);
-        self.admit(fault)
+    /// The layer's frame. `unnamed` is its name if the user gave it none.
+    pub(crate) fn frame(&self, unnamed: Name, context: Option<Arc<dyn Context>>) -> Frame {
+        Frame::new(self.name.clone().unwrap_or(unnamed), self.location).with_context(context)
     }
 
-    #[inline]
-    pub(crate) fn discard<T>(&self, done: Pin<&mut Guarded<T>>) {
-        let _redacting = self.policy.redacting();
-        done.discard();
-    }
-
-    #[inline]
-    pub(crate) fn frame(&self, unnamed: Name, attachment: Option<Arc<dyn Attachment>>) -> Frame {
-        Frame::new(
-            self.name.clone().unwrap_or(unnamed),
-            self.location,
-            attachment,
-        )
-    }
-
-    /// Wraps a failure that belongs to no HTTP or gRPC request.
-    #[inline(always)]
-    pub(crate) fn wrap(
-        &self,
-        failure: Failure,
-        phase: Phase,
-        attachment: Option<Arc<dyn Attachment>>,
-    ) -> Draft {
-        let draft = Draft::wrap(
-            failure,
-            self.frame(Name::Static("service"), attachment),
-            phase,
-        );
+    /// Wraps a failure, which from now on is redacted as this layer does it.
+    pub(crate) fn wrap(&self, failure: Failure, frame: Frame, phase: Phase) -> Error {
+        let mut error = wrap(failure, frame, phase);
+        if let Some(redact) = &self.policy.redact {
+            error.history_mut().redact = Some(Arc::clone(redact));
+        }
         // A service that isn't ready is dead, and a `Buffer` gives its error to every caller.
         if phase == Phase::Ready {
-            draft.lasting()
-        } else {
-            draft
+            error.history_mut().make_lasting();
         }
+        error
     }
 
-    /// Wraps and reports a failure that no client is waiting to hear of.
+    /// Wraps and reports a failure that no HTTP or gRPC client is waiting to hear of.
     #[cold]
     pub(crate) fn fail(
         &self,
         failure: Failure,
         phase: Phase,
-        attachment: Option<Arc<dyn Attachment>>,
+        context: Option<Arc<dyn Context>>,
     ) -> Error {
-        let _redacting = self.policy.redacting();
-        self.policy
-            .report(self.wrap(failure, phase, attachment), &Scene::PLAIN)
-    }
-
-    /// The same for the fault of a future. It is the usual way to fail, so it is made in one piece.
-    #[inline(always)]
-    pub(super) fn fail_call<F>(
-        &self,
-        failed: Pin<&mut Guarded<F>>,
-        fault: Fault<impl Into<BoxError> + 'static>,
-        mut values: impl Values,
-    ) -> Error {
-        let _redacting = self.policy.redacting();
-        failed.discard();
-        let draft = self.wrap(self.admit(fault), Phase::Call, values.share());
-        self.policy.report(draft, &Scene::PLAIN)
+        let frame = self.frame(Name::Static("service"), context).shared(true);
+        let error = self.wrap(failure, frame, phase);
+        self.policy.report(error, &RequestFields::default())
     }
 }
 
@@ -147,13 +115,13 @@ impl fmt::Debug for Settings {
         let frame = self
             .name
             .clone()
-            .map(|name| Frame::new(name, self.location, None));
+            .map(|name| Frame::new(name, self.location));
         f.debug_struct("Settings")
             .field("name", &frame.as_ref().map(Frame::operation))
             .field("callback", &self.policy.callback.is_some())
-            .field("catch_panics", &self.switches.catch_panics)
-            .field("report_cancelled", &self.switches.report_cancelled)
-            .field("mask_server_errors", &self.switches.mask_server_errors)
+            .field("catch_panics", &self.catch_panics)
+            .field("report_cancelled", &self.report_cancelled)
+            .field("mask_server_errors", &self.mask_server_errors)
             .finish_non_exhaustive()
     }
 }

@@ -1,18 +1,14 @@
 //! Noticing that a future or a body was dropped before it finished.
 
-use std::mem::ManuallyDrop;
 use std::pin::Pin;
 
 use pin_project_lite::pin_project;
 
-use super::wrapper::Wrapper;
+use super::settings::Settings;
 use crate::catch::Guarded;
-use crate::error::{Error, Failure, Relay};
-
-thread_local! {
-    /// Takes an inner layer's cancellation to the outer one, so that they report one failure.
-    static CANCELLATION: Relay<Error> = const { Relay::new() };
-}
+use crate::error::Error;
+use crate::request::{Notes, signal_cancellation, take_cancellation};
+use crate::wrap::Failure;
 
 #[derive(Debug, thiserror::Error)]
 #[error("dropped before it finished")]
@@ -20,8 +16,8 @@ struct Cancelled;
 
 /// What a layer keeps beside a future or a body, in order to report its failure.
 pub(crate) trait Watcher {
-    /// The layer, if a drop at this moment is a cancellation that it reports.
-    fn on_watch(&self) -> Option<&Wrapper>;
+    /// The layer's settings, if a drop at this moment is a cancellation that it reports.
+    fn on_watch(&self) -> Option<&Settings>;
 
     fn cancel(self, failure: Failure) -> Error;
 }
@@ -31,8 +27,7 @@ pin_project! {
     pub(crate) struct Watched<T, W: Watcher> {
         #[pin]
         inner: Guarded<T>,
-        // Dropped by `abandon`, which keeps the drop of a finished value small enough to inline.
-        watcher: ManuallyDrop<Option<W>>,
+        watcher: Option<W>,
     }
 
     impl<T, W: Watcher> PinnedDrop for Watched<T, W> {
@@ -45,18 +40,17 @@ pin_project! {
 }
 
 impl<T, W: Watcher> Watched<T, W> {
-    #[inline]
     pub(crate) fn new(inner: Option<T>, watcher: W) -> Self {
         Self {
             inner: Guarded::new(inner),
-            watcher: ManuallyDrop::new(Some(watcher)),
+            watcher: Some(watcher),
         }
     }
 
     pub(crate) fn finished() -> Self {
         Self {
             inner: Guarded::new(None),
-            watcher: ManuallyDrop::new(None),
+            watcher: None,
         }
     }
 
@@ -64,26 +58,26 @@ impl<T, W: Watcher> Watched<T, W> {
         self.inner.get()
     }
 
-    #[inline]
     pub(crate) fn parts(self: Pin<&mut Self>) -> (Pin<&mut Guarded<T>>, &mut Option<W>) {
         let this = self.project();
         (this.inner, this.watcher)
     }
 
     #[cold]
-    #[inline(never)]
     fn abandon(self: Pin<&mut Self>) {
         let (inner, watcher) = self.parts();
         let Some(watcher) = watcher.take() else {
             return;
         };
-        if let Some(wrapper) = watcher.on_watch() {
-            let ((), nested) = Relay::listen(&CANCELLATION, || wrapper.discard(inner));
-            let failure = nested
-                .and_then(|mut nested| nested.pop())
-                .map_or_else(|| Failure::new(Cancelled), Failure::Ours);
-            let error = watcher.cancel(failure);
-            Relay::offer(&CANCELLATION, || error);
-        }
+        let Some(settings) = watcher.on_watch() else {
+            return;
+        };
+        let scope = settings.enter(Notes::default());
+        inner.discard();
+        // If that dropped a layer further in, both report one failure.
+        let failure = take_cancellation().map_or_else(|| Failure::new(Cancelled), Failure::Ours);
+        let error = watcher.cancel(failure);
+        drop(scope);
+        signal_cancellation(error);
     }
 }

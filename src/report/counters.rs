@@ -1,20 +1,18 @@
-//! The counters of the `metrics` feature. `docs/metrics.md` lists them.
+//! The counters of the `metrics` features. `docs/metrics.md` lists them.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, PoisonError, RwLock};
 
-use metrics::{Key, Label, Level, Metadata, Unit, describe_counter};
-
-use super::event::Scene;
-use crate::catch::contain;
-use crate::classify::Blame;
-use crate::error::{Draft, Duty};
+use super::event::RequestFields;
+use super::recorders::{Series, describe};
+use crate::error::Error;
+use crate::history::{Blame, Task};
 
 const FAILURES: &str = "wrap_error_failures_total";
 const FUNCTION_FAILURES: &str = "wrap_error_function_failures_total";
 
-/// Describes the counters to the recorder, and with the `registry` feature starts that of each
-/// `#[wrap_error]` function at zero. Needs the `metrics` feature.
+/// Describes the counters to the recorder. With the `registry` feature, it also starts the counter
+/// of each `#[wrap_error]` function at zero. Needs the `metrics` or `metrics-0-24` feature.
 ///
 /// Call it once, after you install the recorder. Failures are counted without it too, but
 /// Prometheus's `rate` and `increase` miss the first step of a series that wasn't there at zero.
@@ -24,104 +22,88 @@ const FUNCTION_FAILURES: &str = "wrap_error_function_failures_total";
 /// wrap_error::register_metrics();
 /// ```
 pub fn register_metrics() {
-    describe_counter!(
-        FAILURES,
-        Unit::Count,
-        "Failures, each counted by the innermost layer."
-    );
-    describe_counter!(
-        FUNCTION_FAILURES,
-        Unit::Count,
-        "Failing calls of wrapped functions."
-    );
+    describe(FAILURES, "Failures, each counted by the innermost layer.");
+    describe(FUNCTION_FAILURES, "Failing calls of wrapped functions.");
     #[cfg(feature = "registry")]
     for operation in super::registry::operations() {
-        add(&function_key(operation.name()), 0);
+        of_function(operation.name()).add(0);
     }
 }
 
-pub(super) fn count_failure(draft: &Draft, scene: &Scene<'_>) {
+pub(super) fn count_failure(error: &mut Error, request: &RequestFields<'_>) {
     // A client that uses up the names for its own faults leaves those for the server's.
-    static CLIENTS: Series = Series::new(1024);
-    static SERVERS: Series = Series::new(1024);
+    static CLIENTS: Counter = Counter::new(1024);
+    static SERVERS: Counter = Counter::new(1024);
 
-    if !draft.claim(Duty::Count) {
+    if !error.history_mut().claim(Task::Count) {
         return;
     }
-    let (fault, series) = match scene.blame.unwrap_or_else(|| Blame::of(draft)) {
+    let (fault, counter) = match Blame::of(error) {
         Blame::Client => ("client", &CLIENTS),
         Blame::Server => ("server", &SERVERS),
     };
-    let error_type = scene.error_type(draft, draft.is_panic());
-    let key = series.key(draft.operation(), error_type, |operation| {
-        let error_type = Label::new("error_type", error_type.to_owned());
-        Key::from_parts(
-            FAILURES,
-            vec![operation, error_type, Label::new("fault", fault)],
-        )
+    let error_type = request.error_type(error, error.is_panic());
+    let series = counter.series(error.operation(), error_type, |operation| {
+        let labels = [
+            ("operation", operation),
+            ("error_type", error_type),
+            ("fault", fault),
+        ];
+        Series::new(FAILURES, &labels)
     });
-    add(&key, 1);
+    series.add(1);
 }
 
 pub(crate) fn count_function_failure(name: &'static str) {
-    add(&function_key(name), 1);
+    of_function(name).add(1);
 }
 
-fn function_key(name: &str) -> Arc<Key> {
-    static FUNCTIONS: Series = Series::new(16 * 1024);
-    FUNCTIONS.key(name, "", |operation| {
-        Key::from_parts(FUNCTION_FAILURES, vec![operation])
+fn of_function(name: &str) -> Arc<Series> {
+    static FUNCTIONS: Counter = Counter::new(16 * 1024);
+    FUNCTIONS.series(name, "", |operation| {
+        Series::new(FUNCTION_FAILURES, &[("operation", operation)])
     })
 }
 
-/// The recorder is asked each time, since it may be installed later, or be a test's own.
-fn add(key: &Key, count: u64) {
-    static METADATA: Metadata<'_> = Metadata::new("wrap_error", Level::INFO, None);
-    contain("the metrics recorder", || {
-        metrics::with_recorder(|recorder| recorder.register_counter(key, &METADATA))
-            .increment(count);
-    });
-}
-
-/// A counter's keys so far, by operation and by error type. The types are few, and ours.
-struct Series {
-    keys: RwLock<BTreeMap<Box<str>, ByType>>,
+/// A counter's series so far, by operation and by error type. The types are few, and ours.
+struct Counter {
+    known: RwLock<BTreeMap<Box<str>, ByType>>,
     max_operations: usize,
 }
 
-type ByType = BTreeMap<Box<str>, Arc<Key>>;
+type ByType = BTreeMap<Box<str>, Arc<Series>>;
 
-impl Series {
+impl Counter {
     const fn new(max_operations: usize) -> Self {
-        let keys = RwLock::new(BTreeMap::new());
         Self {
-            keys,
+            known: RwLock::new(BTreeMap::new()),
             max_operations,
         }
     }
 
-    /// `make` is given the `operation` label of a key that is new.
-    fn key(&self, operation: &str, error_type: &str, make: impl FnOnce(Label) -> Key) -> Arc<Key> {
-        let bounded = |keys: &BTreeMap<_, _>| {
-            let fits = keys.len() < self.max_operations || keys.contains_key(operation);
+    /// `make` is given the `operation` label of a series that is new.
+    fn series(
+        &self,
+        operation: &str,
+        error_type: &str,
+        make: impl FnOnce(&str) -> Series,
+    ) -> Arc<Series> {
+        let bounded = |known: &BTreeMap<_, _>| {
+            let fits = known.len() < self.max_operations || known.contains_key(operation);
             if fits { operation } else { "_OTHER" }
         };
-        let keys = self.keys.read().unwrap_or_else(PoisonError::into_inner);
-        if let Some(key) = keys
-            .get(bounded(&keys))
-            .and_then(|keys| keys.get(error_type))
-        {
-            return Arc::clone(key);
+        let known = self.known.read().unwrap_or_else(PoisonError::into_inner);
+        let by_type = known.get(bounded(&known));
+        if let Some(series) = by_type.and_then(|by_type| by_type.get(error_type)) {
+            return Arc::clone(series);
         }
-        drop(keys);
-        let mut keys = self.keys.write().unwrap_or_else(PoisonError::into_inner);
-        let operation = bounded(&keys);
-        let key = keys
+        drop(known);
+        let mut known = self.known.write().unwrap_or_else(PoisonError::into_inner);
+        let operation = bounded(&known);
+        let series = known
             .entry(operation.into())
             .or_default()
             .entry(error_type.into());
-        Arc::clone(
-            key.or_insert_with(|| Arc::new(make(Label::new("operation", operation.to_owned())))),
-        )
+        Arc::clone(series.or_insert_with(|| Arc::new(make(operation))))
     }
 }

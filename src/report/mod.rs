@@ -2,21 +2,20 @@
 
 mod channel;
 mod event;
-mod fingerprint;
 mod policy;
 mod throttle;
 
-#[cfg(feature = "metrics")]
+#[cfg(any(feature = "metrics", feature = "metrics-0-24"))]
 pub(crate) mod counters;
-#[cfg(not(feature = "metrics"))]
-#[path = "no_counters.rs"]
+#[cfg(not(any(feature = "metrics", feature = "metrics-0-24")))]
+#[path = "absent/counters.rs"]
 pub(crate) mod counters;
+#[cfg(any(feature = "metrics", feature = "metrics-0-24"))]
+mod recorders;
 #[cfg(feature = "registry")]
 pub(crate) mod registry;
 
 pub use channel::{Errors, channel};
-pub(crate) use event::Scene;
-pub use fingerprint::Fingerprint;
-pub(crate) use fingerprint::digest;
+pub(crate) use event::RequestFields;
 pub(crate) use policy::{Policy, call_back, notify};
 pub use throttle::throttled;

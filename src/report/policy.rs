@@ -1,115 +1,155 @@
 //! What one layer does about a failure.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use tracing::Level;
 
 use super::counters::count_failure;
-use super::event::{Event, Scene};
+use super::event::{Event, RequestFields};
 use super::throttle::{Key, Throttle};
-use crate::catch::{Redacting, catch, contain};
-use crate::error::{Draft, Duty, Error, Listener};
+use crate::catch::{Panic, catch, contain};
+use crate::error::{Error, Phase};
+use crate::history::{Blame, LayerId, Task};
 use crate::text::{Filter, Redact};
 
-type Callback = dyn Fn(&Error) + Send + Sync;
-type ChooseLevel = dyn Fn(&Error) -> Option<Level> + Send + Sync;
+type Hook<T> = Arc<dyn Fn(&Error) -> T + Send + Sync>;
 
 /// What takes the place of a text that `redact` panicked at.
 const WITHHELD: &str = "(withheld)";
 
 #[derive(Clone)]
 pub(crate) struct Policy {
-    pub(crate) layer: Listener,
-    pub(crate) callback: Option<Arc<Callback>>,
-    pub(crate) choose_level: Option<Arc<ChooseLevel>>,
-    redact: Option<Redact>,
-    throttle: Option<Arc<Throttle>>,
+    pub(crate) layer: LayerId,
+    pub(crate) callback: Option<Hook<()>>,
+    pub(crate) choose_level: Option<Hook<Option<Level>>>,
+    pub(crate) choose_blame: Option<Hook<Option<Blame>>>,
+    pub(crate) redact: Option<Redact>,
+    throttle: Option<Arc<LogThrottle>>,
+}
+
+struct LogThrottle {
+    faults: Throttle,
+    /// Whether a subscriber took the latest panic that passed. If so, it will hear of those that
+    /// are skipped too, as a number, and the quiet hook needn't print them.
+    panics_are_heard: AtomicBool,
 }
 
 impl Policy {
-    pub(crate) fn new(layer: Listener, callback: Option<Arc<Callback>>) -> Self {
+    pub(crate) fn new(callback: Option<Hook<()>>) -> Self {
         Self {
-            layer,
+            layer: LayerId::new(),
             callback,
             choose_level: None,
+            choose_blame: None,
             redact: None,
             throttle: None,
         }
     }
 
     pub(crate) fn throttle_logs(&mut self, burst: u32, period: Duration) {
-        self.throttle = Some(Arc::new(Throttle::new(burst, period)));
+        self.throttle = Some(Arc::new(LogThrottle {
+            faults: Throttle::new(burst, period),
+            panics_are_heard: AtomicBool::new(true),
+        }));
     }
 
     pub(crate) fn redact_with(&mut self, hook: impl Fn(&str) -> String + Send + Sync + 'static) {
         self.redact = Some(Arc::new(move |text| {
             catch(|| hook(text)).unwrap_or_else(|unwind| {
                 // The panic's own message may quote the text.
-                unwind.log_withheld("the redact hook", WITHHELD);
+                unwind.log_as("the redact hook", Some(WITHHELD));
                 WITHHELD.to_owned()
             })
         }));
     }
 
-    /// To be held while this layer runs hooks or other people's code on a failure.
-    #[inline]
-    pub(crate) fn redacting(&self) -> Option<Redacting> {
-        self.redact.as_ref().map(Redacting::with)
-    }
-
-    #[inline(always)]
-    pub(crate) fn report(&self, draft: Draft, scene: &Scene<'_>) -> Error {
-        if !draft.is_news_to(self.layer) {
-            return draft.finish();
+    /// Blames, counts, logs and calls back.
+    pub(crate) fn report(&self, mut error: Error, request: &RequestFields<'_>) -> Error {
+        let hook = self.choose_blame.as_ref();
+        if let Some(blame) = hook.and_then(|hook| contain("the blame hook", || hook(&error))?) {
+            error.history_mut().chosen_blame = Some(blame);
         }
-        count_failure(&draft, scene);
-        self.log(&draft, scene);
-        notify(draft, self.callback.as_deref())
+        if !error.history().reaches(self.layer, error.frames_passed()) {
+            return error;
+        }
+        count_failure(&mut error, request);
+        if let Some(level) = self.level(&error, request) {
+            if error.history_mut().claim(Task::Log) {
+                self.log(&error, request, level);
+            }
+        }
+        notify(error, self.callback.as_deref())
     }
 
-    #[inline(always)]
-    fn log(&self, draft: &Draft, scene: &Scene<'_>) {
-        let hook = self
-            .choose_level
-            .as_ref()
-            .filter(|_| draft.is_due(Duty::Log));
-        let chosen = hook.and_then(|hook| contain("the log_level hook", || hook(draft)));
-        let level = chosen.unwrap_or(Some(scene.level(draft)));
-        let Some(mut level) = level.filter(|_| draft.claim(Duty::Log)) else {
-            return;
+    /// The level of the event, unless this layer has none to write.
+    fn level(&self, error: &Error, request: &RequestFields<'_>) -> Option<Level> {
+        if error.history().is_done(Task::Log) {
+            return None;
+        }
+        let is_harmless = request.is_handled || error.phase() == Phase::Cancelled;
+        let usual = match error.history().chosen_blame {
+            Some(Blame::Client) => Level::WARN,
+            None if is_harmless || error.is_client_fault() => Level::WARN,
+            Some(Blame::Server) | None => Level::ERROR,
         };
+        let hook = self.choose_level.as_ref();
+        let chosen = hook.and_then(|hook| contain("the log_level hook", || hook(error)));
+        chosen.unwrap_or(Some(usual))
+    }
+
+    fn log(&self, error: &Error, request: &RequestFields<'_>, level: Level) {
+        let panic = error.find::<Panic>();
         let mut event = Event {
-            error: draft,
-            scene,
+            error,
+            request,
+            panic,
             filter: Filter::Log(self.redact.as_ref()),
             fingerprint: None,
             skipped: 0,
         };
-        if let Some(throttle) = &self.throttle {
-            let key = Key::of(draft);
-            event.fingerprint = Some(key.fingerprint);
-            match throttle.admit(key, Instant::now()) {
-                Some(skipped) => event.skipped = skipped,
-                // The more verbose level is the greater.
-                None => level = level.max(Level::DEBUG),
-            }
+        let is_shown = match &self.throttle {
+            Some(throttle) => throttle.emit(&mut event, level),
+            None => event.emit(level),
+        };
+        if let Some(panic) = panic.filter(|_| is_shown) {
+            panic.logged().set();
         }
-        contain("the tracing subscriber", || event.emit(level));
+    }
+}
+
+impl LogThrottle {
+    /// Whether the log shows the failure, or will count it.
+    fn emit(&self, event: &mut Event<'_>, level: Level) -> bool {
+        let key = Key::of(event.error);
+        event.fingerprint = Some(key.fingerprint);
+        let Some(skipped) = self.faults.admit(key, Instant::now()) else {
+            // The more verbose level is the greater.
+            let is_heard = event.emit(level.max(Level::DEBUG));
+            return is_heard || self.panics_are_heard.load(Ordering::Relaxed);
+        };
+        event.skipped = skipped;
+        let is_heard = event.emit(level);
+        if event.panic.is_some() {
+            self.panics_are_heard.store(is_heard, Ordering::Relaxed);
+        }
+        is_heard
     }
 }
 
 /// Shows the failure to the wrapper's callback, which is the last thing that a wrapper does.
-#[inline]
-pub(crate) fn notify(draft: Draft, callback: Option<impl FnOnce(&Error)>) -> Error {
-    call_back(&draft, callback);
-    draft.finish()
+pub(crate) fn notify(mut error: Error, callback: Option<impl FnOnce(&Error)>) -> Error {
+    if callback.is_some() {
+        call_back(&error, callback);
+        error.history_mut().reported = true;
+    }
+    error
 }
 
-#[inline]
-pub(crate) fn call_back(draft: &Draft, callback: Option<impl FnOnce(&Error)>) {
+/// The same for an error that doesn't go on.
+pub(crate) fn call_back(error: &Error, callback: Option<impl FnOnce(&Error)>) {
     if let Some(callback) = callback {
-        contain("the callback", || callback(draft));
-        draft.mark_reported();
+        contain("the callback", || callback(error));
     }
 }

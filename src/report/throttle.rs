@@ -6,8 +6,7 @@ use std::mem;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::fingerprint::Fingerprint;
-use crate::error::Error;
+use crate::error::{Error, Fingerprint};
 
 const MAX_FAULTS: usize = 1024;
 
@@ -22,7 +21,7 @@ const MAX_FAULTS: usize = 1024;
 /// use wrap_error::{WrapErrorLayer, throttled};
 ///
 /// let page = throttled(1, Duration::from_secs(60), |e, skipped| {
-///     eprintln!("{e:#} (and {skipped} more like it)");
+///     eprintln!("{} (and {skipped} more like it)", e.redacted());
 /// });
 /// let layer = WrapErrorLayer::with_callback(page);
 /// ```

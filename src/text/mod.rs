@@ -1,8 +1,8 @@
 //! Making other people's text fit for a report or a log.
 
-mod hex;
-mod line;
+mod filter;
+mod printed;
 mod url;
 
-pub(crate) use hex::Hex;
-pub(crate) use line::{Filter, Printed, Redact, cut, is_longer};
+pub(crate) use filter::{Filter, Redact};
+pub(crate) use printed::{Printed, cut, is_longer};

@@ -1,8 +1,6 @@
 use super::link::Link;
 use crate::catch::Panic;
 
-pub(crate) const SEES_TASKS: bool = false;
-
-pub(crate) fn task_panic(_: Link<'_>) -> Option<Panic> {
+pub(crate) fn task_panic<'a>(_: impl Iterator<Item = Link<'a>>) -> Option<Panic> {
     None
 }

@@ -1,6 +1,6 @@
 use super::link::Link;
 
-pub(crate) fn code(_: Link<'_>) -> Option<u16> {
+pub(crate) fn kind(_: Link<'_>) -> Option<()> {
     None
 }
 

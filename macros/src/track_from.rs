@@ -1,0 +1,224 @@
+//! `#[track_from]`: taking each `#[from]` away from thiserror, to write a `From` that notes its line.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::parse::{ParseStream, Parser};
+use syn::spanned::Spanned;
+use syn::{
+    Attribute, Data, DeriveInput, Error, Field, Fields, GenericArgument, Ident, Meta, Path,
+    PathArguments, Result, Token, Type, parse_quote_spanned,
+};
+
+use crate::names::Names;
+
+const BELOW: &str = "`#[track_from]` goes above `#[derive(thiserror::Error)]`";
+
+pub(crate) fn expand(options: TokenStream, item: TokenStream) -> Result<TokenStream> {
+    let names = Names::new(parse_options.parse2(options)?);
+    let misplaced = |message: &str| Error::new(Span::call_site(), message);
+    let on_no_type = || misplaced(&format!("{BELOW}, on an enum or a struct"));
+    let mut input: DeriveInput = syn::parse2(item).map_err(|_| on_no_type())?;
+    if !input.attrs.iter().any(derives_error) {
+        return Err(misplaced(BELOW));
+    }
+
+    let is_transparent = is_transparent(&input.attrs);
+    let conversions: Vec<_> = match &mut input.data {
+        Data::Struct(data) => Vec::from_iter(Conversion::take(&mut data.fields, is_transparent)),
+        Data::Enum(data) => data
+            .variants
+            .iter_mut()
+            .filter_map(|variant| {
+                let is_transparent = self::is_transparent(&variant.attrs)
+                    || (is_transparent
+                        && !variant.attrs.iter().any(|a| a.path().is_ident("error")));
+                let mut conversion = Conversion::take(&mut variant.fields, is_transparent)?;
+                conversion.conditions.extend(conditions(&variant.attrs));
+                conversion.variant = Some(variant.ident.clone());
+                Some(conversion)
+            })
+            .collect(),
+        Data::Union(_) => return Err(on_no_type()),
+    };
+    if conversions.is_empty() {
+        return Err(misplaced(
+            "`#[track_from]` found no `#[from]` field. For a `From` that you wrote yourself, put \
+             `#[track_caller]` on its `fn from`, and call `note_cause!` in it",
+        ));
+    }
+    let impls = conversions.iter().map(|one| one.to_impl(&input, &names));
+    Ok(input
+        .to_token_stream()
+        .into_iter()
+        .chain(impls.flatten())
+        .collect())
+}
+
+fn parse_options(input: ParseStream<'_>) -> Result<Option<Path>> {
+    if input.is_empty() {
+        return Ok(None);
+    }
+    if !input.peek(Token![crate]) {
+        return Err(input.error("the only option of `#[track_from]` is `crate = path`"));
+    }
+    input.parse::<Token![crate]>()?;
+    input.parse::<Token![=]>()?;
+    let path = Path::parse_mod_style(input)?;
+    input.parse::<Option<Token![,]>>()?;
+    Ok(Some(path))
+}
+
+/// One `#[from]`, and the variant or struct that has it.
+struct Conversion {
+    variant: Option<Ident>,
+    /// The `cfg` attributes of the variant and of the field.
+    conditions: Vec<Attribute>,
+    /// With their attributes as the user wrote them.
+    fields: Fields,
+    source: usize,
+}
+
+impl Conversion {
+    /// Takes the `#[from]` off the field that has it. The field stays the error's source.
+    fn take(fields: &mut Fields, is_transparent: bool) -> Option<Self> {
+        let source = fields
+            .iter()
+            .position(|field| find(field, "from").is_some())?;
+        let is_filled = |(index, field): (usize, &Field)| index == source || is_backtrace(field);
+        // thiserror says best what is wrong with any other.
+        if fields.len() > 2 || !fields.iter().enumerate().all(is_filled) {
+            return None;
+        }
+        let original = fields.clone();
+        let field = fields.iter_mut().nth(source)?;
+        let from = field.attrs.remove(find(field, "from")?);
+        if !is_transparent && find(field, "source").is_none() {
+            field
+                .attrs
+                .push(parse_quote_spanned!(from.span()=> #[source]));
+        }
+        Some(Self {
+            variant: None,
+            conditions: conditions(&field.attrs).collect(),
+            fields: original,
+            source,
+        })
+    }
+
+    fn to_impl(&self, input: &DeriveInput, names: &Names) -> TokenStream {
+        let ours = Span::mixed_site();
+        let private = names.private(ours);
+        let (ty, conditions) = (&input.ident, &self.conditions);
+        let (path, name) = match &self.variant {
+            Some(variant) => (
+                quote!(Self::#variant),
+                format!("{}::{}", ty.unraw(), variant.unraw()),
+            ),
+            None => (quote!(Self), ty.unraw().to_string()),
+        };
+        let [source, error, note] = ["source", "error", "note"]
+            .map(|name| Ident::new(&format!("__wrap_error_{name}"), ours));
+
+        let (mut from, mut values, mut binding) = (None, Vec::new(), None);
+        for (index, (field, member)) in self.fields.iter().zip(self.fields.members()).enumerate() {
+            let inner = inside_option(&field.ty);
+            let mut value = quote_spanned!(ours=> ::std::backtrace::Backtrace::capture());
+            if index == self.source {
+                from = Some(inner.unwrap_or(&field.ty));
+                value = source.to_token_stream();
+                binding = Some(member.clone());
+            } else if inner.is_none() {
+                value = quote_spanned!(ours=> ::core::convert::From::from(#value));
+            }
+            if inner.is_some() {
+                value = quote_spanned!(ours=> ::core::option::Option::Some(#value));
+            }
+            values.push(quote_spanned!(ours=> #member: #value));
+        }
+
+        // A generic type may be an error only for some of its parameters. Its source is one always.
+        let otherwise = input.generics.type_params().next().map(|_| {
+            quote_spanned! {ours=>
+                || match &#error {
+                    #path { #binding: #source, .. } => #private::Lend::new(#source).line(#note),
+                    #[allow(unreachable_patterns)]
+                    _ => false,
+                }
+            }
+        });
+        let lints = input
+            .attrs
+            .iter()
+            .filter(|attr| attr.path().is_ident("allow"));
+        let (params, arguments, bounds) = input.generics.split_for_impl();
+        quote_spanned! {ours=>
+            #(#conditions)*
+            #(#lints)*
+            #[allow(deprecated)]
+            #[automatically_derived]
+            impl #params ::core::convert::From<#from> for #ty #arguments #bounds {
+                #[track_caller]
+                fn from(#source: #from) -> Self {
+                    let #error = #path { #(#values),* };
+                    let #note = #private::LineNote::new(#name);
+                    let _ = #private::Lend::new(&#error).line(#note) #otherwise;
+                    #error
+                }
+            }
+        }
+    }
+}
+
+/// Whether it is a derive of something called `Error` or `ThisError`, however that was imported.
+fn derives_error(attr: &Attribute) -> bool {
+    let is_derive = attr.path().is_ident("derive") || attr.path().is_ident("cfg_attr");
+    is_derive && attr.meta.to_token_stream().to_string().contains("Error")
+}
+
+fn is_transparent(attrs: &[Attribute]) -> bool {
+    let mut errors = attrs.iter().filter(|attr| attr.path().is_ident("error"));
+    errors.any(|attr| {
+        attr.parse_args::<Ident>()
+            .is_ok_and(|word| word == "transparent")
+    })
+}
+
+fn conditions(attrs: &[Attribute]) -> impl Iterator<Item = Attribute> {
+    attrs
+        .iter()
+        .filter(|attr| attr.path().is_ident("cfg"))
+        .cloned()
+}
+
+/// The index of the field's attribute that is just this word. `#[from(..)]` is another crate's.
+fn find(field: &Field, word: &str) -> Option<usize> {
+    let is_word = |attr: &Attribute| matches!(&attr.meta, Meta::Path(path) if path.is_ident(word));
+    field.attrs.iter().position(is_word)
+}
+
+fn is_backtrace(field: &Field) -> bool {
+    let is_named = |ty: &syn::TypePath| {
+        ty.path
+            .segments
+            .last()
+            .is_some_and(|s| s.ident == "Backtrace")
+    };
+    find(field, "backtrace").is_some() || matches!(&field.ty, Type::Path(ty) if is_named(ty))
+}
+
+fn inside_option(ty: &Type) -> Option<&Type> {
+    let Type::Path(ty) = ty else { return None };
+    let last = ty
+        .path
+        .segments
+        .last()
+        .filter(|last| last.ident == "Option")?;
+    match &last.arguments {
+        PathArguments::AngleBracketed(list) if list.args.len() == 1 => match list.args.first()? {
+            GenericArgument::Type(inner) => Some(inner),
+            _ => None,
+        },
+        _ => None,
+    }
+}

@@ -1,0 +1,172 @@
+//! Reading the start of a body without taking it from the client.
+
+use std::collections::VecDeque;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use bytes::{Buf, Bytes};
+use http_body::{Body, Frame, SizeHint};
+use pin_project_lite::pin_project;
+use tower::BoxError;
+
+use crate::catch::{Caught, Guarded};
+use crate::layer::Settings;
+use crate::wrap::Failure;
+
+/// The longest body whose text goes into a report.
+pub(crate) const MAX_TEXT: u64 = 16 * 1024;
+/// A body that has more frames ready than this is taken for a stream.
+const MAX_FRAMES: usize = 64;
+
+pin_project! {
+    /// A body as the service gave it, or after a look at its start.
+    #[project = Projected]
+    pub(super) enum Inner<B> {
+        Untouched { #[pin] body: B },
+        Buffered { body: Box<Buffered<B>> },
+    }
+}
+
+/// The frames that have been read, and then the rest of the body.
+pub(super) struct Buffered<B> {
+    frames: VecDeque<Frame<Bytes>>,
+    /// How many bytes of data those have.
+    length: u64,
+    failure: Option<Failure>,
+    rest: Pin<Box<Guarded<B>>>,
+    /// What the body said of its size at first.
+    hint: SizeHint,
+}
+
+impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
+    pub(super) fn new(body: B) -> Self {
+        Self {
+            frames: VecDeque::new(),
+            length: 0,
+            failure: None,
+            hint: body.size_hint(),
+            rest: Box::pin(Guarded::new(Some(body))),
+        }
+    }
+
+    /// Reads to the end, or as much as the body said that it has.
+    pub(super) fn poll_read(&mut self, settings: &Settings, cx: &mut Context<'_>) -> Poll<()> {
+        while !self.is_all_read() {
+            ready!(self.poll_next(settings, cx));
+        }
+        Poll::Ready(())
+    }
+
+    /// Reads what is ready at once, and tells whether that is all of a short body.
+    pub(super) fn read_ready(&mut self, settings: &Settings, cx: &mut Context<'_>) -> bool {
+        while !self.is_all_read() && self.length <= MAX_TEXT && self.frames.len() < MAX_FRAMES {
+            if self.poll_next(settings, cx).is_pending() {
+                return false;
+            }
+        }
+        self.is_all_read() && self.length <= MAX_TEXT && self.failure.is_none()
+    }
+
+    fn is_all_read(&self) -> bool {
+        self.hint.exact().is_some_and(|all| self.length >= all)
+            || self.rest.get().is_none_or(B::is_end_stream)
+    }
+
+    fn poll_next(&mut self, settings: &Settings, cx: &mut Context<'_>) -> Poll<()> {
+        match ready!(self.rest.as_mut().poll_next(|body| poll_bytes(body, cx))) {
+            Some(Ok(frame)) => {
+                self.length += length(&frame);
+                if frame.is_trailers() {
+                    self.rest.as_mut().discard();
+                }
+                self.frames.push_back(frame);
+            }
+            Some(Err(caught)) => {
+                self.rest.as_mut().discard();
+                self.failure = Some(settings.admit(caught));
+            }
+            None => {}
+        }
+        Poll::Ready(())
+    }
+
+    /// The data that has been read, but no more than the body said that it has.
+    pub(super) fn data(&self) -> Vec<u8> {
+        let mut data = Vec::new();
+        for frame in self.frames.iter().filter_map(Frame::data_ref) {
+            data.extend_from_slice(frame);
+        }
+        let said = self.hint.exact().and_then(|all| all.try_into().ok());
+        data.truncate(said.unwrap_or(usize::MAX));
+        data
+    }
+
+    pub(super) fn take_failure(&mut self) -> Option<Failure> {
+        self.failure.take()
+    }
+
+    fn poll_frame(&mut self, cx: &mut Context<'_>) -> Poll<Option<Polled>> {
+        if let Some(frame) = self.frames.pop_front() {
+            self.length -= length(&frame);
+            return Poll::Ready(Some(Ok(frame)));
+        }
+        if let Some(failure) = self.failure.take() {
+            return Poll::Ready(Some(Err(failure)));
+        }
+        let polled = self.rest.as_mut().poll_next(|body| poll_bytes(body, cx));
+        polled.map_err(|caught| match caught {
+            Caught::Error(error) => Failure::new(error),
+            Caught::Panic(unwind) => unwind.resume(),
+        })
+    }
+}
+
+type Polled = Result<Frame<Bytes>, Failure>;
+
+fn length(frame: &Frame<Bytes>) -> u64 {
+    frame.data_ref().map_or(0, |data| data.len() as u64)
+}
+
+/// No copy is made when the data is `Bytes` already.
+fn poll_bytes<B: Body>(
+    body: Pin<&mut B>,
+    cx: &mut Context<'_>,
+) -> Poll<Option<Result<Frame<Bytes>, B::Error>>> {
+    let to_bytes = |mut data: B::Data| data.copy_to_bytes(data.remaining());
+    body.poll_frame(cx).map_ok(|frame| frame.map_data(to_bytes))
+}
+
+impl<B: Body<Error: Into<BoxError> + 'static>> Body for Inner<B> {
+    type Data = Bytes;
+    type Error = Failure;
+
+    fn poll_frame(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Polled>> {
+        match self.project() {
+            Projected::Untouched { body } => poll_bytes(body, cx).map_err(Failure::new),
+            Projected::Buffered { body } => body.poll_frame(cx),
+        }
+    }
+
+    fn is_end_stream(&self) -> bool {
+        match self {
+            Self::Untouched { body } => body.is_end_stream(),
+            Self::Buffered { body } => {
+                let has_more = !body.frames.is_empty() || body.failure.is_some();
+                !has_more && body.rest.get().is_none_or(B::is_end_stream)
+            }
+        }
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        let body = match self {
+            Self::Untouched { body } => return body.size_hint(),
+            Self::Buffered { body } => body,
+        };
+        // A server frames the response by this, so reading must not make it more exact.
+        if body.hint.exact().is_none() || body.failure.is_some() {
+            return body.hint;
+        }
+        let rest = body.rest.get().map_or(0, |rest| rest.size_hint().lower());
+        SizeHint::with_exact(body.length.saturating_add(rest))
+    }
+}

@@ -1,0 +1,183 @@
+//! Wrapping and reporting the failure of a request.
+
+use std::any::{Any, TypeId};
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
+use http::HeaderMap;
+use tracing::Span;
+use tracing::span::Entered;
+
+use super::exchange::Exchange;
+use super::header::put_error_id;
+use super::mode::Mode;
+use super::request::RequestInfo;
+use crate::catch::contain;
+use crate::classify::would_choose_reset;
+use crate::error::{Context, Error, ErrorId, Name, Phase};
+use crate::history::Blame;
+use crate::layer::{Settings, Watcher};
+use crate::report::RequestFields;
+use crate::request;
+use crate::wrap::Failure;
+
+impl<M: Mode> Exchange<M> {
+    /// Wraps an `Err` or a panic.
+    pub(crate) fn wrap(&self, failure: Failure, phase: Phase) -> RequestFailure<'_, M> {
+        self.wrap_as(failure, phase, false)
+    }
+
+    /// Wraps a failure that came in a response or in trailers which the service made.
+    pub(crate) fn wrap_response(&self, failure: Failure, phase: Phase) -> RequestFailure<'_, M> {
+        self.wrap_as(failure, phase, true)
+    }
+
+    fn wrap_as(
+        &self,
+        failure: Failure,
+        phase: Phase,
+        came_in_response: bool,
+    ) -> RequestFailure<'_, M> {
+        // The request has its failure now, so no layer further out may take a note for the cause.
+        contain("a cause's Drop", || drop(request::take_cause()));
+        let context = Arc::new(RequestContext {
+            request: self.request.to_info(),
+            call: self.call.clone(),
+            code: OnceLock::new(),
+            operation: OnceLock::new(),
+            came_in_response,
+            users: self.context.clone(),
+        });
+        let frame = self.settings.frame(Name::OfRequest, Some(context.clone()));
+        RequestFailure {
+            _span: self.span.as_ref().map(Span::enter),
+            error: self.settings.wrap(failure, frame, phase),
+            settings: &self.settings,
+            context,
+            is_handled: false,
+        }
+    }
+
+    /// Reports a failure that no answer can tell the client of, under the code that it has or had.
+    pub(crate) fn abandon(&self, failure: Failure, phase: Phase, code: Option<M::Code>) -> Error {
+        let mut failure = self.wrap(failure, phase);
+        failure.answered_with(code, Blame::Server);
+        failure.report()
+    }
+
+    /// Reports a body's failure, and gives the error that makes the server abort the transfer.
+    pub(crate) fn abort(&self, failure: Failure, code: Option<M::Code>) -> Error {
+        let error = self.abandon(failure, Phase::Stream, code);
+        if would_choose_reset(&error) {
+            error.with_types_hidden()
+        } else {
+            error
+        }
+    }
+}
+
+impl<M: Mode> Watcher for Box<Exchange<M>> {
+    fn on_watch(&self) -> Option<&Settings> {
+        self.settings.report_cancelled.then_some(&self.settings)
+    }
+
+    fn cancel(self, failure: Failure) -> Error {
+        self.abandon(failure, Phase::Cancelled, M::CANCELLED)
+    }
+}
+
+/// A request's failure, between being wrapped and being reported.
+pub(crate) struct RequestFailure<'a, M: Mode> {
+    error: Error,
+    settings: &'a Settings,
+    context: Arc<RequestContext<M>>,
+    /// As in [`RequestFields`].
+    pub(crate) is_handled: bool,
+    _span: Option<Entered<'a>>,
+}
+
+impl<M: Mode> RequestFailure<'_, M> {
+    /// What the user's hook makes of the failure, if there is a hook and it doesn't panic.
+    pub(crate) fn classify<A>(&self, hook: Option<impl FnOnce(&Error) -> Option<A>>) -> Option<A> {
+        let hook = hook?;
+        contain("the classify hook", || hook(self))?
+    }
+
+    pub(crate) fn set_id(&mut self, id: ErrorId) {
+        self.error.set_id(id);
+    }
+
+    pub(crate) fn answered_with(&mut self, code: Option<M::Code>, blame: Blame) {
+        if let Some(code) = code {
+            self.context.code.get_or_init(|| code);
+        }
+        self.error.history_mut().answered_blame = Some(blame);
+    }
+
+    /// Adds the header of `error_id_header`, if the layer has one.
+    pub(crate) fn put_id(&self, headers: &mut HeaderMap) {
+        if let Some(name) = &self.settings.error_id_header {
+            put_error_id(headers, name, self.id());
+        }
+    }
+
+    pub(crate) fn report(self) -> Error {
+        let RequestContext {
+            request,
+            call,
+            code,
+            ..
+        } = &*self.context;
+        let fields = RequestFields {
+            is_handled: self.is_handled,
+            request_id: request.request_id(),
+            ..M::fields(request, call, code.get())
+        };
+        self.settings.policy.report(self.error, &fields)
+    }
+}
+
+impl<M: Mode> Deref for RequestFailure<'_, M> {
+    type Target = Error;
+
+    fn deref(&self) -> &Error {
+        &self.error
+    }
+}
+
+/// The context in the frame of a request's failure.
+struct RequestContext<M: Mode> {
+    operation: OnceLock<String>,
+    request: RequestInfo,
+    call: M::Call,
+    /// Set later than the rest, which the classify hook may use to choose it.
+    code: OnceLock<M::Code>,
+    came_in_response: bool,
+    /// The values of the layer's `context` hooks.
+    users: Option<Arc<dyn Context>>,
+}
+
+impl<M: Mode> Context for RequestContext<M> {
+    fn operation(&self) -> Option<&str> {
+        let name = || M::operation(&self.request, &self.call);
+        Some(self.operation.get_or_init(name))
+    }
+
+    fn came_in_response(&self) -> bool {
+        self.came_in_response
+    }
+
+    fn code(&self) -> Option<u16> {
+        self.code.get().copied().map(M::number)
+    }
+
+    fn get(&self, wanted: TypeId) -> Option<&dyn Any> {
+        if wanted == TypeId::of::<RequestInfo>() {
+            Some(&self.request)
+        } else if wanted == TypeId::of::<M::Code>() {
+            Some(self.code.get()?)
+        } else {
+            self.users.as_ref()?.get(wanted)
+        }
+    }
+}

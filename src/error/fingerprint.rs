@@ -1,0 +1,139 @@
+use std::fmt;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io;
+
+use super::cause::Cause;
+use super::chain::Borrowed;
+use super::context::Context;
+use super::frame::Frame;
+use super::inspect::briefly;
+use super::node::Error;
+use crate::catch::Panic;
+use crate::foreign::debug::{self, Part};
+use crate::foreign::{Link, downcast, tonic};
+
+/// How many of the causes count. It bounds the cost.
+const MAX_LINKS: usize = 8;
+
+/// What the repeats of one fault have in common, from [`Error::fingerprint`].
+///
+/// It prints as 16 hex digits.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Fingerprint(u64);
+
+impl Fingerprint {
+    pub(crate) fn hex(self) -> String {
+        format!("{:016x}", self.0)
+    }
+}
+
+impl fmt::Display for Fingerprint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.hex())
+    }
+}
+
+impl fmt::Debug for Fingerprint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Fingerprint({self})")
+    }
+}
+
+impl Error {
+    /// A value to group failures by. Repeats of one fault have the same, in every process of one
+    /// build.
+    ///
+    /// ```
+    /// let parse = |text: &str| wrap_error::wrap(|| text.parse::<u8>()).unwrap_err();
+    /// assert_eq!(parse("x").fingerprint(), parse("y").fingerprint());
+    /// assert_ne!(parse("x").fingerprint(), parse("256").fingerprint());
+    /// ```
+    ///
+    /// It is made from these, and from no text, path or id:
+    ///
+    /// - The place and the name of the innermost frame. So one `?` is one fault on every route.
+    /// - The names of the types and variants in the first 8 causes, at every depth, as a derived
+    ///   `Debug` prints them. `Db(PoolTimedOut)` differs from `Db(RowNotFound)`.
+    /// - The kind of an `io::Error`, and the code of a `Problem` or a `Status`.
+    /// - A panic's place, after [`install_panic_hook`](crate::install_panic_hook).
+    /// - The route or gRPC method and the status, if the failure came in a response and no `?` is
+    ///   known.
+    ///
+    /// # What counts as one fault
+    ///
+    /// Failures that differ only in their texts have one fingerprint, unless their lines differ.
+    /// Two bare `Status::internal("..")` in one method are one fault, for example.
+    ///
+    /// Numbers, `Some` and `None` don't count, since a client may choose them. Nor does anything
+    /// inside a string, a list, a set, a map or another `Error`, or after the first 128 values of
+    /// a `Debug`. A hand-written `Debug` that prints a capitalised word can pass for a name.
+    #[must_use]
+    pub fn fingerprint(&self) -> Fingerprint {
+        let mut hasher = DefaultHasher::new();
+        let place = self.place();
+        let code = place.context().and_then(Context::code);
+        (place.location(), place.operation(), code).hash(&mut hasher);
+        self.innermost_cause().digest().hash(&mut hasher);
+
+        // With no `?` in between, that is the frame of the layer that first saw the response.
+        let is_exact = |frame: &&Frame| !frame.is_shared && !frame.is_in_std();
+        let exact = self.frames_outermost_first().filter(is_exact).last();
+        if let Some(request) = exact.and_then(Frame::context) {
+            if request.came_in_response() {
+                (request.operation(), request.code()).hash(&mut hasher);
+            }
+        }
+        Fingerprint(hasher.finish())
+    }
+}
+
+impl Cause {
+    /// What the cause adds to a fingerprint.
+    pub(super) fn digest(&self) -> u64 {
+        #[cfg(feature = "http")]
+        let in_context = self.problem_in_context().map(|problem| problem as Link<'_>);
+        #[cfg(not(feature = "http"))]
+        let in_context = None;
+        let links = in_context.into_iter().chain(self.links());
+        self.digest
+            .unwrap_or_else(|| digest(links.map(Borrowed::Link)))
+    }
+}
+
+pub(super) fn digest<'a>(links: impl Iterator<Item = Borrowed<'a>>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    for link in links.take(MAX_LINKS) {
+        if !link
+            .link()
+            .is_some_and(|link| hash_known(link, &mut hasher))
+        {
+            briefly(|| {
+                debug::walk(&link, |part| {
+                    if let Part::Name(name) = part {
+                        name.hash(&mut hasher);
+                    }
+                });
+            });
+        }
+    }
+    hasher.finish()
+}
+
+/// Hashes the link if its type is one that we know more of than its `Debug` tells.
+fn hash_known(link: Link<'_>, hasher: &mut impl Hasher) -> bool {
+    #[cfg(feature = "http")]
+    if let Some(problem) = downcast::<crate::problem::Problem>(link) {
+        problem.status().hash(hasher);
+        return true;
+    }
+    if let Some(panic) = downcast::<Panic>(link) {
+        panic.location().hash(hasher);
+    } else if let Some(error) = downcast::<io::Error>(link) {
+        error.kind().hash(hasher);
+    } else if let Some(kind) = tonic::kind(link) {
+        kind.hash(hasher);
+    } else {
+        return false;
+    }
+    true
+}

@@ -1,0 +1,242 @@
+//! An error is a linked list. Each wrapper puts a node in front, and changes none behind it.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use tower::BoxError;
+
+use super::cause::Cause;
+use super::frame::Frame;
+use super::id::ErrorId;
+use super::phase::Phase;
+use crate::history::History;
+
+pub(crate) const MAX_FRAMES: usize = 64;
+
+/// A `Result` whose error is [`Error`] unless you name another.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure, with its cause and the wrappers that it passed.
+///
+/// It is one word wide and cheap to clone. A *cause* is any `Into<BoxError> + 'static`: a std
+/// error that is `Send + Sync`, a [`BoxError`], an [`anyhow::Error`], a `String` or a
+/// `&'static str`. With the `eyre` feature, an `eyre::Report` is searched as anyhow's is.
+///
+/// ```
+/// use std::num::ParseIntError;
+/// use wrap_error::Error;
+///
+/// let error = Error::new("x".parse::<u8>().unwrap_err());
+/// assert!(error.find::<ParseIntError>().is_some());
+/// assert_eq!(format!("{error}"), "operation failed");
+/// assert_eq!(format!("{error:#}"), "operation failed: invalid digit found in string");
+/// ```
+///
+/// # Printing
+///
+/// | Format | Gives |
+/// |---|---|
+/// | `{}` | one line that names the operation, with no text from the cause |
+/// | `{:#}` | that line, with the causes added |
+/// | `{:?}` | a report for a person: id, causes, frames and backtrace |
+///
+/// Control characters are escaped, and a cause whose text was already shown is left out. A cause
+/// with no source that says more under `{:#}`, as error-stack's does, is shown that way.
+///
+/// # Nesting
+///
+/// Wrapping an `Error` again adds a [`Frame`](crate::Frame) and keeps the [id](Self::id). That
+/// holds when it is the source of another error, and inside whatever forwards `source()`: a
+/// transparent variant, a box, an `Arc` or an `io::Error`. The other error is kept, and becomes
+/// the [`source`](std::error::Error::source).
+///
+/// # Limits
+///
+/// - A walk along the chain stops after 512 errors, so a cyclic `source()` ends.
+/// - 64 frames are kept: the innermost 63 and the outermost. The others are only counted, and
+///   their context is dropped. Past 64 frames, so is any error that you put around this one.
+/// - A report shows 32 causes, the last among them, and cuts each after 4 KiB. The cause itself
+///   stays whole.
+pub struct Error(pub(super) Arc<Node>);
+
+// A cause is only ever lent out by shared reference, as anyhow's is.
+impl UnwindSafe for Error {}
+impl RefUnwindSafe for Error {}
+
+pub(super) struct Node {
+    pub(super) state: State,
+    pub(super) frame: Option<Frame>,
+    /// What was wrapped, unless that was just `inner`. The last node always has one.
+    pub(super) cause: Option<Cause>,
+    /// The failure as it was before. If there is a cause, it is somewhere in that one's chain.
+    pub(super) inner: Option<Error>,
+    pub(super) role: Role,
+}
+
+/// What each node takes over from the one before.
+#[derive(Clone)]
+pub(super) struct State {
+    pub(super) id: ErrorId,
+    pub(super) phase: Phase,
+    pub(super) history: History,
+    /// How many frames there were, including those that aren't kept.
+    pub(super) frames: usize,
+    /// Errors that the user put around this one were dropped, at the limit of frames.
+    pub(super) lost_causes: bool,
+}
+
+pub(super) enum Role {
+    Ordinary,
+    /// The cause has to go back to its owner, so a clone is what the function makes.
+    Lent(fn(&Error) -> Error),
+    /// It stands for `inner` in a framework's hands, and a clone is a clone of that.
+    Proxy(Box<Proxy>),
+}
+
+pub(super) struct Proxy {
+    /// What `source()` gives in place of the cause.
+    pub(super) source: Option<BoxError>,
+    pub(super) on_drop: Option<fn(&Error)>,
+}
+
+impl Error {
+    /// Starts a failure, or continues `inner`. It needs a [frame](Self::push) before anybody sees it.
+    pub(crate) fn unframed(cause: Cause, inner: Option<Self>) -> Self {
+        let state = inner.as_ref().map(|inner| inner.0.state.clone());
+        Self(Arc::new(Node {
+            state: state.unwrap_or_else(|| State {
+                id: ErrorId::new(),
+                phase: Phase::Call,
+                history: History::default(),
+                frames: 0,
+                lost_causes: false,
+            }),
+            frame: None,
+            cause: Some(cause),
+            inner: inner.map(Self::without_empty_node),
+            role: Role::Ordinary,
+        }))
+    }
+
+    /// Adds the outermost frame.
+    pub(crate) fn push(mut self, frame: Frame, phase: Phase) -> Self {
+        if self.0.frame.is_some() {
+            self = self.behind();
+        }
+        let node = self.node_mut();
+        node.frame = Some(frame);
+        node.state.frames = node.state.frames.saturating_add(1);
+        node.state.phase = node.state.phase.then(phase);
+        // Past the limit, the new frame takes the place of the one before.
+        while let Some(spare) = node
+            .inner
+            .take_if(|inner| inner.0.state.frames > MAX_FRAMES)
+        {
+            node.inner.clone_from(&spare.0.inner);
+        }
+        self
+    }
+
+    pub(crate) fn history(&self) -> &History {
+        &self.0.state.history
+    }
+
+    pub(crate) fn history_mut(&mut self) -> &mut History {
+        &mut self.node_mut().state.history
+    }
+
+    /// Gives a new failure the id that a client has been told.
+    pub(crate) fn set_id(&mut self, id: ErrorId) {
+        self.node_mut().state.id = id;
+    }
+
+    pub(crate) fn set_lost_causes(&mut self) {
+        self.node_mut().state.lost_causes = true;
+    }
+
+    /// The frame that was just added, unless a clone shares it.
+    pub(crate) fn newest_frame_mut(&mut self) -> Option<&mut Frame> {
+        Arc::get_mut(&mut self.0)?.frame.as_mut()
+    }
+
+    /// The first node, or a new one in front of it if a clone would see the change.
+    fn node_mut(&mut self) -> &mut Node {
+        if Arc::strong_count(&self.0) > 1 || matches!(self.0.role, Role::Proxy(_)) {
+            *self = Self(Arc::clone(&self.0)).behind();
+        }
+        Arc::get_mut(&mut self.0).expect("no clone shares the node, and no `Weak` is ever made")
+    }
+
+    /// The same failure, behind a node that adds nothing to it yet.
+    fn behind(self) -> Self {
+        Self(Arc::new(Node {
+            state: self.0.state.clone(),
+            frame: None,
+            cause: None,
+            inner: Some(self.without_empty_node()),
+            role: Role::Ordinary,
+        }))
+    }
+
+    fn without_empty_node(self) -> Self {
+        match &self.0.inner {
+            Some(inner) if self.0.frame.is_none() && self.0.cause.is_none() => inner.clone(),
+            _ => self,
+        }
+    }
+
+    /// A proxy whose `source()` is `source`, or that calls `on_drop`. No clone delays that.
+    pub(crate) fn into_proxy(self, source: Option<BoxError>, on_drop: Option<fn(&Self)>) -> Self {
+        Self(Arc::new(Node {
+            state: self.0.state.clone(),
+            frame: None,
+            cause: None,
+            inner: Some(self.clone()),
+            role: Role::Proxy(Box::new(Proxy { source, on_drop })),
+        }))
+    }
+
+    /// Shows `show` an error whose cause comes back afterwards. Its clones are made by `copy`.
+    pub(super) fn lend_with(mut self, copy: fn(&Self) -> Self, show: impl FnOnce(&Self)) -> Cause {
+        self.node_mut().role = Role::Lent(copy);
+        show(&self);
+        let cause = Arc::get_mut(&mut self.0).and_then(|node| node.cause.take());
+        cause.expect("a lent error has a cause of its own, which no clone shares")
+    }
+
+    /// The same failure with another cause in place of the first node's.
+    pub(super) fn with_cause(&self, cause: Cause) -> Self {
+        Self(Arc::new(Node {
+            state: self.0.state.clone(),
+            frame: self.0.frame.clone(),
+            cause: Some(cause),
+            inner: self.0.inner.clone(),
+            role: Role::Ordinary,
+        }))
+    }
+
+    /// This error and each earlier state of it.
+    pub(super) fn nodes(&self) -> impl Iterator<Item = &Node> {
+        std::iter::successors(Some(&*self.0), |node| Some(&*node.inner.as_ref()?.0))
+    }
+}
+
+impl Clone for Error {
+    fn clone(&self) -> Self {
+        match (&self.0.role, &self.0.inner) {
+            (Role::Lent(copy), _) => copy(self),
+            (Role::Proxy(_), Some(inner)) => inner.clone(),
+            _ => Self(Arc::clone(&self.0)),
+        }
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if let (Role::Proxy(proxy), Some(inner)) = (&self.role, &self.inner) {
+            if let Some(on_drop) = proxy.on_drop {
+                on_drop(inner);
+            }
+        }
+    }
+}

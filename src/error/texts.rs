@@ -1,0 +1,96 @@
+//! The texts of a chain of errors: bounded, filtered, and with none shown twice.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use tower::BoxError;
+
+use super::chain::Borrowed;
+use crate::text::Filter;
+
+const MAX_TEXTS: usize = 32;
+
+/// Outermost first. It prints as `: first: second`.
+pub(crate) struct Texts {
+    pub(crate) list: Vec<String>,
+    /// Whether it is safe to let others walk and print the chain: it ends, and each of its errors
+    /// prints just what we show of it.
+    pub(crate) is_faithful: bool,
+}
+
+impl Texts {
+    pub(super) fn new() -> Self {
+        Self {
+            list: Vec::new(),
+            is_faithful: true,
+        }
+    }
+
+    /// Adds the text of each link, unless that is `headline`.
+    ///
+    /// That is what the error of ours beneath these links prints, if there is one. A transparent
+    /// wrapper prints the same, and neither has anything to add to the frames.
+    pub(super) fn add<'a>(
+        &mut self,
+        links: impl Iterator<Item = Borrowed<'a>>,
+        headline: Option<&str>,
+        filter: Filter<'_>,
+    ) {
+        let mut links = links.peekable();
+        while let Some(link) = links.next() {
+            let (mut text, as_it_prints) = link.text(headline.is_none() && links.peek().is_none());
+            self.is_faithful &= as_it_prints;
+            if headline == Some(&text) {
+                continue;
+            }
+            if let Cow::Owned(line) = filter.line(&text) {
+                self.is_faithful = false;
+                text = line;
+            }
+            if !text.is_empty() && !self.list.iter().any(|shown| quotes(shown, &text)) {
+                // The last place goes to the deepest cause, which tends to say the most.
+                self.list.truncate(MAX_TEXTS - 1);
+                self.list.push(text);
+            }
+        }
+    }
+}
+
+impl fmt::Display for Texts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.list.iter().try_for_each(|text| write!(f, ": {text}"))
+    }
+}
+
+/// Whether `outer` has all of `inner`, and not merely as part of a longer word or number.
+fn quotes(outer: &str, inner: &str) -> bool {
+    outer.match_indices(inner).any(|(start, _)| {
+        !outer[..start].ends_with(char::is_alphanumeric)
+            && !outer[start + inner.len()..].starts_with(char::is_alphanumeric)
+    })
+}
+
+/// A chain of errors that has the texts of another, and nothing else of it.
+#[derive(thiserror::Error)]
+#[error("{text}")]
+pub(crate) struct TextChain {
+    text: String,
+    source: Option<BoxError>,
+}
+
+impl TextChain {
+    /// One link for each text, or an empty one if there is none, and beneath them `last`.
+    pub(crate) fn boxed(mut texts: Vec<String>, last: Option<BoxError>) -> BoxError {
+        let link = |source, text| Box::new(Self { text, source }) as BoxError;
+        let deepest = link(last, texts.pop().unwrap_or_default());
+        let above = texts.into_iter().rev();
+        above.fold(deepest, |source, text| link(Some(source), text))
+    }
+}
+
+/// Sentry takes the first word for the exception's type.
+impl fmt::Debug for TextChain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Failure").field(&self.text).finish()
+    }
+}

@@ -1,0 +1,54 @@
+use std::fmt;
+use std::sync::Arc;
+
+use tracing_error::SpanTrace;
+
+use crate::catch::contain;
+use crate::text::Printed;
+
+/// The spans that were open at one moment. It keeps them open, so print it soon.
+pub(crate) struct OpenSpans(Option<SpanTrace>);
+
+impl OpenSpans {
+    pub(crate) fn capture() -> Self {
+        Self(contain("the tracing subscriber", SpanTrace::capture))
+    }
+
+    /// As in `load{id=7}; request{user="ann"}`, innermost first. That needs an `ErrorLayer`.
+    pub(crate) fn print(&self) -> Option<Arc<str>> {
+        let printed = contain("the tracing subscriber", || Printed::of(self))?;
+        (!printed.text.is_empty()).then(|| printed.text.into())
+    }
+}
+
+impl fmt::Display for OpenSpans {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (mut result, mut separator) = (Ok(()), "");
+        if let Some(spans) = &self.0 {
+            spans.with_spans(|span, fields| {
+                result = write!(f, "{separator}{}", span.name());
+                if result.is_ok() && !fields.is_empty() {
+                    result = write!(f, "{{{}}}", WithoutColors(fields));
+                }
+                separator = "; ";
+                result.is_ok()
+            });
+        }
+        result
+    }
+}
+
+/// `ErrorLayer` shares its text of the fields with a `fmt` layer. That one's colours would come
+/// between a secret's name and its value, where scrubbing looks for `=`.
+struct WithoutColors<'a>(&'a str);
+
+impl fmt::Display for WithoutColors<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut pieces = self.0.split("\u{1b}[");
+        f.write_str(pieces.next().unwrap_or_default())?;
+        pieces.try_for_each(|piece| {
+            let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+            f.write_str(rest.strip_prefix('m').unwrap_or(piece))
+        })
+    }
+}

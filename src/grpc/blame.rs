@@ -1,0 +1,57 @@
+//! The failures whose code blames the server, but which the call shows to be the client's.
+//!
+//! An upstream sends the same codes and words, so each rule asks for more than those.
+
+use std::error::Error as _;
+use std::hash::{DefaultHasher, Hasher};
+
+use tonic::Status;
+
+use super::mode::Grpc;
+use super::origin::Answered;
+use super::upload;
+use crate::answer::Exchange;
+use crate::error::Error;
+use crate::foreign::tonic::{BuiltIn, is_upstreams};
+use crate::history::Blame;
+
+/// Stands for the name of an encoding. The name itself would keep the connection's buffer alive.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Encoding(u64);
+
+impl Encoding {
+    pub(super) fn new(name: impl AsRef<[u8]>) -> Self {
+        let mut hasher = DefaultHasher::new();
+        hasher.write(name.as_ref());
+        Self(hasher.finish())
+    }
+}
+
+pub(super) fn of_status(exchange: &Exchange<Grpc>, status: &Status, error: &Error) -> Blame {
+    if upload::failed_with(exchange, status) && !is_upstreams(status) && !error.is_panic() {
+        return Blame::Client;
+    }
+    let of_inner_layer =
+        Answered::of(status).and_then(|inner| inner.error.history().answered_blame);
+    of_inner_layer.unwrap_or_else(|| Blame::of_grpc(status.code(), error))
+}
+
+/// Whether tonic's server refused the request with this status before it called a handler.
+pub(super) fn is_refused(exchange: &Exchange<Grpc>, status: &Status) -> bool {
+    match BuiltIn::of(status).filter(|_| !is_upstreams(status)) {
+        Some(BuiltIn::UnknownMethod | BuiltIn::MalformedRequest) => true,
+        // tonic's client says the same of an upstream's reply, so it must be the request's encoding.
+        Some(BuiltIn::UnknownEncoding) => {
+            let quoted = status.message().split('`').nth(1).map(Encoding::new);
+            quoted.is_some() && quoted == exchange.call.encoding
+        }
+        _ => false,
+    }
+}
+
+/// Whether the status is how tonic's routes and its generated servers answer a method that they lack.
+pub(super) fn is_unknown_method(status: &Status) -> bool {
+    BuiltIn::of(status) == Some(BuiltIn::UnknownMethod)
+        && status.source().is_none()
+        && !is_upstreams(status)
+}

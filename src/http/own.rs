@@ -1,0 +1,130 @@
+//! Error responses that the inner service wrote itself.
+
+use std::fmt;
+
+use bytes::Bytes;
+use http::StatusCode;
+use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
+use http::response::Parts;
+use http_body::SizeHint;
+
+use super::carried::{self, Writer};
+use super::mode::Http;
+use super::send::{answered_with, report, send};
+use crate::answer::{Exchange, MAX_TEXT};
+use crate::error::{Error, Phase};
+use crate::foreign::http::is_failure;
+use crate::problem::Problem;
+use crate::request;
+use crate::wrap::Failure;
+
+#[derive(Debug, thiserror::Error)]
+struct ErrorResponse {
+    status: StatusCode,
+    text: String,
+    /// The error that the response carried, or else the request's noted cause.
+    source: Option<Error>,
+}
+
+impl fmt::Display for ErrorResponse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the service answered {}", self.status)?;
+        if !self.text.is_empty() {
+            write!(f, ": {}", self.text)?;
+        }
+        Ok(())
+    }
+}
+
+/// The failure of a response with that text, which is empty if it wasn't read.
+fn failure_of(head: &mut Parts, text: &str) -> Failure {
+    Failure::new(ErrorResponse {
+        status: head.status,
+        text: text.to_owned(),
+        source: carried::take(&mut head.extensions).or_else(request::take_cause),
+    })
+}
+
+/// Whether the body is short, and not compressed.
+pub(super) fn is_readable(head: &Parts, length: Option<u64>) -> bool {
+    length
+        .is_some_and(|n| n == 0 || (n <= MAX_TEXT && !head.headers.contains_key(CONTENT_ENCODING)))
+}
+
+/// Whether the response is an error that is empty, or is a short plain text.
+pub(super) fn is_plain(head: &Parts, length: Option<u64>) -> bool {
+    let is_text = is_plain_text(head) && !head.headers.contains_key(CONTENT_ENCODING);
+    let is_empty = length == Some(0) && !is_stripped(head, 0);
+    is_failure(head.status) && (is_empty || (is_text && is_readable(head, length)))
+}
+
+/// Whether the body may be a short plain text or JSON.
+pub(super) fn is_worth_a_look(head: &Parts, size: &SizeHint) -> bool {
+    let is_json = |name: &[u8]| {
+        let end = name.rsplit(|byte| b"/+".contains(byte)).next();
+        end.is_some_and(|end| end.eq_ignore_ascii_case(b"json"))
+    };
+    (is_plain_text(head) || is_json(media_type(head)))
+        && !head.headers.contains_key(CONTENT_ENCODING)
+        && size.lower() <= MAX_TEXT
+        && size.upper() != Some(0)
+}
+
+fn is_plain_text(head: &Parts) -> bool {
+    media_type(head).eq_ignore_ascii_case(b"text/plain")
+}
+
+fn media_type(head: &Parts) -> &[u8] {
+    let value = head.headers.get(CONTENT_TYPE);
+    let name = value.and_then(|value| value.as_bytes().split(|&byte| byte == b';').next());
+    name.unwrap_or_default().trim_ascii()
+}
+
+/// Whether the response is to a HEAD request, and a router further in has removed its body.
+fn is_stripped(head: &Parts, length: usize) -> bool {
+    length == 0
+        && head
+            .headers
+            .get(CONTENT_LENGTH)
+            .is_some_and(|declared| declared != "0")
+}
+
+/// Puts a problem in the place of a body that has been read.
+pub(super) fn replace(exchange: &Exchange<Http>, head: &mut Parts, body: &[u8]) -> Bytes {
+    let stripped = is_stripped(head, body.len());
+    let is_text = is_plain_text(head) || std::str::from_utf8(body).is_ok();
+    let text = String::from_utf8_lossy(if is_text { body } else { &[] });
+    let body = replace_text(exchange, head, &text);
+    if stripped {
+        // Without the text, the length that GET would have is unknown.
+        head.headers.remove(CONTENT_LENGTH);
+    }
+    body
+}
+
+/// Puts a problem in the place of a body with that text, which is empty if it wasn't read.
+pub(super) fn replace_text(exchange: &Exchange<Http>, head: &mut Parts, text: &str) -> Bytes {
+    let failure = exchange.wrap_response(failure_of(head, text), Phase::Call);
+    send(
+        exchange,
+        failure,
+        &Problem::quoting(head.status, text),
+        head,
+    )
+}
+
+/// Reports a response that carries no error, and leaves it as it is. `body` is empty if unread.
+pub(super) fn report_as_it_is(
+    exchange: &Exchange<Http>,
+    head: &mut Parts,
+    body: &[u8],
+) -> StatusCode {
+    let text = String::from_utf8_lossy(body);
+    // With no text, the status would only repeat a field of the event.
+    let noted = text.is_empty().then(request::take_cause).flatten();
+    let failure = noted.map_or_else(|| failure_of(head, &text), Failure::Ours);
+    let mut failure = exchange.wrap_response(failure, Phase::Call);
+    answered_with(&mut failure, head.status);
+    report(failure, head, Writer::Service);
+    head.status
+}

@@ -1,0 +1,195 @@
+use std::borrow::Cow;
+use std::fmt;
+use std::panic::Location;
+
+use http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
+use serde_json::Value;
+
+use crate::foreign::http::{frames_the_answer, is_failure};
+
+/// The members that a document has of its own.
+const RESERVED: [&str; 5] = ["type", "title", "status", "detail", "error_id"];
+
+/// An answer that a client is meant to read: an RFC 9457 problem document, or over gRPC a status.
+///
+/// Fail with one, or return one from [`classify`](crate::WrapErrorLayer::classify). All that you
+/// put in it is public. The answer also gets the error id.
+///
+/// ```
+/// use http::StatusCode;
+/// use wrap_error::http::Problem;
+///
+/// let problem = Problem::new(StatusCode::CONFLICT)
+///     .type_uri("/problems/out-of-stock")
+///     .title("Out of stock")
+///     .detail("Only 2 are left.")
+///     .extension("available", 2);
+/// assert_eq!(problem.to_string(), "409 Out of stock: Only 2 are left.");
+/// ```
+#[derive(Clone, Debug, thiserror::Error)]
+#[must_use]
+pub struct Problem {
+    status: StatusCode,
+    title: Option<Cow<'static, str>>,
+    detail: Option<Cow<'static, str>>,
+    type_uri: Option<Cow<'static, str>>,
+    extensions: Vec<(Cow<'static, str>, Value)>,
+    // Boxed, to keep a `Result` of a problem below clippy's `result_large_err`.
+    headers: Option<Box<HeaderMap>>,
+    pub(crate) location: &'static Location<'static>,
+}
+
+impl Problem {
+    /// A problem with a 4xx or 5xx status.
+    ///
+    /// Any other would tell the client that nothing failed. It is answered with 500, and the
+    /// problem's text in the log says why.
+    #[track_caller]
+    pub fn new(status: StatusCode) -> Self {
+        Self {
+            status,
+            title: None,
+            detail: None,
+            type_uri: None,
+            extensions: Vec::new(),
+            headers: None,
+            location: Location::caller(),
+        }
+    }
+
+    /// Explains this occurrence, to help the client put it right.
+    pub fn detail(mut self, detail: impl Into<Cow<'static, str>>) -> Self {
+        self.detail = Some(detail.into());
+        self
+    }
+
+    /// Sums up the kind of problem. The default is the status's phrase.
+    pub fn title(mut self, title: impl Into<Cow<'static, str>>) -> Self {
+        self.title = Some(title.into());
+        self
+    }
+
+    /// Identifies the kind of problem: the document's `type`, a URI reference.
+    pub fn type_uri(mut self, uri: impl Into<Cow<'static, str>>) -> Self {
+        self.type_uri = Some(uri.into());
+        self
+    }
+
+    /// Adds a member, or replaces the one added under that name.
+    ///
+    /// `type`, `title`, `status`, `detail` and `error_id` are taken: they get the prefix `ext_`.
+    pub fn extension(
+        mut self,
+        name: impl Into<Cow<'static, str>>,
+        value: impl Into<Value>,
+    ) -> Self {
+        let mut name = name.into();
+        if RESERVED.contains(&&*name) {
+            name = format!("ext_{name}").into();
+        }
+        self.extensions.retain(|(other, _)| *other != name);
+        self.extensions.push((name, value.into()));
+        self
+    }
+
+    /// Adds a header, which goes out as metadata over gRPC. A name may be added more than once.
+    ///
+    /// Those that frame the answer are never sent: `content-type`, `content-length`,
+    /// `content-encoding`, `transfer-encoding`, `te`, `trailer` and `grpc-*`. The problem's text in
+    /// the log says so. gRPC also leaves out the headers of a connection, and values that metadata
+    /// can't hold.
+    ///
+    /// ```
+    /// use http::{HeaderValue, StatusCode, header::RETRY_AFTER};
+    /// use wrap_error::http::Problem;
+    ///
+    /// let problem = Problem::new(StatusCode::TOO_MANY_REQUESTS).header(RETRY_AFTER, HeaderValue::from(30));
+    /// ```
+    pub fn header(mut self, name: HeaderName, value: HeaderValue) -> Self {
+        self.headers.get_or_insert_default().append(name, value);
+        self
+    }
+
+    /// The status that the client gets.
+    #[must_use]
+    pub fn status(&self) -> StatusCode {
+        if is_failure(self.status) {
+            self.status
+        } else {
+            StatusCode::INTERNAL_SERVER_ERROR
+        }
+    }
+
+    /// The [title](Self::title), or its default.
+    #[must_use]
+    pub fn get_title(&self) -> &str {
+        let title = self.title.as_deref();
+        title
+            .or_else(|| self.status().canonical_reason())
+            .unwrap_or("Error")
+    }
+
+    /// The [detail](Self::detail).
+    #[must_use]
+    pub fn get_detail(&self) -> Option<&str> {
+        self.detail.as_deref()
+    }
+
+    /// The [type](Self::type_uri).
+    #[must_use]
+    pub fn get_type_uri(&self) -> Option<&str> {
+        self.type_uri.as_deref()
+    }
+
+    /// The [added members](Self::extension), in the order of their adding.
+    pub fn extensions(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.extensions.iter().map(|(name, value)| (&**name, value))
+    }
+
+    pub(crate) fn has_own_title(&self) -> bool {
+        self.title.is_some()
+    }
+
+    /// The [added headers](Self::header) that may be sent.
+    pub(crate) fn headers(&self) -> impl Iterator<Item = (&HeaderName, &HeaderValue)> {
+        let all = self.headers.iter().flat_map(|headers| headers.iter());
+        all.filter(|(name, _)| !frames_the_answer(name))
+    }
+
+    pub(crate) fn with_status(self, status: StatusCode) -> Self {
+        Self { status, ..self }
+    }
+
+    /// The problem for a status and a text. A 5xx's text is about the server, and stays there.
+    pub(crate) fn quoting(status: StatusCode, text: &str) -> Self {
+        let problem = Self::new(status);
+        if status.is_client_error() && !text.is_empty() {
+            problem.detail(text.to_owned())
+        } else {
+            problem
+        }
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for part in [self.status().as_str(), " ", self.get_title()] {
+            f.write_str(part)?;
+        }
+        if !is_failure(self.status) {
+            write!(
+                f,
+                " (a problem can't have the status {})",
+                self.status.as_str()
+            )?;
+        }
+        if let Some(headers) = &self.headers {
+            for name in headers.keys().filter(|name| frames_the_answer(name)) {
+                write!(f, " (a problem can't set {name})")?;
+            }
+        }
+        self.detail
+            .iter()
+            .try_for_each(|detail| write!(f, ": {detail}"))
+    }
+}

@@ -1,0 +1,8 @@
+//! Takes the place of `counters` when neither `metrics` feature is on.
+
+use super::event::RequestFields;
+use crate::error::Error;
+
+pub(super) fn count_failure(_: &mut Error, _: &RequestFields<'_>) {}
+
+pub(crate) fn count_function_failure(_: &'static str) {}

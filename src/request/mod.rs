@@ -1,0 +1,26 @@
+//! What belongs to the request in progress, for code that has no way to return it to the layer.
+//!
+//! A layer opens a [`Scope`] around each call and poll. The code inside leaves two kinds of thing:
+//!
+//! - *Notes* last as long as the request: its cause, and the lines that its errors came from.
+//! - *Signals* last for one poll: the source of a gRPC status, a cancellation, or a panic.
+//!
+//! Outside any scope, leaving one does nothing.
+
+mod likeness;
+mod lines;
+mod notes;
+mod panic;
+mod scope;
+mod signals;
+
+pub use lines::Lines;
+pub(crate) use lines::{Line, Trace};
+pub(crate) use notes::{
+    Notes, has_cause, note_cause, note_line, take_cause, with_lines, with_own_lines,
+};
+pub(crate) use panic::{panic_spans, signal_panic};
+pub(crate) use scope::{Scope, is_in_scope};
+pub(crate) use signals::{
+    StatusSource, signal_cancellation, signal_status, take_cancellation, take_statuses,
+};

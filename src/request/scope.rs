@@ -1,0 +1,89 @@
+//! The stretch of a thread's time in which a layer works on one request.
+
+use std::cell::RefCell;
+
+use super::notes::Notes;
+use crate::catch::{Redacting, contain};
+use crate::text::Redact;
+
+thread_local! {
+    /// The innermost scope. Those outside it wait on the stack, each in the `Scope` that hides it.
+    static CURRENT: RefCell<Option<Current>> = const { RefCell::new(None) };
+}
+
+pub(super) struct Current {
+    pub(super) notes: Notes,
+    pub(super) catches_panics: bool,
+}
+
+/// While this lives, notes and signals go to one request. When it drops, those that nobody took
+/// pass to the scope outside it.
+pub(crate) struct Scope {
+    outer: Option<Current>,
+    redacting: Redacting,
+}
+
+impl Scope {
+    #[inline]
+    pub(crate) fn enter(notes: Notes, catches_panics: bool, redact: Option<&Redact>) -> Self {
+        let current = Current {
+            notes,
+            catches_panics,
+        };
+        Self {
+            outer: replace(Some(current)),
+            redacting: Redacting::with(redact),
+        }
+    }
+
+    /// Ends the scope, and gives the notes for the request's next poll.
+    #[inline]
+    #[allow(clippy::unused_self, reason = "its drop ends the scope")]
+    pub(crate) fn pause(self) -> Notes {
+        with_current(|current| current.notes.take_without_signals()).unwrap_or_default()
+    }
+
+    /// The same with the signals too, for a failure that is reported only in a later poll.
+    #[allow(clippy::unused_self, reason = "its drop ends the scope")]
+    pub(crate) fn postpone(self) -> Notes {
+        with_current(|current| std::mem::take(&mut current.notes)).unwrap_or_default()
+    }
+
+    #[cold]
+    fn pass_on(&self, mut notes: Notes) {
+        if let (Some(signals), Some(redact)) = (&mut notes.signals, self.redacting.hook()) {
+            signals.redact_panic(redact);
+        }
+        contain("a cause's Drop", || notes.pass_on());
+    }
+}
+
+impl Drop for Scope {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(own) = replace(self.outer.take()).filter(|own| !own.notes.is_empty()) {
+            self.pass_on(own.notes);
+        }
+    }
+}
+
+#[inline]
+fn replace(current: Option<Current>) -> Option<Current> {
+    CURRENT.try_with(|cell| cell.replace(current)).ok()?
+}
+
+/// Runs `run` on the innermost scope, if there is one.
+///
+/// `run` must not call the user's code, which may leave a note. So it drops no error either: it
+/// returns what it replaces.
+#[inline]
+pub(super) fn with_current<R>(run: impl FnOnce(&mut Current) -> R) -> Option<R> {
+    let run = |cell: &RefCell<Option<Current>>| cell.try_borrow_mut().ok()?.as_mut().map(run);
+    CURRENT.try_with(run).ok()?
+}
+
+/// Whether a layer is there to take a note.
+#[inline]
+pub(crate) fn is_in_scope() -> bool {
+    with_current(|_| ()).is_some()
+}

@@ -1,0 +1,73 @@
+//! One line of bounded length, with no control characters and no secrets.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::printed::{CUT, MAX_READ, MAX_SHOWN, cut};
+use super::url;
+
+/// The end of a text that was too long to read may be half a secret, which `redact` can't know.
+const TORN_END: usize = 1024;
+
+/// A user's `redact` hook, guarded so that it never unwinds.
+pub(crate) type Redact = Arc<dyn Fn(&str) -> String + Send + Sync>;
+
+/// Who will read a text, which decides what is taken out of it.
+#[derive(Clone, Copy)]
+pub(crate) enum Filter<'a> {
+    /// Nobody yet. The text stays as it is, so that `redact` can still recognise it later.
+    None,
+    /// The program, which gets an error's secrets too.
+    Caller,
+    /// A subscriber, which gets no secret that we recognise, nor what the hook removes.
+    Log(Option<&'a Redact>),
+}
+
+impl Filter<'_> {
+    /// The text as one line. It is borrowed only if nothing had to change, and no hook saw it.
+    pub(crate) fn line(self, text: &str) -> Cow<'_, str> {
+        let is_torn = text.len() > MAX_READ;
+        let text = match self {
+            Self::None => return Cow::Borrowed(text),
+            Self::Caller => Cow::Borrowed(text),
+            Self::Log(redact) => without_secrets(cut(text, MAX_READ), is_torn, redact),
+        };
+        let is_cut = is_torn || text.len() > MAX_SHOWN;
+        if !is_cut && !text.contains(breaks_lines) {
+            return text;
+        }
+        let mut line = escape(cut(&text, MAX_SHOWN));
+        if is_cut {
+            line.push_str(CUT);
+        }
+        line.into()
+    }
+}
+
+fn without_secrets<'a>(text: &'a str, is_torn: bool, redact: Option<&Redact>) -> Cow<'a, str> {
+    let text = redact.map_or(Cow::Borrowed(text), |redact| {
+        let mut redacted = redact(text);
+        if is_torn {
+            redacted.truncate(cut(&redacted, redacted.len().saturating_sub(TORN_END)).len());
+        }
+        Cow::Owned(redacted)
+    });
+    url::scrub(&text).map_or(text, Cow::Owned)
+}
+
+/// U+2028 and U+2029 are no control characters, but some viewers break lines at them.
+fn breaks_lines(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}' | '\u{2029}')
+}
+
+fn escape(text: &str) -> String {
+    let mut line = String::with_capacity(text.len() + CUT.len());
+    for c in text.chars() {
+        if breaks_lines(c) {
+            line.extend(c.escape_default());
+        } else {
+            line.push(c);
+        }
+    }
+    line
+}

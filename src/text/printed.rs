@@ -1,0 +1,73 @@
+//! Printing a value that may have megabytes to say.
+
+use std::fmt::{self, Write};
+
+/// The most bytes of any one text that a report shows.
+pub(super) const MAX_SHOWN: usize = 4096;
+/// More is read than shown, so that a secret is still whole when it is looked for.
+pub(super) const MAX_READ: usize = 4 * MAX_SHOWN;
+pub(super) const CUT: &str = "... (cut)";
+
+/// The longest prefix of `text` that has at most `max` bytes.
+pub(crate) fn cut(text: &str, max: usize) -> &str {
+    let mut end = max.min(text.len());
+    while !text.is_char_boundary(end) {
+        end -= 1;
+    }
+    &text[..end]
+}
+
+/// The start of what a value prints.
+pub(crate) struct Printed {
+    pub(crate) text: String,
+    /// The value's `Display` came to its end, and didn't fail.
+    pub(crate) whole: bool,
+    max: usize,
+}
+
+impl Printed {
+    /// As much as a `Filter` looks at, and a character more by which it knows of the rest.
+    pub(crate) fn of(value: impl fmt::Display) -> Self {
+        let mut read = Self::start_of(value, MAX_READ + 4);
+        if !read.whole && read.text.len() <= MAX_READ {
+            read.text.push_str(CUT);
+        }
+        read
+    }
+
+    /// At most `max` bytes.
+    pub(crate) fn start_of(value: impl fmt::Display, max: usize) -> Self {
+        let mut read = Self {
+            text: String::with_capacity(max.min(96)),
+            whole: true,
+            max,
+        };
+        read.whole &= write!(read, "{value}").is_ok();
+        read
+    }
+}
+
+impl Write for Printed {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        if self.whole {
+            let room = self.max - self.text.len();
+            self.text.push_str(cut(text, room));
+            self.whole = text.len() <= room;
+        }
+        // Failing makes a `Display` with megabytes still to write give up.
+        if self.whole { Ok(()) } else { Err(fmt::Error) }
+    }
+}
+
+/// Whether the value prints more than `length` bytes.
+pub(crate) fn is_longer(value: fmt::Arguments<'_>, length: usize) -> bool {
+    struct Room(usize);
+
+    impl Write for Room {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            self.0 = self.0.checked_sub(text.len()).ok_or(fmt::Error)?;
+            Ok(())
+        }
+    }
+    Room(length).write_fmt(value).is_err()
+}

@@ -1,0 +1,29 @@
+//! Wrapping with no wrapper around the code.
+
+use std::panic::Location;
+
+use tower::BoxError;
+
+use super::failure::Failure;
+use super::make::wrap;
+use crate::error::{Error, Frame, Name, Phase};
+
+impl Error {
+    /// Wraps `cause`, with a frame named `operation` at the caller's line.
+    ///
+    /// On a `Result`, use [`wrap_error`](crate::prelude::WrapResult::wrap_error).
+    /// `.map_err(Error::new)` compiles too, but then the caller is a function in `core`.
+    #[cold]
+    #[track_caller]
+    pub fn new(cause: impl Into<BoxError> + 'static) -> Self {
+        // The caller may be an `into_response` that all of a service's faults pass.
+        let frame = Frame::new(Name::BY_HAND, Location::caller()).shared(true);
+        wrap(Failure::new(cause), frame, Phase::Call)
+    }
+
+    /// Wraps a failure at the very line that failed.
+    #[cold]
+    pub(crate) fn at(failure: Failure, location: &'static Location<'static>) -> Self {
+        wrap(failure, Frame::new(Name::BY_HAND, location), Phase::Call)
+    }
+}

@@ -1,0 +1,69 @@
+//! From a failure to an error.
+
+use super::failure::Failure;
+use crate::catch::{Panic, capture_backtrace, contain};
+use crate::error::{Cause, Error, Frame, MAX_FRAMES, Phase};
+use crate::foreign::tonic;
+use crate::foreign::tracing_error::OpenSpans;
+use crate::request::{self, Lines, Trace};
+
+/// Starts an error, or continues the one that `failure` is or holds.
+pub(crate) fn wrap(failure: Failure, frame: Frame, phase: Phase) -> Error {
+    wrap_without_frame(failure).push(frame, phase)
+}
+
+/// The same, but the caller has to add a frame before anybody sees the error.
+pub(crate) fn wrap_without_frame(failure: Failure) -> Error {
+    let (mut cause, wants_backtrace) = match failure {
+        Failure::Ours(error) => return error,
+        Failure::Other(error) => (Cause::new(error), true),
+        Failure::Refusal(refusal) => {
+            let cause = Cause::with_answer(refusal.answer, refusal.reason);
+            (cause, refusal.wants_backtrace)
+        }
+    };
+    let inner = cause.scan();
+    if wants_backtrace && inner.is_none() && cause.backtrace().is_none() {
+        cause.backtrace = capture_backtrace();
+    }
+    let trace = request::with_lines(|lines| lines.take(cause.chain()));
+    assemble(cause, inner, trace)
+}
+
+/// Makes an error of a cause, the error of ours that is inside it, and the lines that it came by.
+pub(super) fn assemble(mut cause: Cause, inner: Option<Error>, trace: Trace) -> Error {
+    let error = if let Some(inner) = inner {
+        continued(inner, cause)
+    } else {
+        let of_panic = || request::panic_spans(cause.top().downcast_ref::<Panic>()?);
+        cause.spans = if trace.frames.is_empty() {
+            of_panic().or_else(|| OpenSpans::capture().print())
+        } else {
+            trace.spans
+        };
+        Error::unframed(cause, None)
+    };
+    let frames = trace.frames.into_iter();
+    frames.fold(error, |error, frame| error.push(frame, Phase::Call))
+}
+
+fn continued(mut inner: Error, cause: Cause) -> Error {
+    // An eyre report is kept for what its handler holds.
+    let is_mere_box = cause.links().next().is_none() && !cause.is_eyre();
+    // Each cause that is kept makes the chain, and the recursion that drops it, deeper.
+    if !is_mere_box && inner.frames_passed() < MAX_FRAMES {
+        return Error::unframed(cause, Some(inner));
+    }
+    // A status that is dropped is as a rule the one that was made from the error beneath it.
+    let is_loss = cause.is_eyre() || cause.links().any(|link| tonic::kind(link).is_none());
+    contain("a cause's Drop", || drop(cause));
+    if is_loss {
+        inner.set_lost_causes();
+    }
+    inner
+}
+
+/// Makes the user's error of ours. If that notes a line, it is one of this crate, so it is dropped.
+pub(crate) fn convert<E>(error: Error, from: impl FnOnce(Error) -> E) -> E {
+    request::with_own_lines(&mut Lines::default(), || from(error))
+}

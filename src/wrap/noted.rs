@@ -1,0 +1,15 @@
+//! Wrapping a cause that is only borrowed.
+
+use super::make::assemble;
+use crate::error::{Borrowed, Cause, Chain, Frame, Phase};
+use crate::request;
+
+/// Leaves a copy of `error` with the request, as its cause.
+pub(crate) fn note_cause(error: Borrowed<'_>, frame: Frame) {
+    let (chain, end) = Chain::of(error).scan();
+    let inner = end.ours();
+    // The error goes on, and may still reach a wrapper itself.
+    let trace = request::with_lines(|lines| lines.peek(chain));
+    let cause = Cause::copy_of(chain, inner.as_ref());
+    request::note_cause(assemble(cause, inner, trace).push(frame, Phase::Call));
+}
