@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use tracing_error::SpanTrace;
+use tracing_error::{SpanTrace, SpanTraceStatus};
 
 use crate::catch::contain;
 use crate::text::Printed;
@@ -11,11 +11,13 @@ pub(crate) struct OpenSpans(Option<SpanTrace>);
 
 impl OpenSpans {
     pub(crate) fn capture() -> Self {
-        Self(contain("the tracing subscriber", SpanTrace::capture))
+        let capture = || Some(SpanTrace::capture()).filter(|s| s.status() == SpanTraceStatus::CAPTURED);
+        Self(contain("the tracing subscriber", capture).flatten())
     }
 
     /// As in `load{id=7}; request{user="ann"}`, innermost first. That needs an `ErrorLayer`.
     pub(crate) fn print(&self) -> Option<Arc<str>> {
+        self.0.as_ref()?;
         let printed = contain("the tracing subscriber", || Printed::of(self))?;
         (!printed.text.is_empty()).then(|| printed.text.into())
     }

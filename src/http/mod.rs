@@ -16,6 +16,8 @@ mod convert;
 mod mode;
 #[cfg(feature = "http")]
 mod own;
+#[cfg(any(feature = "aide", feature = "utoipa"))]
+mod openapi;
 #[cfg(feature = "http")]
 mod protocol;
 #[cfg(feature = "http")]

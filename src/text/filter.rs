@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::printed::{CUT, MAX_READ, MAX_SHOWN, cut};
-use super::url;
+use super::secrets::scrub;
 
 /// The end of a text that was too long to read may be half a secret, which `redact` can't know.
 const TORN_END: usize = 1024;
@@ -52,7 +52,7 @@ fn without_secrets<'a>(text: &'a str, is_torn: bool, redact: Option<&Redact>) ->
         }
         Cow::Owned(redacted)
     });
-    url::scrub(&text).map_or(text, Cow::Owned)
+    scrub(text)
 }
 
 /// U+2028 and U+2029 are no control characters, but some viewers break lines at them.

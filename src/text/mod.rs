@@ -2,7 +2,7 @@
 
 mod filter;
 mod printed;
-mod url;
+mod secrets;
 
 pub(crate) use filter::{Filter, Redact};
 pub(crate) use printed::{Printed, cut, is_longer};

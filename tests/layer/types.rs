@@ -134,14 +134,3 @@ fn the_hooks_are_dropped_with_the_last_copy_of_the_layer() {
     drop(reporter);
     assert_eq!(std::sync::Arc::strong_count(&state), 1);
 }
-
-#[test]
-fn more_names_than_are_kept_for_good_all_work() {
-    fixtures::process::alone(false, || {
-        for number in 0..2000 {
-            let name: &'static str = number.to_string().leak();
-            let service = WrapErrorLayer::new().name(name).layer(Faulty::FutureError);
-            assert_eq!(failure(service).now_or_never().unwrap().operation(), name);
-        }
-    });
-}

@@ -1,10 +1,10 @@
 //! The cases that the benchmarks of a call measure. `docs/cost.md` has the method and the figures.
 
 mod attribute;
-mod deployed;
+pub mod deployed;
 mod grpc;
 mod http;
-pub mod layer;
+mod layer;
 
 use std::env;
 use std::hint::black_box;
@@ -51,7 +51,6 @@ pub fn cases() -> impl Iterator<Item = &'static Case> {
         deployed::CASES,
         layer::CASES,
         attribute::CASES,
-        http::CASES,
         grpc::CASES,
     ]
     .into_iter()

@@ -1,0 +1,37 @@
+use serde_json::{Value, json};
+
+/// The JSON Schema of what `render::document` writes. A problem may add any other members.
+pub(super) fn schema() -> Value {
+    let text = |description: &str| json!({ "type": "string", "description": description });
+    json!({
+        "type": "object",
+        "title": "Problem",
+        "description": "An RFC 9457 problem document.",
+        "required": ["title", "status", "error_id"],
+        "additionalProperties": true,
+        "properties": {
+            "title": text("A summary of the kind of problem."),
+            "status": {
+                "type": "integer",
+                "description": "The status of the response.",
+                "minimum": 400,
+                "maximum": 599,
+            },
+            "error_id": {
+                "type": "string",
+                "description": "The id under which the server has logged this failure.",
+                "pattern": "^[0-9a-f]{16}$",
+            },
+            "type": text("A URI reference that identifies the kind of problem."),
+            "detail": text("An explanation of this occurrence."),
+        },
+    })
+}
+
+/// The Response Object of any failure.
+pub(super) fn response() -> Value {
+    json!({
+        "description": "The request failed.",
+        "content": { "application/problem+json": { "schema": schema() } },
+    })
+}

@@ -1,0 +1,44 @@
+//! The token after `Bearer`, and that of any `Authorization` header which is written without quotes.
+
+use super::{Places, place_of};
+
+/// A word that is longer than this is no prose.
+const MAX_WORD: usize = 19;
+
+pub(super) fn tokens(text: &str) -> Places {
+    let mut places = Places::new();
+    for (at, _) in text.bytes().enumerate().filter(|&(_, byte)| byte == b' ') {
+        let before = &text.as_bytes()[..at];
+        let is_header = |scheme| {
+            let name = strip_suffix(before, scheme).map(<[u8]>::trim_ascii_end);
+            name.is_some_and(|name| strip_suffix(name, "authorization:").is_some())
+        };
+        let is_sure = is_header("bearer") || is_header("basic") || is_header("token");
+        if is_sure || strip_suffix(before, "bearer").is_some() {
+            let token = token_at(text[at..].trim_start_matches(' '));
+            let token = token.filter(|token| is_sure || !is_prose(token));
+            places.extend(token.map(|token| place_of(token, text)));
+        }
+    }
+    places
+}
+
+fn strip_suffix<'a>(text: &'a [u8], suffix: &str) -> Option<&'a [u8]> {
+    let (before, end) = text.split_at(text.len().checked_sub(suffix.len())?);
+    end.eq_ignore_ascii_case(suffix.as_bytes()).then_some(before)
+}
+
+fn token_at(text: &str) -> Option<&str> {
+    let is_in_token = |c: char| c.is_ascii_alphanumeric() || "-._~+/=|:%".contains(c);
+    let (token, rest) = text.split_at(text.find(|c| !is_in_token(c)).unwrap_or(text.len()));
+    // A challenge has parameters in that place, as in `Bearer realm="shop"`.
+    let is_parameter = token.ends_with('=') && rest.trim_start_matches('\\').strip_prefix('"').is_some_and(|value| value.starts_with(char::is_alphanumeric));
+    let token = token.trim_end_matches(['.', ':']);
+    (!token.is_empty() && !is_parameter).then_some(token)
+}
+
+/// As in "the bearer token has expired".
+fn is_prose(word: &str) -> bool {
+    let is_lower = |byte: u8| byte.is_ascii_lowercase() || byte == b'-';
+    word.len() <= MAX_WORD && word.starts_with(char::is_alphabetic) && word.bytes().skip(1).all(is_lower)
+}

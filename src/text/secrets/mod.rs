@@ -1,0 +1,48 @@
+//! Taking the secrets that we recognise out of a text. `docs/observability.md` lists them.
+//!
+//! A parser would refuse the texts that errors are most often about, so this goes by punctuation,
+//! and in doubt takes out too much. Each pass takes time linear in the text.
+
+mod bearer;
+mod named;
+mod url;
+mod value;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+const MASK: &str = "***";
+
+/// How far anything but a secret is read, before or after a mark. It keeps the time linear.
+const NEAR: usize = 64;
+
+/// What follows a secret in a sentence more often than it ends one.
+const CLOSING: [char; 9] = [')', ']', '}', '\'', '\\', '.', ',', ';', ':'];
+
+/// The places of a text's secrets, in order and not overlapping.
+type Places = Vec<Range<usize>>;
+
+pub(super) fn scrub(mut text: Cow<'_, str>) -> Cow<'_, str> {
+    for find in [url::user_info, url::query_values, named::values, bearer::tokens] {
+        let places = find(&text);
+        if !places.is_empty() {
+            text = masked(&text, places).into();
+        }
+    }
+    text
+}
+
+fn masked(text: &str, places: Places) -> String {
+    let (mut clean, mut done) = (String::with_capacity(text.len()), 0);
+    for place in places {
+        clean.extend([&text[done..place.start], MASK]);
+        done = place.end;
+    }
+    clean + &text[done..]
+}
+
+/// The place of `part`, which is a slice of `text`.
+fn place_of(part: &str, text: &str) -> Range<usize> {
+    let start = part.as_ptr().addr() - text.as_ptr().addr();
+    start..start + part.len()
+}

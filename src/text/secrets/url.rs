@@ -1,0 +1,117 @@
+//! The secrets in a URL: its password, a token in the place of its user, and its query's values.
+
+use super::{CLOSING, Places, place_of};
+
+/// What stands for a password when the user name is the secret.
+const PLACEHOLDERS: [&str; 4] = ["", "x", "x-oauth-basic", "api_token"];
+
+pub(super) fn is_placeholder(password: &str) -> bool {
+    PLACEHOLDERS.iter().any(|word| word.eq_ignore_ascii_case(password))
+}
+
+/// Under these schemes, a user with no password is just a user.
+pub(super) fn is_ssh(scheme: &str) -> bool {
+    scheme.split('+').any(|part| part.eq_ignore_ascii_case("ssh"))
+}
+
+pub(super) fn user_info(text: &str) -> Places {
+    let mut places = Places::new();
+    if !text.contains('@') {
+        return places;
+    }
+    // A password that nobody escaped may have a quote, so only one that ends a field ends a URL.
+    let words = text.split(is_blank).flat_map(|word| word.split("\","));
+    for mut word in words {
+        let last_at = word.rfind('@').map_or(0, |at| place_of(word, text).start + at);
+        while let Some((before, after)) = word.split_once("://") {
+            let is_in_scheme = |c: char| c.is_ascii_alphanumeric() || c == '+';
+            let scheme = &before[before.trim_end_matches(is_in_scheme).len()..];
+            let has_at = place_of(after, text).start <= last_at;
+            let secret = has_at.then(|| secret_in(scheme, one_url(after))).flatten();
+            word = &after[secret.map_or(0, |secret| place_of(secret, after).end)..];
+            places.extend(secret.map(|secret| place_of(secret, text)));
+        }
+    }
+    places
+}
+
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || c.is_control()
+}
+
+/// The start of `text` up to the next URL's `://`, unless that is inside this one's password.
+fn one_url(text: &str) -> &str {
+    let up_to_next = |from: usize| text[from..].find("://").map_or(text, |end| &text[..from + end]);
+    let url = up_to_next(0);
+    let is_torn = |(user, rest): (&str, &str)| {
+        !user.contains(['/', '?', '#', '[']) && !rest.starts_with(|c: char| c.is_ascii_digit())
+    };
+    if url.contains('@') || !url.split_once(':').is_some_and(is_torn) {
+        return url;
+    }
+    text.find('@').map_or(url, up_to_next)
+}
+
+/// The password of a URL without its scheme, or all before the `@` if the user is the secret.
+fn secret_in<'a>(scheme: &str, url: &'a str) -> Option<&'a str> {
+    let authority = url.split(['/', '?', '#']).next()?;
+    let secret = match password_in(scheme, url, authority) {
+        Some(password) if is_ssh(scheme) || !is_placeholder(password) => password,
+        Some(placeholder) => &url[..place_of(placeholder, url).end],
+        None if is_ssh(scheme) => return None,
+        None => authority.rsplit_once('@')?.0,
+    };
+    (!secret.is_empty()).then_some(secret)
+}
+
+/// A password that nobody escaped may have any of the marks that would end it.
+fn password_in<'a>(scheme: &str, url: &'a str, authority: &str) -> Option<&'a str> {
+    let (user, port) = authority.split_once(':')?;
+    let rest = &url[user.len() + 1..];
+    let is_scheme = |name: &str| name.eq_ignore_ascii_case(scheme);
+    let may_be_port = !port.is_empty() && port.bytes().all(|byte| byte.is_ascii_digit());
+    let is_web = is_scheme("http") || is_scheme("https");
+    let is_port = may_be_port && (user.contains('@') || (is_web && rest[port.len()..].starts_with('/')));
+    if is_port || (!port.contains('@') && (user.contains('[') || is_scheme("file"))) {
+        return None;
+    }
+    // An `@` in a query's value doesn't end a password, if the URL makes sense without that.
+    let first_value = rest.find('?').and_then(|query| Some(query + rest[query..].find('=')?));
+    let before_values = &rest[..first_value.unwrap_or(rest.len())];
+    let end = match before_values.rfind('@') {
+        Some(at) if before_values[at..].contains('/') => at,
+        None if may_be_port => return None,
+        _ => rest.rfind('@')?,
+    };
+    Some(&rest[..end])
+}
+
+/// A fragment counts as a query, since OAuth puts tokens there. So does a bare path's query.
+pub(super) fn query_values(text: &str) -> Places {
+    let mut places = Places::new();
+    if !text.bytes().any(|byte| matches!(byte, b'?' | b'#' | b'&')) {
+        return places;
+    }
+    for word in text.split(|c| is_blank(c) || matches!(c, '"' | '<' | '>' | '`')) {
+        let word = word.trim_end_matches(CLOSING);
+        let is_url = word.contains("://");
+        // The `?` is missing if it was taken for a part of the password.
+        let starts_query = |c| matches!(c, '?' | '#') || (is_url && c == '&');
+        let mark = word.find('/').and_then(|slash| Some(slash + word[slash..].find(starts_query)?));
+        if let Some((path, query)) = mark.map(|mark| word.split_at(mark + 1)) {
+            let values = values_of(query, is_url && path.ends_with('?'));
+            places.extend(values.map(|value| place_of(value, text)));
+        }
+    }
+    places
+}
+
+/// The values of a query. With `takes_bare`, a part that has no name counts as a value.
+pub(super) fn values_of(query: &str, mut takes_bare: bool) -> impl Iterator<Item = &str> {
+    query.split_inclusive(['&', '#']).filter_map(move |piece| {
+        let pair = piece.trim_end_matches(['&', '#']);
+        let value = pair.split_once('=').map(|(_, value)| value).or(takes_bare.then_some(pair));
+        takes_bare &= !piece.ends_with('#');
+        value.filter(|value| !value.is_empty())
+    })
+}
