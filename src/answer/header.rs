@@ -41,7 +41,7 @@ impl<M, C> WrapErrorLayer<M, C> {
 }
 
 pub(super) fn put_error_id(headers: &mut HeaderMap, name: &HeaderName, id: ErrorId) {
-    let id = HeaderValue::try_from(id.hex()).expect("hex digits are a header value");
+    let id = HeaderValue::from_str(id.hex().as_str()).expect("hex digits are a header value");
     headers.insert(name, id);
 }
 

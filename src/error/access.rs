@@ -120,7 +120,7 @@ impl Error {
     /// Where the failure started: the innermost frame that isn't in std, if there is one.
     pub(crate) fn place(&self) -> &Frame {
         let frames = self.frames_outermost_first();
-        let place = frames.reduce(|outer, inner| if inner.is_in_std() { outer } else { inner });
+        let place = frames.reduce(|outer, inner| if inner.is_in_std { outer } else { inner });
         place.expect(HAS_A_FRAME)
     }
 

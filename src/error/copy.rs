@@ -14,8 +14,7 @@ impl Cause {
     /// its types. `inner` is the error of ours that the chain ends in.
     pub(crate) fn copy_of(chain: Chain<'_>, inner: Option<&Error>) -> Self {
         let mut texts = Texts::new();
-        let headline = inner.map(Error::to_string);
-        texts.add(chain.links(), headline.as_deref(), Filter::None);
+        texts.add(chain.links(), inner.map(Error::operation), Filter::None);
         let len = texts.list.len().max(1);
         let inner = inner.map(|inner| Box::new(inner.clone()) as BoxError);
         Self {

@@ -11,6 +11,7 @@ use super::node::Error;
 use crate::catch::Panic;
 use crate::foreign::debug::{self, Part};
 use crate::foreign::{Link, downcast, tonic};
+use crate::text::Hex;
 
 /// How many of the causes count. It bounds the cost.
 const MAX_LINKS: usize = 8;
@@ -22,14 +23,14 @@ const MAX_LINKS: usize = 8;
 pub struct Fingerprint(u64);
 
 impl Fingerprint {
-    pub(crate) fn hex(self) -> String {
-        format!("{:016x}", self.0)
+    pub(crate) fn hex(self) -> Hex {
+        Hex::of(self.0)
     }
 }
 
 impl fmt::Display for Fingerprint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.hex())
+        f.pad(self.hex().as_str())
     }
 }
 
@@ -71,12 +72,15 @@ impl Error {
     pub fn fingerprint(&self) -> Fingerprint {
         let mut hasher = DefaultHasher::new();
         let place = self.place();
-        let code = place.context().and_then(Context::code);
-        (place.location(), place.operation(), code).hash(&mut hasher);
-        self.innermost_cause().digest().hash(&mut hasher);
+        let (location, code) = (place.location(), place.context().and_then(Context::code));
+        let numbers = [location.line(), location.column(), code.map_or(0, u32::from)];
+        hasher.write_u64(self.innermost_cause().digest());
+        u32::hash_slice(&numbers, &mut hasher);
+        hasher.write(location.file().as_bytes());
+        hasher.write(place.operation().as_bytes());
 
         // With no `?` in between, that is the frame of the layer that first saw the response.
-        let is_exact = |frame: &&Frame| !frame.is_shared && !frame.is_in_std();
+        let is_exact = |frame: &&Frame| !frame.is_shared && !frame.is_in_std;
         let exact = self.frames_outermost_first().filter(is_exact).last();
         if let Some(request) = exact.and_then(Frame::context) {
             if request.came_in_response() {
@@ -110,7 +114,8 @@ pub(super) fn digest<'a>(links: impl Iterator<Item = Borrowed<'a>>) -> u64 {
             briefly(|| {
                 debug::walk(&link, |part| {
                     if let Part::Name(name) = part {
-                        name.hash(&mut hasher);
+                        hasher.write(name);
+                        hasher.write_u8(0);
                     }
                 });
             });

@@ -6,7 +6,7 @@ use std::fmt;
 use super::chain::Borrowed;
 use super::inspect::{Listen, announce, inspect};
 use super::node::{Error, MAX_FRAMES, Role};
-use super::texts::Texts;
+use super::texts::{FAILED, Texts};
 use crate::text::Filter;
 
 impl Error {
@@ -28,7 +28,7 @@ impl Error {
     pub fn redacted(&self) -> impl fmt::Display + use<> {
         let filter = Filter::Log(self.history().redact.as_ref());
         let operation = filter.line(self.operation());
-        format!("{operation} failed{}", self.texts(filter))
+        format!("{operation}{FAILED}{}", self.texts(filter))
     }
 
     /// The texts of all the causes.
@@ -37,15 +37,9 @@ impl Error {
         let ((), reported_again) = inspect(Listen::Report(self.id()), || {
             for node in self.nodes() {
                 let Some(cause) = &node.cause else { continue };
-                let inner = node.inner.as_ref();
-                let headline = inner.map(Self::to_string);
-                texts.add(
-                    cause.links().map(Borrowed::Link),
-                    headline.as_deref(),
-                    filter,
-                );
-                let is_changed =
-                    |inner: &Self| matches!(filter.line(inner.operation()), Cow::Owned(_));
+                let inner = node.inner.as_ref().map(Self::operation);
+                texts.add(cause.links().map(Borrowed::Link), inner, filter);
+                let is_changed = |name| matches!(filter.line(name), Cow::Owned(_));
                 texts.is_faithful &= !cause.is_broken && !inner.is_some_and(is_changed);
             }
         });
@@ -57,7 +51,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&Filter::Caller.line(self.operation()))?;
-        f.write_str(" failed")?;
+        f.write_str(FAILED)?;
         if f.alternate() && !announce(self, Listen::Report(self.id())) {
             write!(f, "{}", self.texts(Filter::Caller))?;
         }

@@ -14,6 +14,8 @@ pub struct Frame {
     context: Option<Arc<dyn Context>>,
     /// Unrelated faults may all pass here, as they do through an `into_response`.
     pub(crate) is_shared: bool,
+    /// The place is in std, which `.map_err(Into::into)` gives as the caller.
+    pub(crate) is_in_std: bool,
 }
 
 #[derive(Clone)]
@@ -36,6 +38,7 @@ impl Frame {
             location,
             context: None,
             is_shared: false,
+            is_in_std: is_in_std(location.file()),
         }
     }
 
@@ -69,18 +72,12 @@ impl Frame {
     pub(super) fn context(&self) -> Option<&dyn Context> {
         self.context.as_deref()
     }
+}
 
-    /// Whether the place is in std, which `.map_err(Into::into)` gives as the caller.
-    ///
-    /// The start of such a path depends on how Rust was installed.
-    pub(crate) fn is_in_std(&self) -> bool {
-        let file = self.location.file();
-        file.contains("library")
-            && ["core", "alloc", "std"].iter().any(|name| {
-                let folder = format!("library/{name}/src/");
-                file.replace('\\', "/").contains(&folder)
-            })
-    }
+/// The start of such a path depends on how Rust was installed.
+fn is_in_std(file: &str) -> bool {
+    let is_in = |name: &&str| file.replace('\\', "/").contains(&format!("library/{name}/src/"));
+    file.contains("library") && ["core", "alloc", "std"].iter().any(is_in)
 }
 
 impl fmt::Display for Frame {

@@ -3,6 +3,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::text::Hex;
+
 /// The name of one failure: what a client quotes to you, and what you search the log for.
 ///
 /// It prints as 16 hex digits. Ids are as good as random, so they don't tell how many failures
@@ -18,20 +20,20 @@ impl ErrorId {
         Self(KEY.hash_one(SERIAL.fetch_add(1, Ordering::Relaxed)))
     }
 
-    pub(crate) fn hex(self) -> String {
-        format!("{:016x}", self.0)
+    pub(crate) fn hex(self) -> Hex {
+        Hex::of(self.0)
     }
 
     /// The id that prints as `text`.
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let id = Self(u64::from_str_radix(text, 16).ok()?);
-        (id.to_string() == text).then_some(id)
+        (id.hex().as_str() == text).then_some(id)
     }
 }
 
 impl fmt::Display for ErrorId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.hex())
+        f.pad(self.hex().as_str())
     }
 }
 

@@ -28,4 +28,4 @@ pub(crate) use inspect::briefly;
 pub(crate) use node::MAX_FRAMES;
 pub use node::{Error, Result};
 pub use phase::Phase;
-pub(crate) use texts::TextChain;
+pub(crate) use texts::{FAILED, TextChain};

@@ -10,6 +10,9 @@ use crate::text::Filter;
 
 const MAX_TEXTS: usize = 32;
 
+/// What follows the operation in an error's text.
+pub(crate) const FAILED: &str = " failed";
+
 /// Outermost first. It prints as `: first: second`.
 pub(crate) struct Texts {
     pub(crate) list: Vec<String>,
@@ -26,21 +29,20 @@ impl Texts {
         }
     }
 
-    /// Adds the text of each link, unless that is `headline`.
+    /// Adds the text of each link. `inner` is the operation of the error of ours beneath them.
     ///
-    /// That is what the error of ours beneath these links prints, if there is one. A transparent
-    /// wrapper prints the same, and neither has anything to add to the frames.
+    /// A transparent wrapper prints just what that error does, which adds nothing to the frames.
     pub(super) fn add<'a>(
         &mut self,
         links: impl Iterator<Item = Borrowed<'a>>,
-        headline: Option<&str>,
+        inner: Option<&str>,
         filter: Filter<'_>,
     ) {
         let mut links = links.peekable();
         while let Some(link) = links.next() {
-            let (mut text, as_it_prints) = link.text(headline.is_none() && links.peek().is_none());
+            let (mut text, as_it_prints) = link.text(inner.is_none() && links.peek().is_none());
             self.is_faithful &= as_it_prints;
-            if headline == Some(&text) {
+            if inner.is_some_and(|inner| text.strip_suffix(FAILED).is_some_and(|name| name == Filter::Caller.line(inner))) {
                 continue;
             }
             if let Cow::Owned(line) = filter.line(&text) {
@@ -64,7 +66,7 @@ impl fmt::Display for Texts {
 
 /// Whether `outer` has all of `inner`, and not merely as part of a longer word or number.
 fn quotes(outer: &str, inner: &str) -> bool {
-    outer.match_indices(inner).any(|(start, _)| {
+    outer.contains(inner) && outer.match_indices(inner).any(|(start, _)| {
         !outer[..start].ends_with(char::is_alphanumeric)
             && !outer[start + inner.len()..].starts_with(char::is_alphanumeric)
     })

@@ -5,9 +5,10 @@
 //! without quotes comes out empty.
 
 use std::fmt::{self, Debug, Write};
+use std::mem::take;
 
 use crate::catch::contain;
-use crate::text::{Printed, cut};
+use crate::text::Printed;
 
 const MAX_VALUES: usize = 128;
 const MAX_LINE: usize = 192;
@@ -24,16 +25,17 @@ pub(crate) fn start_of(value: &dyn Debug, max: usize) -> Option<Printed> {
 /// One line of a `Debug`, without its field's name and its punctuation.
 pub(crate) enum Part<'a> {
     /// The name of a type or a variant, other than `Some` and `None`.
-    Name(&'a str),
+    Name(&'a [u8]),
     /// Anything else, such as a string or a number.
-    Data(&'a str),
+    Data(&'a [u8]),
 }
 
 /// Visits the parts of the value's `Debug` at every depth, but not those in a list, set or map.
 pub(crate) fn walk(value: &dyn Debug, mut visit: impl FnMut(Part<'_>)) {
     let mut walk = Walk {
         visit: &mut visit,
-        line: String::with_capacity(MAX_LINE),
+        line: [0; MAX_LINE],
+        length: 0,
         indent: 0,
         max_indent: 0,
         values: 0,
@@ -41,15 +43,17 @@ pub(crate) fn walk(value: &dyn Debug, mut visit: impl FnMut(Part<'_>)) {
     };
     contain("a cause's Debug", || {
         if write!(walk, "{value:#.0?}").is_ok() && walk.values == 0 {
-            (walk.visit)(part(&walk.line));
+            let line = &walk.line[..walk.length];
+            (walk.visit)(Part::of(line, is_identifier(line)));
         }
     });
 }
 
 struct Walk<'a> {
     visit: &'a mut dyn FnMut(Part<'_>),
-    /// The start of the line that is being written, without its indent.
-    line: String,
+    /// The first `length` bytes are the start of the current line, without its indent.
+    line: [u8; MAX_LINE],
+    length: usize,
     indent: usize,
     /// Lines with more indent than this are inside something that isn't visited.
     max_indent: usize,
@@ -58,72 +62,69 @@ struct Walk<'a> {
 }
 
 impl Write for Walk<'_> {
-    fn write_str(&mut self, mut text: &str) -> fmt::Result {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
         self.writes += 1;
         if self.writes > MAX_WRITES || self.values > MAX_VALUES {
             return Err(fmt::Error);
         }
-        while let Some(end) = text.bytes().position(|byte| byte == b'\n') {
-            self.extend_line(&text[..end]);
-            self.end_line()?;
-            text = &text[end + 1..];
+        for byte in text.bytes() {
+            match byte {
+                b'\n' => self.end_line()?,
+                b' ' if self.length == 0 => self.indent += 1,
+                _ if self.length < MAX_LINE => {
+                    self.line[self.length] = byte;
+                    self.length += 1;
+                }
+                _ => {}
+            }
         }
-        self.extend_line(text);
         Ok(())
     }
 }
 
 impl Walk<'_> {
-    fn extend_line(&mut self, mut text: &str) {
-        if self.line.is_empty() {
-            let spaces = text.bytes().take_while(|&byte| byte == b' ').count();
-            self.indent += spaces;
-            text = &text[spaces..];
-        }
-        self.line.push_str(cut(text, MAX_LINE - self.line.len()));
-    }
-
     fn end_line(&mut self) -> fmt::Result {
-        let is_closing = self.line.starts_with([')', '}', ']']);
-        if self.indent <= self.max_indent && !is_closing {
-            let value = without_field(&self.line);
-            let opened = value.strip_suffix('(').or_else(|| value.strip_suffix(" {"));
-            let opened = opened.filter(|name| name.is_empty() || is_identifier(name));
-            (self.visit)(match (opened, value.strip_suffix(',')) {
-                (Some(name), _) => part(name),
-                (None, Some(unit)) if self.indent > 0 => part(unit),
-                (None, _) => Part::Data(value),
-            });
-            self.values += 1;
-            // No derived `Debug` goes on after such a first line, so the rest is somebody's text.
-            if opened.is_none() && self.indent == 0 {
-                return Err(fmt::Error);
-            }
-            self.max_indent = self.indent + if opened.is_some() { 4 } else { 0 };
+        let (line, indent) = (&self.line[..take(&mut self.length)], take(&mut self.indent));
+        if indent > self.max_indent || matches!(line, [b')' | b'}' | b']', ..]) {
+            return Ok(());
         }
-        self.line.clear();
-        self.indent = 0;
-        Ok(())
+        let (part, opens) = match without_field(line) {
+            [b'('] => (Part::Data(b""), true),
+            [name @ .., b'('] | [name @ .., b' ', b'{'] if is_identifier(name) => {
+                (Part::of(name, true), true)
+            }
+            [unit @ .., b','] if indent > 0 => (Part::of(unit, is_identifier(unit)), false),
+            other => (Part::Data(other), false),
+        };
+        (self.visit)(part);
+        self.values += 1;
+        self.max_indent = indent + if opens { 4 } else { 0 };
+        // No derived `Debug` goes on after such a first line, so the rest is somebody's text.
+        if opens || indent > 0 { Ok(()) } else { Err(fmt::Error) }
     }
 }
 
-fn without_field(line: &str) -> &str {
-    let name = line.bytes().take_while(|&byte| is_in_name(byte)).count();
-    line[name..].strip_prefix(": ").unwrap_or(line)
+impl<'a> Part<'a> {
+    fn of(value: &'a [u8], is_identifier: bool) -> Self {
+        if is_identifier && !matches!(value, b"Some" | b"None" | b"NaN") {
+            Self::Name(value)
+        } else {
+            Self::Data(value)
+        }
+    }
 }
 
-fn part(value: &str) -> Part<'_> {
-    if is_identifier(value) && !matches!(value, "Some" | "None" | "NaN") {
-        Part::Name(value)
-    } else {
-        Part::Data(value)
+fn without_field(line: &[u8]) -> &[u8] {
+    match line.iter().position(|&byte| byte == b' ').map(|blank| line.split_at(blank + 1)) {
+        Some(([name @ .., b':', _], value)) if name.iter().all(|&byte| is_in_name(byte)) => value,
+        _ => line,
     }
 }
 
 /// Whether the text is spelt as a type is, with or without a path: `Busy`, or `hyper::Error`.
-fn is_identifier(text: &str) -> bool {
-    let path = text.bytes().rposition(|byte| !is_in_name(byte));
-    let (path, name) = text.as_bytes().split_at(path.map_or(0, |last| last + 1));
+fn is_identifier(text: &[u8]) -> bool {
+    let path = text.iter().rposition(|&byte| !is_in_name(byte));
+    let (path, name) = text.split_at(path.map_or(0, |last| last + 1));
     name.first().is_some_and(u8::is_ascii_uppercase)
         && (path.is_empty() || path.ends_with(b"::"))
         && path.iter().all(|&byte| is_in_name(byte) || byte == b':')

@@ -1,7 +1,5 @@
 //! Error responses that the inner service wrote itself.
 
-use std::fmt;
-
 use bytes::Bytes;
 use http::StatusCode;
 use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
@@ -19,28 +17,19 @@ use crate::request;
 use crate::wrap::Failure;
 
 #[derive(Debug, thiserror::Error)]
+#[error("{text}")]
 struct ErrorResponse {
-    status: StatusCode,
     text: String,
     /// The error that the response carried, or else the request's noted cause.
     source: Option<Error>,
 }
 
-impl fmt::Display for ErrorResponse {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the service answered {}", self.status)?;
-        if !self.text.is_empty() {
-            write!(f, ": {}", self.text)?;
-        }
-        Ok(())
-    }
-}
-
-/// The failure of a response with that text, which is empty if it wasn't read.
-fn failure_of(head: &mut Parts, text: &str) -> Failure {
+/// The failure of a response with that body, which is empty if it wasn't read.
+fn failure_of(head: &mut Parts, body: &str) -> Failure {
+    let reason = head.status.canonical_reason().unwrap_or("<unknown status code>");
+    let colon = if body.is_empty() { "" } else { ": " };
     Failure::new(ErrorResponse {
-        status: head.status,
-        text: text.to_owned(),
+        text: ["the service answered ", head.status.as_str(), " ", reason, colon, body].concat(),
         source: carried::take(&mut head.extensions).or_else(request::take_cause),
     })
 }

@@ -29,7 +29,7 @@ fn document(problem: &Problem, id: ErrorId) -> Bytes {
     out.extend_from_slice(br#","status":"#);
     out.extend_from_slice(problem.status().as_str().as_bytes());
     out.extend_from_slice(br#","error_id":""#);
-    out.extend_from_slice(id.hex().as_bytes());
+    out.extend_from_slice(id.hex().as_str().as_bytes());
     out.push(b'"');
     for (name, text) in [
         ("type", problem.get_type_uri()),

@@ -8,7 +8,7 @@ use tower::BoxError;
 use tracing::Level;
 
 use crate::catch::{Panic, contain};
-use crate::error::{Error, Fingerprint, Phase, TextChain};
+use crate::error::{Error, FAILED, Fingerprint, Phase, TextChain};
 use crate::foreign::Link;
 use crate::text::Filter;
 
@@ -120,8 +120,6 @@ impl Event<'_> {
     }
 }
 
-const FAILED: &str = " failed";
-
 /// The texts that several fields share. Each has been through the filter.
 struct EventTexts<'a> {
     operation: Cow<'a, str>,
@@ -139,8 +137,12 @@ impl<'a> EventTexts<'a> {
         let operation = filter.line(error.operation());
         let causes = error.texts(filter);
         let mut message = String::with_capacity(256);
-        message.extend([&operation, FAILED]);
-        message.extend(causes.list.iter().flat_map(|text| [": ", text]));
+        message.push_str(&operation);
+        message.push_str(FAILED);
+        for text in &causes.list {
+            message.push_str(": ");
+            message.push_str(text);
+        }
         let is_fit = causes.is_faithful && matches!(operation, Cow::Borrowed(_));
         let stand_in = (!is_fit).then(|| {
             let mut texts = causes.list;
@@ -167,9 +169,13 @@ impl<'a> EventTexts<'a> {
 fn frames(error: &Error, filter: Filter<'_>) -> String {
     let mut text = String::with_capacity(256);
     for frame in error.frames() {
-        let (separator, place) = (if text.is_empty() { "" } else { "; " }, frame.location());
-        let (name, file) = (filter.line(frame.operation()), filter.line(place.file()));
-        text.extend([separator, &name, " at ", &file]);
+        if !text.is_empty() {
+            text.push_str("; ");
+        }
+        let place = frame.location();
+        text.push_str(&filter.line(frame.operation()));
+        text.push_str(" at ");
+        text.push_str(&filter.line(place.file()));
         _ = write!(text, ":{}:{}", place.line(), place.column());
     }
     text

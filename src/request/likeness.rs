@@ -13,7 +13,7 @@ const MAX_TEXT: usize = 4096;
 pub(super) struct Likeness {
     text: String,
     /// The parts of its `Debug`, with a newline on both sides of each.
-    outline: String,
+    outline: Vec<u8>,
 }
 
 impl Likeness {
@@ -27,7 +27,7 @@ impl Likeness {
 pub(super) struct Candidate<'a> {
     error: Borrowed<'a>,
     text: String,
-    outline: OnceCell<String>,
+    outline: OnceCell<Vec<u8>>,
 }
 
 impl<'a> Candidate<'a> {
@@ -43,9 +43,8 @@ impl<'a> Candidate<'a> {
 
     /// Whether the error is that one, or a transparent wrapper around it.
     pub(super) fn fits(&self, likeness: &Likeness) -> bool {
-        let outline = &likeness.outline;
-        self.text == likeness.text
-            && (self.outline() == outline || self.outline().contains(outline))
+        let parts = || self.outline().windows(likeness.outline.len());
+        self.text == likeness.text && parts().any(|part| part == likeness.outline)
     }
 
     pub(super) fn is_exactly(&self, likeness: &Likeness) -> bool {
@@ -62,20 +61,20 @@ impl<'a> Candidate<'a> {
         }
     }
 
-    fn outline(&self) -> &str {
+    fn outline(&self) -> &[u8] {
         self.outline.get_or_init(|| outline(self.error))
     }
 }
 
-fn outline(error: Borrowed<'_>) -> String {
-    let mut outline = String::with_capacity(128);
-    outline.push('\n');
+fn outline(error: Borrowed<'_>) -> Vec<u8> {
+    let mut outline = Vec::with_capacity(128);
+    outline.push(b'\n');
     // A status in a stream's trailers has only its code and its message left, as its text has.
     if error.link().and_then(tonic::kind).is_none() {
         briefly(|| {
             debug::walk(&error, |(Part::Name(part) | Part::Data(part))| {
-                outline.push_str(part);
-                outline.push('\n');
+                outline.extend_from_slice(part);
+                outline.push(b'\n');
             });
         });
     }

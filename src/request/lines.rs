@@ -24,7 +24,7 @@ impl Trace {
     /// Adds the outermost frame, unless that is in std. One `?` is one frame, though both a
     /// conversion and a function may tell of it.
     pub(crate) fn push(&mut self, frame: Frame) {
-        if frame.is_in_std() {
+        if frame.is_in_std {
             return;
         }
         if self.frames.is_empty() && self.spans.is_none() {

@@ -9,59 +9,72 @@ use crate::error::Error;
 
 /// All that one request has left. It allocates only once there is something.
 #[derive(Default)]
-pub(crate) struct Notes {
-    lasting: Option<Box<Lasting>>,
-    pub(super) signals: Option<Box<Signals>>,
-}
+pub(crate) struct Notes(Option<Box<Contents>>);
 
 #[derive(Default)]
-struct Lasting {
+pub(super) struct Contents {
     /// The latest that `note_cause!` named.
     cause: Option<Error>,
     lines: Lines,
+    pub(super) signals: Option<Signals>,
 }
 
 impl Notes {
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        self.lasting.is_none() && self.signals.is_none()
+        self.0.is_none()
+    }
+
+    #[inline]
+    pub(super) fn signals(&mut self) -> Option<&mut Signals> {
+        self.0.as_mut()?.signals.as_mut()
     }
 
     #[inline]
     pub(super) fn take_without_signals(&mut self) -> Self {
-        Self {
-            lasting: self.lasting.take(),
-            signals: None,
+        let mut taken = mem::take(self);
+        if let Some(contents) = &mut taken.0 {
+            *self = Self::of_signals(contents);
         }
+        taken
     }
 
+    #[cold]
+    fn of_signals(contents: &mut Contents) -> Self {
+        Self(contents.signals.take().map(|signals| {
+            Box::new(Contents {
+                signals: Some(signals),
+                ..Contents::default()
+            })
+        }))
+    }
+
+    #[inline]
     pub(crate) fn take_cause(&mut self) -> Option<Error> {
-        self.lasting.as_mut()?.cause.take()
+        self.0.as_mut()?.cause.take()
     }
 
     /// Leaves them all in the current scope.
     pub(crate) fn pass_on(self) {
-        if let Some(lasting) = self.lasting {
-            lasting.cause.into_iter().for_each(note_cause);
-            lasting.lines.0.into_iter().for_each(note_line);
-        }
-        if let Some(signals) = self.signals {
-            signals.pass_on();
+        if let Some(contents) = self.0 {
+            contents.cause.into_iter().for_each(note_cause);
+            contents.lines.0.into_iter().for_each(note_line);
+            contents.signals.into_iter().for_each(Signals::pass_on);
         }
     }
 }
 
-fn with_lasting<R>(run: impl FnOnce(&mut Lasting) -> R) -> Option<R> {
-    with_current(|current| run(current.notes.lasting.get_or_insert_default()))
+pub(super) fn with_contents<R>(run: impl FnOnce(&mut Contents) -> R) -> Option<R> {
+    with_current(|current| run(current.notes.0.get_or_insert_default()))
 }
 
 pub(crate) fn note_cause(cause: Error) {
-    with_lasting(|lasting| lasting.cause.replace(cause));
+    with_contents(|contents| contents.cause.replace(cause));
 }
 
 pub(crate) fn has_cause() -> bool {
-    let has_cause = |lasting: &Lasting| lasting.cause.is_some();
-    with_current(|current| current.notes.lasting.as_deref().is_some_and(has_cause)) == Some(true)
+    let has_cause = |contents: &Contents| contents.cause.is_some();
+    with_current(|current| current.notes.0.as_deref().is_some_and(has_cause)) == Some(true)
 }
 
 pub(crate) fn take_cause() -> Option<Error> {
@@ -69,7 +82,7 @@ pub(crate) fn take_cause() -> Option<Error> {
 }
 
 pub(crate) fn note_line(line: Line) {
-    with_lasting(|lasting| lasting.lines.push(line));
+    with_contents(|contents| contents.lines.push(line));
 }
 
 /// Lends `run` the request's lines. The lines of any code that `run` calls are not kept.
@@ -99,9 +112,9 @@ impl<'a> Swapped<'a> {
     #[inline]
     fn swap(&mut self) {
         with_current(|current| {
-            let lasting = &mut current.notes.lasting;
-            if lasting.is_some() || !self.0.is_empty() {
-                mem::swap(&mut lasting.get_or_insert_default().lines, self.0);
+            let contents = &mut current.notes.0;
+            if contents.is_some() || !self.0.is_empty() {
+                mem::swap(&mut contents.get_or_insert_default().lines, self.0);
             }
         });
     }

@@ -1,6 +1,7 @@
 //! The stretch of a thread's time in which a layer works on one request.
 
 use std::cell::RefCell;
+use std::mem::{self, ManuallyDrop};
 
 use super::notes::Notes;
 use crate::catch::{Redacting, contain};
@@ -8,7 +9,10 @@ use crate::text::Redact;
 
 thread_local! {
     /// The innermost scope. Those outside it wait on the stack, each in the `Scope` that hides it.
-    static CURRENT: RefCell<Option<Current>> = const { RefCell::new(None) };
+    /// So it is empty when the thread ends, and needs no destructor.
+    static CURRENT: ManuallyDrop<RefCell<Option<Current>>> = const {
+        ManuallyDrop::new(RefCell::new(None))
+    };
 }
 
 pub(super) struct Current {
@@ -31,7 +35,7 @@ impl Scope {
             catches_panics,
         };
         Self {
-            outer: replace(Some(current)),
+            outer: CURRENT.with(|cell| cell.replace(Some(current))),
             redacting: Redacting::with(redact),
         }
     }
@@ -46,12 +50,12 @@ impl Scope {
     /// The same with the signals too, for a failure that is reported only in a later poll.
     #[allow(clippy::unused_self, reason = "its drop ends the scope")]
     pub(crate) fn postpone(self) -> Notes {
-        with_current(|current| std::mem::take(&mut current.notes)).unwrap_or_default()
+        with_current(|current| mem::take(&mut current.notes)).unwrap_or_default()
     }
 
     #[cold]
     fn pass_on(&self, mut notes: Notes) {
-        if let (Some(signals), Some(redact)) = (&mut notes.signals, self.redacting.hook()) {
+        if let (Some(signals), Some(redact)) = (notes.signals(), self.redacting.hook()) {
             signals.redact_panic(redact);
         }
         contain("a cause's Drop", || notes.pass_on());
@@ -61,15 +65,11 @@ impl Scope {
 impl Drop for Scope {
     #[inline]
     fn drop(&mut self) {
-        if let Some(own) = replace(self.outer.take()).filter(|own| !own.notes.is_empty()) {
-            self.pass_on(own.notes);
+        match CURRENT.with(|cell| cell.replace(self.outer.take())) {
+            Some(own) if !own.notes.is_empty() => self.pass_on(own.notes),
+            _ => {}
         }
     }
-}
-
-#[inline]
-fn replace(current: Option<Current>) -> Option<Current> {
-    CURRENT.try_with(|cell| cell.replace(current)).ok()?
 }
 
 /// Runs `run` on the innermost scope, if there is one.
@@ -78,8 +78,7 @@ fn replace(current: Option<Current>) -> Option<Current> {
 /// returns what it replaces.
 #[inline]
 pub(super) fn with_current<R>(run: impl FnOnce(&mut Current) -> R) -> Option<R> {
-    let run = |cell: &RefCell<Option<Current>>| cell.try_borrow_mut().ok()?.as_mut().map(run);
-    CURRENT.try_with(run).ok()?
+    CURRENT.with(|cell| cell.try_borrow_mut().ok()?.as_mut().map(run))
 }
 
 /// Whether a layer is there to take a note.

@@ -4,6 +4,7 @@ use std::error::Error as StdError;
 use std::mem;
 use std::sync::{Arc, Weak};
 
+use super::notes::with_contents;
 use super::panic::PanicSignal;
 use super::scope::with_current;
 use crate::error::Error;
@@ -48,13 +49,13 @@ impl Signals {
 }
 
 pub(super) fn with_signals<R>(run: impl FnOnce(&mut Signals) -> R) -> Option<R> {
-    with_current(|current| run(current.notes.signals.get_or_insert_default()))
+    with_contents(|contents| run(contents.signals.get_or_insert_default()))
 }
 
 /// Runs `run` only if there are signals already.
 #[inline]
 pub(super) fn if_signals<R>(run: impl FnOnce(&mut Signals) -> R) -> Option<R> {
-    with_current(|current| current.notes.signals.as_deref_mut().map(run))?
+    with_current(|current| current.notes.signals().map(run))?
 }
 
 pub(crate) fn signal_status(source: StatusSource) {

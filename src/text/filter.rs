@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::marks::Marks;
 use super::printed::{CUT, MAX_READ, MAX_SHOWN, cut};
 use super::secrets::scrub;
 
@@ -26,33 +27,44 @@ pub(crate) enum Filter<'a> {
 impl Filter<'_> {
     /// The text as one line. It is borrowed only if nothing had to change, and no hook saw it.
     pub(crate) fn line(self, text: &str) -> Cow<'_, str> {
-        let is_torn = text.len() > MAX_READ;
-        let text = match self {
-            Self::None => return Cow::Borrowed(text),
-            Self::Caller => Cow::Borrowed(text),
-            Self::Log(redact) => without_secrets(cut(text, MAX_READ), is_torn, redact),
-        };
-        let is_cut = is_torn || text.len() > MAX_SHOWN;
-        if !is_cut && !text.contains(breaks_lines) {
-            return text;
+        match self {
+            Self::None => Cow::Borrowed(text),
+            Self::Caller | Self::Log(None) if is_plain(text) => Cow::Borrowed(text),
+            Self::Caller => one_line(Cow::Borrowed(text), false),
+            Self::Log(redact) => {
+                let is_torn = text.len() > MAX_READ;
+                let text = redacted(cut(text, MAX_READ), is_torn, redact);
+                one_line(scrub(text), is_torn)
+            }
         }
-        let mut line = escape(cut(&text, MAX_SHOWN));
-        if is_cut {
-            line.push_str(CUT);
-        }
-        line.into()
     }
 }
 
-fn without_secrets<'a>(text: &'a str, is_torn: bool, redact: Option<&Redact>) -> Cow<'a, str> {
-    let text = redact.map_or(Cow::Borrowed(text), |redact| {
+fn is_plain(text: &str) -> bool {
+    text.len() <= MAX_SHOWN && Marks::of(text).is_empty()
+}
+
+fn redacted<'a>(text: &'a str, is_torn: bool, redact: Option<&Redact>) -> Cow<'a, str> {
+    redact.map_or(Cow::Borrowed(text), |redact| {
         let mut redacted = redact(text);
         if is_torn {
             redacted.truncate(cut(&redacted, redacted.len().saturating_sub(TORN_END)).len());
         }
         Cow::Owned(redacted)
-    });
-    scrub(text)
+    })
+}
+
+fn one_line(text: Cow<'_, str>, is_torn: bool) -> Cow<'_, str> {
+    let is_cut = is_torn || text.len() > MAX_SHOWN;
+    let breaks = || Marks::of(&text).has(Marks::CONTROL_OR_NOT_ASCII) && text.contains(breaks_lines);
+    if !is_cut && !breaks() {
+        return text;
+    }
+    let mut line = escape(cut(&text, MAX_SHOWN));
+    if is_cut {
+        line.push_str(CUT);
+    }
+    line.into()
 }
 
 /// U+2028 and U+2029 are no control characters, but some viewers break lines at them.

@@ -1,8 +1,11 @@
 //! Making other people's text fit for a report or a log.
 
 mod filter;
+mod hex;
+mod marks;
 mod printed;
 mod secrets;
 
 pub(crate) use filter::{Filter, Redact};
+pub(crate) use hex::Hex;
 pub(crate) use printed::{Printed, cut, is_longer};

@@ -7,14 +7,13 @@ const MAX_WORD: usize = 19;
 
 pub(super) fn tokens(text: &str) -> Places {
     let mut places = Places::new();
-    for (at, _) in text.bytes().enumerate().filter(|&(_, byte)| byte == b' ') {
+    let may_end_scheme = |pair: &[u8]| matches!(pair, [b'r' | b'c' | b'n' | b'R' | b'C' | b'N', b' ']);
+    for (at, _) in (1..).zip(text.as_bytes().windows(2)).filter(|(_, pair)| may_end_scheme(pair)) {
         let before = &text.as_bytes()[..at];
-        let is_header = |scheme| {
-            let name = strip_suffix(before, scheme).map(<[u8]>::trim_ascii_end);
-            name.is_some_and(|name| strip_suffix(name, "authorization:").is_some())
-        };
-        let is_sure = is_header("bearer") || is_header("basic") || is_header("token");
-        if is_sure || strip_suffix(before, "bearer").is_some() {
+        let schemes = ["bearer", "basic", "token"].map(|scheme| strip_suffix(before, scheme));
+        let is_header = |name: &&[u8]| strip_suffix(name.trim_ascii_end(), "authorization:").is_some();
+        let is_sure = schemes.iter().flatten().any(is_header);
+        if is_sure || schemes[0].is_some() {
             let token = token_at(text[at..].trim_start_matches(' '));
             let token = token.filter(|token| is_sure || !is_prose(token));
             places.extend(token.map(|token| place_of(token, text)));

@@ -11,6 +11,8 @@ mod value;
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::marks::Marks;
+
 const MASK: &str = "***";
 
 /// How far anything but a secret is read, before or after a mark. It keeps the time linear.
@@ -23,7 +25,14 @@ const CLOSING: [char; 9] = [')', ']', '}', '\'', '\\', '.', ',', ';', ':'];
 type Places = Vec<Range<usize>>;
 
 pub(super) fn scrub(mut text: Cow<'_, str>) -> Cow<'_, str> {
-    for find in [url::user_info, url::query_values, named::values, bearer::tokens] {
+    let passes: [(Marks, fn(&str) -> Places); 4] = [
+        (Marks::AT, url::user_info),
+        (Marks::QUERY, url::query_values),
+        (Marks::EQUALS_OR_QUOTE, named::values),
+        (Marks::B_OR_Z, bearer::tokens),
+    ];
+    let marks = Marks::of(&text);
+    for (_, find) in passes.into_iter().filter(|&(needed, _)| marks.has(needed)) {
         let places = find(&text);
         if !places.is_empty() {
             text = masked(&text, places).into();

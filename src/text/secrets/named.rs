@@ -25,10 +25,10 @@ const NAMES: [&str; 15] = [
 pub(super) fn values(text: &str) -> Places {
     let (mut places, mut done) = (Places::new(), 0);
     let mut url = UrlFields::default();
-    for (at, mark) in text.bytes().enumerate() {
-        if at < done || !matches!(mark, b'=' | b':') {
-            continue;
-        }
+    while let Some(skipped) = text.as_bytes()[done..].iter().position(|byte| matches!(byte, b'=' | b':')) {
+        let at = done + skipped;
+        let mark = text.as_bytes()[at];
+        done = at + 1;
         let (name, is_quoted) = name_before(&text.as_bytes()[at.saturating_sub(NEAR)..at]);
         let after = &text[at + 1..];
         let secret = match mark {
@@ -37,7 +37,7 @@ pub(super) fn values(text: &str) -> Places {
             b':' => {
                 let (secrets, read) = url.secrets(name, after);
                 places.extend(secrets.iter().map(|secret| place_of(secret, text)));
-                done = at + read;
+                done += read;
                 continue;
             }
             _ => None,
@@ -64,11 +64,11 @@ fn name_before(text: &[u8]) -> (&[u8], bool) {
 }
 
 fn is_secret(name: &[u8]) -> bool {
-    NAMES.iter().any(|secret| {
-        let mut letters = name.iter().rev().filter(|byte| byte.is_ascii_alphanumeric());
-        let is_next = |wanted: u8| letters.next().map(u8::to_ascii_lowercase) == Some(wanted);
-        secret.bytes().rev().all(is_next)
-    })
+    let letters = name.iter().rev().filter(|byte| byte.is_ascii_alphanumeric());
+    let letters = letters.map(u8::to_ascii_lowercase);
+    let last = letters.clone().next();
+    let mut candidates = NAMES.iter().filter(|secret| secret.bytes().next_back() == last);
+    candidates.any(|secret| secret.bytes().rev().eq(letters.clone().take(secret.len())))
 }
 
 /// Follows the fields in the `Debug` of a `url::Url`, which has its parts under ordinary names.

@@ -16,9 +16,6 @@ pub(super) fn is_ssh(scheme: &str) -> bool {
 
 pub(super) fn user_info(text: &str) -> Places {
     let mut places = Places::new();
-    if !text.contains('@') {
-        return places;
-    }
     // A password that nobody escaped may have a quote, so only one that ends a field ends a URL.
     let words = text.split(is_blank).flat_map(|word| word.split("\","));
     for mut word in words {
@@ -89,9 +86,6 @@ fn password_in<'a>(scheme: &str, url: &'a str, authority: &str) -> Option<&'a st
 /// A fragment counts as a query, since OAuth puts tokens there. So does a bare path's query.
 pub(super) fn query_values(text: &str) -> Places {
     let mut places = Places::new();
-    if !text.bytes().any(|byte| matches!(byte, b'?' | b'#' | b'&')) {
-        return places;
-    }
     for word in text.split(|c| is_blank(c) || matches!(c, '"' | '<' | '>' | '`')) {
         let word = word.trim_end_matches(CLOSING);
         let is_url = word.contains("://");
