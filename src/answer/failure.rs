@@ -40,11 +40,12 @@ impl<M: Mode> Exchange<M> {
     ) -> RequestFailure<'_, M> {
         // The request has its failure now, so no layer further out may take a note for the cause.
         contain("a cause's Drop", || drop(request::take_cause()));
+        let request = self.request.to_info();
         let context = Arc::new(RequestContext {
-            request: self.request.to_info(),
+            operation: M::operation(&request, &self.call),
+            request,
             call: self.call.clone(),
             code: OnceLock::new(),
-            operation: OnceLock::new(),
             came_in_response,
             users: self.context.clone(),
         });
@@ -147,7 +148,7 @@ impl<M: Mode> Deref for RequestFailure<'_, M> {
 
 /// The context in the frame of a request's failure.
 struct RequestContext<M: Mode> {
-    operation: OnceLock<String>,
+    operation: String,
     request: RequestInfo,
     call: M::Call,
     /// Set later than the rest, which the classify hook may use to choose it.
@@ -159,8 +160,7 @@ struct RequestContext<M: Mode> {
 
 impl<M: Mode> Context for RequestContext<M> {
     fn operation(&self) -> Option<&str> {
-        let name = || M::operation(&self.request, &self.call);
-        Some(self.operation.get_or_init(name))
+        Some(&self.operation)
     }
 
     fn came_in_response(&self) -> bool {

@@ -73,7 +73,11 @@ impl Error {
         let mut hasher = DefaultHasher::new();
         let place = self.place();
         let (location, code) = (place.location(), place.context().and_then(Context::code));
-        let numbers = [location.line(), location.column(), code.map_or(0, u32::from)];
+        let numbers = [
+            location.line(),
+            location.column(),
+            code.map_or(0, u32::from),
+        ];
         hasher.write_u64(self.innermost_cause().digest());
         u32::hash_slice(&numbers, &mut hasher);
         hasher.write(location.file().as_bytes());

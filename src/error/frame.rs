@@ -76,7 +76,10 @@ impl Frame {
 
 /// The start of such a path depends on how Rust was installed.
 fn is_in_std(file: &str) -> bool {
-    let is_in = |name: &&str| file.replace('\\', "/").contains(&format!("library/{name}/src/"));
+    let is_in = |name: &&str| {
+        file.replace('\\', "/")
+            .contains(&format!("library/{name}/src/"))
+    };
     file.contains("library") && ["core", "alloc", "std"].iter().any(is_in)
 }
 

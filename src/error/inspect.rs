@@ -4,12 +4,16 @@
 //! But it calls that error's `source()` and `Debug`, and ours announce themselves there.
 
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 
 use super::id::ErrorId;
 use super::node::Error;
 
 thread_local! {
-    static INSPECTION: RefCell<Option<(Listen, Vec<Error>)>> = const { RefCell::new(None) };
+    /// It is empty when the thread ends, and so needs no destructor.
+    static INSPECTION: ManuallyDrop<RefCell<Option<(Listen, Vec<Error>)>>> = const {
+        ManuallyDrop::new(RefCell::new(None))
+    };
 }
 
 /// What an inspection listens for.
@@ -26,17 +30,10 @@ pub(super) enum Listen {
 
 /// Runs `run`, which must not unwind. It also gives the errors that announced themselves.
 pub(super) fn inspect<R>(listen: Listen, run: impl FnOnce() -> R) -> (R, Vec<Error>) {
-    let swap = |inspection| {
-        INSPECTION
-            .try_with(|current| current.replace(inspection))
-            .ok()?
-    };
-    let outer = swap(Some((listen, Vec::new())));
+    let outer = INSPECTION.with(|current| current.replace(Some((listen, Vec::new()))));
     let result = run();
-    (
-        result,
-        swap(outer).map_or_else(Vec::new, |(_, found)| found),
-    )
+    let own = INSPECTION.with(|current| current.replace(outer));
+    (result, own.map(|(_, found)| found).unwrap_or_default())
 }
 
 /// Runs `print`, which must not unwind, with the `Debug` of our errors cut down to their ids.
@@ -48,12 +45,12 @@ pub(crate) fn briefly<R>(print: impl FnOnce() -> R) -> (R, Vec<Error>) {
 
 /// Whether an inspection further up the stack is listening for this. If so, it gets the error.
 pub(super) fn announce(error: &Error, event: Listen) -> bool {
-    let announce = |current: &RefCell<Option<(Listen, Vec<Error>)>>| {
+    let announced = INSPECTION.with(|current| {
         let is_heard = matches!(*current.borrow(), Some((listen, _)) if listen == event);
         // Cloning a lent error inspects it, so that is outside the borrow.
         let error = is_heard.then(|| error.clone())?;
         current.borrow_mut().as_mut()?.1.push(error);
         Some(())
-    };
-    INSPECTION.try_with(announce) == Ok(Some(()))
+    });
+    announced.is_some()
 }

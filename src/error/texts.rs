@@ -42,7 +42,10 @@ impl Texts {
         while let Some(link) = links.next() {
             let (mut text, as_it_prints) = link.text(inner.is_none() && links.peek().is_none());
             self.is_faithful &= as_it_prints;
-            if inner.is_some_and(|inner| text.strip_suffix(FAILED).is_some_and(|name| name == Filter::Caller.line(inner))) {
+            if inner.is_some_and(|inner| {
+                text.strip_suffix(FAILED)
+                    .is_some_and(|name| name == Filter::Caller.line(inner))
+            }) {
                 continue;
             }
             if let Cow::Owned(line) = filter.line(&text) {
@@ -66,10 +69,11 @@ impl fmt::Display for Texts {
 
 /// Whether `outer` has all of `inner`, and not merely as part of a longer word or number.
 fn quotes(outer: &str, inner: &str) -> bool {
-    outer.contains(inner) && outer.match_indices(inner).any(|(start, _)| {
-        !outer[..start].ends_with(char::is_alphanumeric)
-            && !outer[start + inner.len()..].starts_with(char::is_alphanumeric)
-    })
+    outer.contains(inner)
+        && outer.match_indices(inner).any(|(start, _)| {
+            !outer[..start].ends_with(char::is_alphanumeric)
+                && !outer[start + inner.len()..].starts_with(char::is_alphanumeric)
+        })
 }
 
 /// A chain of errors that has the texts of another, and nothing else of it.

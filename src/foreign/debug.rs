@@ -100,7 +100,11 @@ impl Walk<'_> {
         self.values += 1;
         self.max_indent = indent + if opens { 4 } else { 0 };
         // No derived `Debug` goes on after such a first line, so the rest is somebody's text.
-        if opens || indent > 0 { Ok(()) } else { Err(fmt::Error) }
+        if opens || indent > 0 {
+            Ok(())
+        } else {
+            Err(fmt::Error)
+        }
     }
 }
 
@@ -115,7 +119,11 @@ impl<'a> Part<'a> {
 }
 
 fn without_field(line: &[u8]) -> &[u8] {
-    match line.iter().position(|&byte| byte == b' ').map(|blank| line.split_at(blank + 1)) {
+    match line
+        .iter()
+        .position(|&byte| byte == b' ')
+        .map(|blank| line.split_at(blank + 1))
+    {
         Some(([name @ .., b':', _], value)) if name.iter().all(|&byte| is_in_name(byte)) => value,
         _ => line,
     }

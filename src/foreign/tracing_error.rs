@@ -11,7 +11,8 @@ pub(crate) struct OpenSpans(Option<SpanTrace>);
 
 impl OpenSpans {
     pub(crate) fn capture() -> Self {
-        let capture = || Some(SpanTrace::capture()).filter(|s| s.status() == SpanTraceStatus::CAPTURED);
+        let capture =
+            || Some(SpanTrace::capture()).filter(|s| s.status() == SpanTraceStatus::CAPTURED);
         Self(contain("the tracing subscriber", capture).flatten())
     }
 

@@ -14,10 +14,10 @@ mod carried;
 mod convert;
 #[cfg(feature = "http")]
 mod mode;
-#[cfg(feature = "http")]
-mod own;
 #[cfg(any(feature = "aide", feature = "utoipa"))]
 mod openapi;
+#[cfg(feature = "http")]
+mod own;
 #[cfg(feature = "http")]
 mod protocol;
 #[cfg(feature = "http")]

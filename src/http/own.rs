@@ -26,10 +26,21 @@ struct ErrorResponse {
 
 /// The failure of a response with that body, which is empty if it wasn't read.
 fn failure_of(head: &mut Parts, body: &str) -> Failure {
-    let reason = head.status.canonical_reason().unwrap_or("<unknown status code>");
+    let reason = head
+        .status
+        .canonical_reason()
+        .unwrap_or("<unknown status code>");
     let colon = if body.is_empty() { "" } else { ": " };
     Failure::new(ErrorResponse {
-        text: ["the service answered ", head.status.as_str(), " ", reason, colon, body].concat(),
+        text: [
+            "the service answered ",
+            head.status.as_str(),
+            " ",
+            reason,
+            colon,
+            body,
+        ]
+        .concat(),
         source: carried::take(&mut head.extensions).or_else(request::take_cause),
     })
 }

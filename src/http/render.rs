@@ -82,6 +82,22 @@ pub(super) fn remove_headers(headers: &mut HeaderMap, problem: &Problem) {
     }
 }
 
+fn remove_body_headers(
+    Parts {
+        status, headers, ..
+    }: &mut Parts,
+) {
+    // A 416's range is about the resource, and tells the client what it may ask for.
+    let stays =
+        |name| *status == StatusCode::RANGE_NOT_SATISFIABLE && name == header::CONTENT_RANGE;
+    let stale = headers
+        .keys()
+        .filter(|&name| describes_the_body(name) && !stays(name));
+    for name in stale.cloned().collect::<Vec<_>>() {
+        headers.remove(name);
+    }
+}
+
 /// Makes `head` that of a new body: the one in `custom`, or else a problem document.
 pub(super) fn replace_body(
     head: &mut Parts,
@@ -90,18 +106,12 @@ pub(super) fn replace_body(
     custom: Option<Response<Bytes>>,
 ) -> Bytes {
     head.status = problem.status();
-    // A 416's range is about the resource, and tells the client what it may ask for.
-    let stays = |name: &HeaderName| {
-        head.status == StatusCode::RANGE_NOT_SATISFIABLE && name == header::CONTENT_RANGE
-    };
-    let stale = head
-        .headers
-        .keys()
-        .filter(|name| describes_the_body(name) && !stays(name));
-    for name in stale.cloned().collect::<Vec<_>>() {
-        head.headers.remove(name);
+    if !head.headers.is_empty() {
+        remove_body_headers(head);
     }
-    add_headers(&mut head.headers, problem);
+    if problem.headers().next().is_some() {
+        add_headers(&mut head.headers, problem);
+    }
     let Some(custom) = custom else {
         head.headers.insert(header::CONTENT_TYPE, PROBLEM_JSON);
         return document(problem, id);

@@ -62,6 +62,11 @@ macro_rules! note_cause {
             ::core::line!(),
         ))
     };
+    ($($other:tt)*) => {
+        ::core::compile_error!(
+            "`note_cause!` takes one error, as in `note_cause!(self)`. For a text, give it `format!(..)`"
+        )
+    };
 }
 
 /// A cause's note, before it has seen the error.

@@ -1,7 +1,7 @@
 //! The one `tracing` event. Its fields are listed in `docs/observability.md`.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::cell::{LazyCell, OnceCell};
 use std::fmt::Write;
 
 use tower::BoxError;
@@ -64,6 +64,7 @@ impl Event<'_> {
         // The fields are worked out inside `tracing`'s macro, so only if somebody is listening.
         let cell = OnceCell::new();
         let texts = || cell.get_or_init(|| EventTexts::of(error, filter));
+        let place = LazyCell::new(|| self.place());
         let line = |text| filter.line(text);
         let fingerprint = || self.fingerprint.unwrap_or_else(|| error.fingerprint());
         let skipped = i64::try_from(self.skipped).unwrap_or(i64::MAX);
@@ -76,7 +77,7 @@ impl Event<'_> {
                     Level::$level,
                     {
                         "error" = texts().as_error(error),
-                        "error.id" = %error.id(),
+                        "error.id" = %error.id().hex().as_str(),
                         "error.type" = request.error_type(error, self.panic.is_some()),
                         "error.fingerprint" = fingerprint().hex().as_str(),
                         "error.skipped" = (skipped > 0).then_some(skipped),
@@ -85,8 +86,8 @@ impl Event<'_> {
                         "phase" = %error.phase().name(),
                         "exception.message" = texts().message.as_str(),
                         "exception.stacktrace" = frames(error, filter).as_str(),
-                        "code.file.path" = &*line(self.place().0),
-                        "code.line.number" = i64::from(self.place().1),
+                        "code.file.path" = &*line(place.0),
+                        "code.line.number" = i64::from(place.1),
                         "http.request.method" = request.http_method.map(line).as_deref(),
                         "url.path" = request.path.map(line).as_deref(),
                         "http.route" = request.route.map(line).as_deref(),

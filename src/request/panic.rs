@@ -44,7 +44,10 @@ impl Drop for PanicSignal {
 /// request takes over showing the panic.
 pub(crate) fn signal_panic(panic: &Panic, may_hold_back: bool) -> bool {
     let before = with_current(|current| {
-        let earlier = current.notes.signals().and_then(|signals| signals.panic.take());
+        let earlier = current
+            .notes
+            .signals()
+            .and_then(|signals| signals.panic.take());
         (current.catches_panics, earlier)
     });
     let Some((is_caught, earlier)) = before else {

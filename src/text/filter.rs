@@ -56,7 +56,8 @@ fn redacted<'a>(text: &'a str, is_torn: bool, redact: Option<&Redact>) -> Cow<'a
 
 fn one_line(text: Cow<'_, str>, is_torn: bool) -> Cow<'_, str> {
     let is_cut = is_torn || text.len() > MAX_SHOWN;
-    let breaks = || Marks::of(&text).has(Marks::CONTROL_OR_NOT_ASCII) && text.contains(breaks_lines);
+    let breaks =
+        || Marks::of(&text).has(Marks::CONTROL_OR_NOT_ASCII) && text.contains(breaks_lines);
     if !is_cut && !breaks() {
         return text;
     }

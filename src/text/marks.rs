@@ -29,7 +29,10 @@ impl Marks {
             }
             table
         };
-        Self(text.bytes().fold(0, |marks, byte| marks | OF_BYTE[usize::from(byte)]))
+        Self(
+            text.bytes()
+                .fold(0, |marks, byte| marks | OF_BYTE[usize::from(byte)]),
+        )
     }
 
     pub(super) fn is_empty(self) -> bool {

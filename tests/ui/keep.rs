@@ -5,8 +5,8 @@ use wrap_error::{Error, wrap_error};
 struct NoRoom;
 
 #[wrap_error(keep = true)]
-fn no_room_for_a_panic() -> Result<u8, NoRoom> {
-    Ok(Err::<u8, _>(NoRoom)? + Err::<u8, _>(NoRoom)?)
+fn no_conversion(text: &str) -> Result<u8, NoRoom> {
+    Ok(text.parse::<u8>()?)
 }
 
 #[derive(Debug, thiserror::Error)]

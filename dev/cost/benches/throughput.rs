@@ -21,11 +21,20 @@ fn main() {
     // Backtraces would be most of a 500's cost, and std reads its switch from the environment.
     if env::var("RUST_LIB_BACKTRACE").as_deref() != Ok("0") {
         let mut again = std::process::Command::new(env::current_exe().unwrap());
-        return assert!(cost::set_backtraces(&mut again, false).status().unwrap().success());
+        return assert!(
+            cost::set_backtraces(&mut again, false)
+                .status()
+                .unwrap()
+                .success()
+        );
     }
     tracing::subscriber::set_global_default(subscriber()).unwrap();
     let (server, clients) = (runtime(), runtime());
-    let routers = [with_our_errors().layer(layer()), hand_written(), with_our_errors()];
+    let routers = [
+        with_our_errors().layer(layer()),
+        hand_written(),
+        with_our_errors(),
+    ];
     let addresses = routers.map(|router| server.block_on(web::serve(router.with_state(()))));
     thread::spawn(move || server.block_on(future::pending::<()>()));
 
@@ -63,6 +72,9 @@ async fn rate(address: SocketAddr, path: &str, status: u16) -> f64 {
         }
         requests
     };
-    let requests: u32 = join_all(connections.into_iter().map(ask)).await.iter().sum();
+    let requests: u32 = join_all(connections.into_iter().map(ask))
+        .await
+        .iter()
+        .sum();
     f64::from(requests) / start.elapsed().as_secs_f64()
 }

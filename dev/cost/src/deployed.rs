@@ -82,7 +82,9 @@ pub fn hand_written() -> Router {
             StatusCode::INTERNAL_SERVER_ERROR
         }))
         .map_err(BoxError::from);
-    routes(get(error)).route("/missing", get(missing)).layer(stack)
+    routes(get(error))
+        .route("/missing", get(missing))
+        .layer(stack)
 }
 
 pub fn layer() -> WrapErrorLayer<Http> {
@@ -125,7 +127,9 @@ fn recipe(path: &'static str) -> Call {
 }
 
 fn routes(error: MethodRouter) -> Router {
-    Router::new().route("/ok", get(async || "ok")).route("/error", error)
+    Router::new()
+        .route("/ok", get(async || "ok"))
+        .route("/error", error)
 }
 
 /// JSON at INFO, written to nowhere.

@@ -47,14 +47,9 @@ impl Case {
 }
 
 pub fn cases() -> impl Iterator<Item = &'static Case> {
-    [
-        deployed::CASES,
-        layer::CASES,
-        attribute::CASES,
-        grpc::CASES,
-    ]
-    .into_iter()
-    .flatten()
+    [deployed::CASES, layer::CASES, attribute::CASES, grpc::CASES]
+        .into_iter()
+        .flatten()
 }
 
 /// Sets std's backtrace switch, which a process reads only once.
@@ -74,7 +69,7 @@ pub fn in_each_setting(measure: impl FnOnce(Vec<&'static Case>)) {
                 .collect(),
         );
     }
-    for setting in [[true, false], [true, true], [false, false], [false, true]] {
+    for setting in [[true, false], [true, true], [false, false]] {
         let mut command = Command::new(env::current_exe().unwrap());
         set_backtraces(&mut command, setting[1])
             .args(env::args().skip(1))

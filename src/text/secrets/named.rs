@@ -25,7 +25,10 @@ const NAMES: [&str; 15] = [
 pub(super) fn values(text: &str) -> Places {
     let (mut places, mut done) = (Places::new(), 0);
     let mut url = UrlFields::default();
-    while let Some(skipped) = text.as_bytes()[done..].iter().position(|byte| matches!(byte, b'=' | b':')) {
+    while let Some(skipped) = text.as_bytes()[done..]
+        .iter()
+        .position(|byte| matches!(byte, b'=' | b':'))
+    {
         let at = done + skipped;
         let mark = text.as_bytes()[at];
         done = at + 1;
@@ -55,19 +58,31 @@ pub(super) fn values(text: &str) -> Places {
 /// The name that the text ends in, and whether that has a closing quote.
 fn name_before(text: &[u8]) -> (&[u8], bool) {
     fn trimmed(text: &[u8], is_dropped: impl Fn(&u8) -> bool) -> &[u8] {
-        &text[..text.len() - text.iter().rev().take_while(|byte| is_dropped(byte)).count()]
+        &text[..text.len()
+            - text
+                .iter()
+                .rev()
+                .take_while(|byte| is_dropped(byte))
+                .count()]
     }
     let quoted = trimmed(text, |&byte| byte == b' ');
     let text = trimmed(quoted, |byte| matches!(byte, b'"' | b'\'' | b'\\'));
-    let before = trimmed(text, |byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-'));
+    let before = trimmed(text, |byte| {
+        byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-')
+    });
     (&text[before.len()..], text.len() < quoted.len())
 }
 
 fn is_secret(name: &[u8]) -> bool {
-    let letters = name.iter().rev().filter(|byte| byte.is_ascii_alphanumeric());
+    let letters = name
+        .iter()
+        .rev()
+        .filter(|byte| byte.is_ascii_alphanumeric());
     let letters = letters.map(u8::to_ascii_lowercase);
     let last = letters.clone().next();
-    let mut candidates = NAMES.iter().filter(|secret| secret.bytes().next_back() == last);
+    let mut candidates = NAMES
+        .iter()
+        .filter(|secret| secret.bytes().next_back() == last);
     candidates.any(|secret| secret.bytes().rev().eq(letters.clone().take(secret.len())))
 }
 

@@ -6,12 +6,16 @@ use super::{CLOSING, Places, place_of};
 const PLACEHOLDERS: [&str; 4] = ["", "x", "x-oauth-basic", "api_token"];
 
 pub(super) fn is_placeholder(password: &str) -> bool {
-    PLACEHOLDERS.iter().any(|word| word.eq_ignore_ascii_case(password))
+    PLACEHOLDERS
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(password))
 }
 
 /// Under these schemes, a user with no password is just a user.
 pub(super) fn is_ssh(scheme: &str) -> bool {
-    scheme.split('+').any(|part| part.eq_ignore_ascii_case("ssh"))
+    scheme
+        .split('+')
+        .any(|part| part.eq_ignore_ascii_case("ssh"))
 }
 
 pub(super) fn user_info(text: &str) -> Places {
@@ -19,7 +23,9 @@ pub(super) fn user_info(text: &str) -> Places {
     // A password that nobody escaped may have a quote, so only one that ends a field ends a URL.
     let words = text.split(is_blank).flat_map(|word| word.split("\","));
     for mut word in words {
-        let last_at = word.rfind('@').map_or(0, |at| place_of(word, text).start + at);
+        let last_at = word
+            .rfind('@')
+            .map_or(0, |at| place_of(word, text).start + at);
         while let Some((before, after)) = word.split_once("://") {
             let is_in_scheme = |c: char| c.is_ascii_alphanumeric() || c == '+';
             let scheme = &before[before.trim_end_matches(is_in_scheme).len()..];
@@ -38,7 +44,11 @@ fn is_blank(c: char) -> bool {
 
 /// The start of `text` up to the next URL's `://`, unless that is inside this one's password.
 fn one_url(text: &str) -> &str {
-    let up_to_next = |from: usize| text[from..].find("://").map_or(text, |end| &text[..from + end]);
+    let up_to_next = |from: usize| {
+        text[from..]
+            .find("://")
+            .map_or(text, |end| &text[..from + end])
+    };
     let url = up_to_next(0);
     let is_torn = |(user, rest): (&str, &str)| {
         !user.contains(['/', '?', '#', '[']) && !rest.starts_with(|c: char| c.is_ascii_digit())
@@ -68,12 +78,15 @@ fn password_in<'a>(scheme: &str, url: &'a str, authority: &str) -> Option<&'a st
     let is_scheme = |name: &str| name.eq_ignore_ascii_case(scheme);
     let may_be_port = !port.is_empty() && port.bytes().all(|byte| byte.is_ascii_digit());
     let is_web = is_scheme("http") || is_scheme("https");
-    let is_port = may_be_port && (user.contains('@') || (is_web && rest[port.len()..].starts_with('/')));
+    let is_port =
+        may_be_port && (user.contains('@') || (is_web && rest[port.len()..].starts_with('/')));
     if is_port || (!port.contains('@') && (user.contains('[') || is_scheme("file"))) {
         return None;
     }
     // An `@` in a query's value doesn't end a password, if the URL makes sense without that.
-    let first_value = rest.find('?').and_then(|query| Some(query + rest[query..].find('=')?));
+    let first_value = rest
+        .find('?')
+        .and_then(|query| Some(query + rest[query..].find('=')?));
     let before_values = &rest[..first_value.unwrap_or(rest.len())];
     let end = match before_values.rfind('@') {
         Some(at) if before_values[at..].contains('/') => at,
@@ -91,7 +104,9 @@ pub(super) fn query_values(text: &str) -> Places {
         let is_url = word.contains("://");
         // The `?` is missing if it was taken for a part of the password.
         let starts_query = |c| matches!(c, '?' | '#') || (is_url && c == '&');
-        let mark = word.find('/').and_then(|slash| Some(slash + word[slash..].find(starts_query)?));
+        let mark = word
+            .find('/')
+            .and_then(|slash| Some(slash + word[slash..].find(starts_query)?));
         if let Some((path, query)) = mark.map(|mark| word.split_at(mark + 1)) {
             let values = values_of(query, is_url && path.ends_with('?'));
             places.extend(values.map(|value| place_of(value, text)));
@@ -104,7 +119,10 @@ pub(super) fn query_values(text: &str) -> Places {
 pub(super) fn values_of(query: &str, mut takes_bare: bool) -> impl Iterator<Item = &str> {
     query.split_inclusive(['&', '#']).filter_map(move |piece| {
         let pair = piece.trim_end_matches(['&', '#']);
-        let value = pair.split_once('=').map(|(_, value)| value).or(takes_bare.then_some(pair));
+        let value = pair
+            .split_once('=')
+            .map(|(_, value)| value)
+            .or(takes_bare.then_some(pair));
         takes_bare &= !piece.ends_with('#');
         value.filter(|value| !value.is_empty())
     })

@@ -12,7 +12,10 @@ pub(super) fn of_field(after: &str, may_be_single_quoted: bool) -> Option<&str> 
 
 /// The value after a `=`, with or without quotes.
 pub(super) fn assigned(after: &str) -> Option<&str> {
-    if let Some(after) = after.strip_prefix('>').filter(|after| of_field(after, true).is_some()) {
+    if let Some(after) = after
+        .strip_prefix('>')
+        .filter(|after| of_field(after, true).is_some())
+    {
         return of_field(after, true);
     }
     if let Some(value) = quoted(unwrapped(after)) {
@@ -31,7 +34,10 @@ pub(super) fn assigned(after: &str) -> Option<&str> {
 fn unwrapped(text: &str) -> &str {
     let near = cut(text, 2 * NEAR);
     let mut rest = near.trim_start();
-    while let Some(inside) = rest.trim_start_matches(char::is_alphanumeric).strip_prefix('(') {
+    while let Some(inside) = rest
+        .trim_start_matches(char::is_alphanumeric)
+        .strip_prefix('(')
+    {
         rest = inside.trim_start();
     }
     let rest = rest.strip_prefix('b').unwrap_or(rest);
@@ -40,8 +46,15 @@ fn unwrapped(text: &str) -> &str {
 
 /// What is inside the quotes that the text starts with. They may be escaped, any number of times.
 fn quoted(text: &str) -> Option<&str> {
-    let escapes = text.bytes().take(NEAR).take_while(|&byte| byte == b'\\').count();
-    let quote = *text.as_bytes().get(escapes).filter(|byte| matches!(byte, b'"' | b'\''))?;
+    let escapes = text
+        .bytes()
+        .take(NEAR)
+        .take_while(|&byte| byte == b'\\')
+        .count();
+    let quote = *text
+        .as_bytes()
+        .get(escapes)
+        .filter(|byte| matches!(byte, b'"' | b'\''))?;
     // Each time that a text is escaped, its own backslashes and quotes get more backslashes too.
     let closes = |backslashes| backslashes % (2 * escapes + 2) == escapes;
     let inside = &text[escapes + 1..];
@@ -54,7 +67,8 @@ fn quoted(text: &str) -> Option<&str> {
 fn up_to(text: &str, mark: u8, closes: impl Fn(usize) -> bool) -> &str {
     let (mut bytes, mut backslashes) = (text.bytes().enumerate().peekable(), 0);
     while let Some((at, byte)) = bytes.next() {
-        if byte == mark && closes(backslashes) && bytes.next_if(|&(_, next)| next == mark).is_none() {
+        if byte == mark && closes(backslashes) && bytes.next_if(|&(_, next)| next == mark).is_none()
+        {
             return &text[..at];
         }
         backslashes = if byte == b'\\' { backslashes + 1 } else { 0 };
@@ -74,10 +88,16 @@ fn bare(text: &str) -> &str {
         '"' => text[at + 1..].starts_with([',', '}', ')', ']']),
         _ => c.is_whitespace(),
     };
-    let end = text.char_indices().find(ends).map_or(text.len(), |(at, _)| at);
+    let end = text
+        .char_indices()
+        .find(ends)
+        .map_or(text.len(), |(at, _)| at);
     let (word, rest) = text.split_at(end);
     // In ADO's strings, a value goes on to the `;`, blanks and all. In prose, a blank follows that.
-    let more = cut(rest, NEAR).split(['=', '\n']).next().and_then(|rest| rest.find(';'));
+    let more = cut(rest, NEAR)
+        .split(['=', '\n'])
+        .next()
+        .and_then(|rest| rest.find(';'));
     let more = more.filter(|&at| rest.starts_with(' ') && !rest[at + 1..].starts_with(' '));
     match more.filter(|_| !word.ends_with(';')) {
         Some(more) => &text[..end + more],
@@ -92,7 +112,10 @@ fn starts_pair(text: &str) -> bool {
     pair.is_some_and(|(name, value)| {
         // The `=` of base64 has nothing after it, and one letter is more likely a password's.
         let has_value = value.starts_with(|c: char| c != '=' && !c.is_whitespace());
-        has_value && name.len() > 1 && name.starts_with(char::is_alphabetic) && name.chars().all(is_in_name)
+        has_value
+            && name.len() > 1
+            && name.starts_with(char::is_alphabetic)
+            && name.chars().all(is_in_name)
             && (!name.contains(' ') || name.starts_with(char::is_uppercase))
     })
 }
