@@ -3,13 +3,22 @@
 //! Written above ours, that attribute expands first. It moves the body into a closure or an async
 //! block, where a `?` would otherwise be left alone.
 
-use syn::{Block, Expr, ExprClosure, Local, Pat, Stmt};
+use quote::ToTokens;
+use syn::{Block, Expr, Local, Pat, Stmt};
 
 use crate::words::Words;
 
-/// Whether the closure is a sync function's body.
-pub(crate) fn is_body(closure: &ExprClosure) -> bool {
-    Words::of(&closure.body).has("__tracing_attr_fake_return")
+/// What is declared in an `if false` before the body, except under `#[async_trait]`.
+const BEFORE_BODY: &str = "__tracing_attr_fake_return";
+
+/// Whether the code holds the body, as a sync function's closure does.
+pub(crate) fn holds_body(code: &impl ToTokens) -> bool {
+    Words::of(code).has(BEFORE_BODY)
+}
+
+/// Whether the block is the one right around the body.
+pub(crate) fn is_around_body(block: &Block) -> bool {
+    matches!(block.stmts.first(), Some(Stmt::Expr(Expr::If(first), _)) if holds_body(first))
 }
 
 /// The body of an async function or block, if this statement holds it.

@@ -7,7 +7,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::discouraged::Speculative;
 use syn::parse::{ParseStream, Parser};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Block, Expr, ExprTry, Item, Local, Macro, MacroDelimiter, Result, Token};
+use syn::{Block, Expr, ExprTry, Item, Local, Macro, MacroDelimiter, Result, Stmt, Token};
 
 use crate::instrument;
 use crate::names::Names;
@@ -39,16 +39,25 @@ struct Rewriter<'a> {
 impl VisitMut for Rewriter<'_> {
     fn visit_item_mut(&mut self, _: &mut Item) {}
 
+    fn visit_block_mut(&mut self, block: &mut Block) {
+        if instrument::is_around_body(block) {
+            self.visit_body_in_span(block);
+        } else {
+            visit_mut::visit_block_mut(self, block);
+        }
+    }
+
     fn visit_local_mut(&mut self, local: &mut Local) {
         match instrument::async_body(local) {
-            Some(body) => self.visit_block_mut(body),
+            Some(body) if instrument::holds_body(body) => self.visit_block_mut(body),
+            Some(body) => self.visit_body_in_span(body),
             None => visit_mut::visit_local_mut(self, local),
         }
     }
 
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
-            Expr::Closure(closure) if !instrument::is_body(closure) => {}
+            Expr::Closure(closure) if !instrument::holds_body(closure) => {}
             Expr::Async(_) | Expr::Const(_) | Expr::TryBlock(_) => {}
             _ => visit_mut::visit_expr_mut(self, expr),
         }
@@ -100,6 +109,14 @@ impl VisitMut for Rewriter<'_> {
 }
 
 impl Rewriter<'_> {
+    /// `#[instrument]` leaves its span before we see the result, so the slot is told of it here.
+    fn visit_body_in_span(&mut self, body: &mut Block) {
+        visit_mut::visit_block_mut(self, body);
+        let slot = &self.names.slot;
+        let call = quote_spanned!(Span::mixed_site()=> #slot.remember_spans(););
+        body.stmts.insert(0, Stmt::Expr(Expr::Verbatim(call), None));
+    }
+
     /// Rewrites those arguments of a macro that are expressions, and copies the others.
     fn arguments(&mut self, input: ParseStream<'_>) -> Result<TokenStream> {
         let at_end = |input: ParseStream<'_>| {

@@ -8,6 +8,7 @@ use tower::BoxError;
 use super::lending::Lending;
 use crate::catch::contain;
 use crate::error::{AnyError, Cause, Chain, Error, Frame, Phase, briefly};
+use crate::foreign::tracing_error::OpenSpans;
 use crate::foreign::{Report, take_as};
 use crate::report::{call_back, notify};
 use crate::request::{self, Line, Lines};
@@ -19,14 +20,20 @@ const RETURNED: &str = "a lent error comes back as the type that it was";
 /// An error whose `Debug` is longer than this is not compared, and so is not rebuilt.
 const MAX_SHAPE: usize = 64 * 1024;
 
-/// Calls back, and gives the error back. `lines` are those that the function's body left.
+/// What a function's body has left besides its error.
+pub(super) struct Left {
+    pub(super) lines: Lines,
+    pub(super) spans: OpenSpans,
+}
+
+/// Calls back, and gives the error back.
 #[cold]
 pub(super) fn keep<E: 'static>(
     mut error: E,
     lending: &Lending<E>,
     from_error: Option<fn(Error) -> E>,
     frame: Frame,
-    mut lines: Lines,
+    Left { mut lines, spans }: Left,
     mut callback: Option<impl FnOnce(&Error)>,
 ) -> E {
     // An error of ours that can be reached takes the frame itself.
@@ -49,7 +56,7 @@ pub(super) fn keep<E: 'static>(
 
     if let Some(borrowed) = lending.borrow(&error).filter(|_| request::is_in_scope()) {
         let mut trace = lines.take(Chain::of(borrowed).scan().0);
-        trace.push(frame.clone().with_context(None));
+        trace.push(frame.clone().with_context(None), spans);
         request::note_line(Line::new(borrowed, trace));
     }
     match callback {

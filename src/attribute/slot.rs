@@ -1,16 +1,18 @@
 //! One call of a function, from before its body to its result.
 
 use std::marker::PhantomData;
+use std::mem;
 use std::panic::Location;
 
-use super::keep::keep;
+use super::keep::{Left, keep};
 use super::lending::Lending;
 use crate::catch::{Unwind, contain};
 use crate::error::{Error, Frame, Name, Phase, Value, Values};
+use crate::foreign::tracing_error::OpenSpans;
 use crate::report::counters::count_function_failure;
 use crate::report::{call_back, notify};
 use crate::request::Lines;
-use crate::wrap::{Failure, convert, wrap, wrap_without_frame};
+use crate::wrap::{Failure, convert, wrap, wrap_in, wrap_without_frame};
 
 /// What becomes of an `E` that the body returns.
 pub(super) enum OwnErrors<E> {
@@ -48,6 +50,8 @@ pub struct Slot<T, E: 'static, V = ()> {
     has_callback: bool,
     context: V,
     exit: Option<Exit>,
+    /// Those of the body, which have closed by the time that its result is seen.
+    spans: OpenSpans,
     value: PhantomData<fn() -> T>,
 }
 
@@ -72,6 +76,7 @@ impl<T, E> Slot<T, E> {
             has_callback: false,
             context: (),
             exit: None,
+            spans: OpenSpans::default(),
             value: PhantomData,
         }
     }
@@ -97,6 +102,7 @@ impl<T, E> Slot<T, E> {
             has_callback: self.has_callback,
             context: Value(contain("the context expression", make), ()),
             exit: None,
+            spans: OpenSpans::default(),
             value: PhantomData,
         }
     }
@@ -112,7 +118,13 @@ impl<T, E, V: Values> Slot<T, E, V> {
     }
 
     #[inline]
+    pub fn remember_spans(&mut self) {
+        self.spans = OpenSpans::capture();
+    }
+
+    #[inline]
     pub(super) fn pass(&mut self, question: &'static Location<'static>) {
+        self.remember_spans();
         self.exit = Some(Exit::Passed(question));
     }
 
@@ -175,13 +187,15 @@ impl<T, E, V: Values> Slot<T, E, V> {
             Some(Exit::Passed(question)) => self.frame(question),
             None => self.frame(function),
         };
+        let spans = mem::take(&mut self.spans);
         match self.own_errors {
-            OwnErrors::Wrap(into_failure) => self.convert(notify(
-                wrap(into_failure(error), frame, Phase::Call),
-                callback,
-            )),
+            OwnErrors::Wrap(into_failure) => {
+                let error = wrap_in(into_failure(error), spans).push(frame, Phase::Call);
+                self.convert(notify(error, callback))
+            }
             OwnErrors::Keep(lending) => {
-                keep(error, lending, self.from_error, frame, lines, callback)
+                let left = Left { lines, spans };
+                keep(error, lending, self.from_error, frame, left, callback)
             }
         }
     }

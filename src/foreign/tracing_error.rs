@@ -7,13 +7,28 @@ use crate::catch::contain;
 use crate::text::Printed;
 
 /// The spans that were open at one moment. It keeps them open, so print it soon.
-pub(crate) struct OpenSpans(Option<SpanTrace>);
+///
+/// It is boxed, since the future of each `#[wrap_error]` function has one.
+#[derive(Default)]
+pub(crate) struct OpenSpans(Option<Box<SpanTrace>>);
 
 impl OpenSpans {
     pub(crate) fn capture() -> Self {
         let capture =
             || Some(SpanTrace::capture()).filter(|s| s.status() == SpanTraceStatus::CAPTURED);
-        Self(contain("the tracing subscriber", capture).flatten())
+        Self(
+            contain("the tracing subscriber", capture)
+                .flatten()
+                .map(Box::new),
+        )
+    }
+
+    pub(crate) fn or_current(self) -> Self {
+        if self.0.is_some() {
+            self
+        } else {
+            Self::capture()
+        }
     }
 
     /// As in `load{id=7}; request{user="ann"}`, innermost first. That needs an `ErrorLayer`.

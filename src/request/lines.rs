@@ -23,12 +23,12 @@ pub(crate) struct Trace {
 impl Trace {
     /// Adds the outermost frame, unless that is in std. One `?` is one frame, though both a
     /// conversion and a function may tell of it.
-    pub(crate) fn push(&mut self, frame: Frame) {
+    pub(crate) fn push(&mut self, frame: Frame, spans: OpenSpans) {
         if frame.is_in_std {
             return;
         }
         if self.frames.is_empty() && self.spans.is_none() {
-            self.spans = OpenSpans::capture().print();
+            self.spans = spans.or_current().print();
         }
         if self.frames.len() == MAX_FRAMES || self.ends_at(&frame) {
             self.frames.pop();
@@ -107,7 +107,7 @@ impl Lines {
         let transparent = self.best(|line| top.fits(line) && !top.is_exactly(line));
         let found = transparent.or_else(|| self.find_among(Chain::of(error).links().skip(1)));
         let mut trace = self.remove(found);
-        trace.push(frame);
+        trace.push(frame, OpenSpans::default());
         let error = top.into_likeness();
         self.push(Line { error, trace });
     }

@@ -14,6 +14,11 @@ pub(crate) fn wrap(failure: Failure, frame: Frame, phase: Phase) -> Error {
 
 /// The same, but the caller has to add a frame before anybody sees the error.
 pub(crate) fn wrap_without_frame(failure: Failure) -> Error {
+    wrap_in(failure, OpenSpans::default())
+}
+
+/// The same, for a failure that happened in `spans`, which may have been left since.
+pub(crate) fn wrap_in(failure: Failure, spans: OpenSpans) -> Error {
     let (mut cause, wants_backtrace) = match failure {
         Failure::Ours(error) => return error,
         Failure::Other(error) => (Cause::new(error), true),
@@ -27,17 +32,22 @@ pub(crate) fn wrap_without_frame(failure: Failure) -> Error {
         cause.backtrace = capture_backtrace();
     }
     let trace = request::with_lines(|lines| lines.take(cause.chain()));
-    assemble(cause, inner, trace)
+    assemble(cause, inner, trace, spans)
 }
 
 /// Makes an error of a cause, the error of ours that is inside it, and the lines that it came by.
-pub(super) fn assemble(mut cause: Cause, inner: Option<Error>, trace: Trace) -> Error {
+pub(super) fn assemble(
+    mut cause: Cause,
+    inner: Option<Error>,
+    trace: Trace,
+    spans: OpenSpans,
+) -> Error {
     let error = if let Some(inner) = inner {
         continued(inner, cause)
     } else {
         let of_panic = || request::panic_spans(cause.top().downcast_ref::<Panic>()?);
         cause.spans = if trace.frames.is_empty() {
-            of_panic().or_else(|| OpenSpans::capture().print())
+            of_panic().or_else(|| spans.or_current().print())
         } else {
             trace.spans
         };

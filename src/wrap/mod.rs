@@ -6,5 +6,5 @@ mod make;
 mod noted;
 
 pub(crate) use failure::{Failure, IntoFailure};
-pub(crate) use make::{convert, wrap, wrap_without_frame};
+pub(crate) use make::{convert, wrap, wrap_in, wrap_without_frame};
 pub(crate) use noted::note_cause;

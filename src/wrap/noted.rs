@@ -2,6 +2,7 @@
 
 use super::make::assemble;
 use crate::error::{Borrowed, Cause, Chain, Frame, Phase};
+use crate::foreign::tracing_error::OpenSpans;
 use crate::request;
 
 /// Leaves a copy of `error` with the request, as its cause.
@@ -11,5 +12,6 @@ pub(crate) fn note_cause(error: Borrowed<'_>, frame: Frame) {
     // The error goes on, and may still reach a wrapper itself.
     let trace = request::with_lines(|lines| lines.peek(chain));
     let cause = Cause::copy_of(chain, inner.as_ref());
-    request::note_cause(assemble(cause, inner, trace).push(frame, Phase::Call));
+    let error = assemble(cause, inner, trace, OpenSpans::default());
+    request::note_cause(error.push(frame, Phase::Call));
 }

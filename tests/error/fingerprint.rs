@@ -92,3 +92,65 @@ fn it_is_the_same_in_another_process() {
         assert_eq!((other.len(), other), (16, print()));
     }
 }
+
+#[derive(Debug)]
+#[allow(dead_code)]
+enum Code {
+    Busy,
+    Constraint,
+    Other { reason: Box<Code> },
+}
+
+/// An error whose `Debug` is derived, whatever it holds.
+#[derive(Debug, thiserror::Error)]
+#[error("failed")]
+struct Holding<T> {
+    value: T,
+}
+
+fn holding(value: impl std::fmt::Debug + Send + Sync + 'static) -> Fingerprint {
+    of(Holding { value })
+}
+
+#[test]
+fn the_names_at_every_depth_count() {
+    let other = |code| Code::Other {
+        reason: Box::new(code),
+    };
+    let all = [
+        holding(Code::Busy),
+        holding(Code::Constraint),
+        holding(other(Code::Busy)),
+        holding(other(other(Code::Busy))),
+        holding(other(other(Code::Constraint))),
+        holding((
+            "x".repeat(9000),
+            vec![1; 500],
+            7,
+            Some(other(Code::Constraint)),
+        )),
+    ];
+    assert_eq!(HashSet::from(all).len(), all.len());
+}
+
+#[test]
+fn nothing_that_a_client_may_choose_counts() {
+    use std::collections::{BTreeMap, BTreeSet};
+
+    let chosen = [
+        holding(7),
+        holding(f64::NAN),
+        holding(true),
+        holding('A'),
+        holding("Busy"),
+        holding("a\n    Busy,\n"),
+        holding(None::<u8>),
+        holding(Some(7)),
+        holding(vec![Code::Busy, Code::Constraint]),
+        holding(BTreeSet::from([std::cmp::Ordering::Less])),
+        holding(BTreeMap::from([("key", Code::Busy)])),
+        holding(serde_json::json!({ "Key": ["Busy"] }).as_object().cloned()),
+        holding(Error::new(Shop::Gone)),
+    ];
+    assert_eq!(chosen, [chosen[0]; 13]);
+}

@@ -1,8 +1,8 @@
 //! Which problems and rejections are the answer, and which stay hidden.
 
 use axum::Json;
-use fixtures::MARKER;
 use fixtures::web::VERSIONS;
+use fixtures::{DbError, MARKER};
 use http::StatusCode;
 use tower::BoxError;
 use wrap_error::Error;
@@ -116,4 +116,33 @@ async fn a_status_is_a_500_but_the_problem_that_it_was_made_from_is_the_answer()
         answer(Error::new(Status::from(Error::from(problem())))).await,
         (410, true)
     );
+}
+
+#[tokio::test]
+async fn a_problem_that_is_a_reports_context_is_the_answer() {
+    use anyhow::Context;
+
+    fn missing() -> Problem {
+        Problem::new(StatusCode::NOT_FOUND).detail("No such order.")
+    }
+    let cases: &[fn() -> Error] = &[
+        || None::<()>.context(missing()).unwrap_err().into(),
+        || anyhow::Error::new(DbError).context(missing()).into(),
+        || {
+            anyhow::Error::new(DbError)
+                .context(missing())
+                .context("loading")
+                .into()
+        },
+        #[cfg(feature = "eyre")]
+        || eyre::Report::new(DbError).wrap_err(missing()).into(),
+    ];
+    for &fail in cases {
+        let (layer, recorder) = recorded();
+        let reply = get(app(async move || fail()).layer(layer), VERSIONS[0]).await;
+        assert_eq!(reply.problem()["detail"], "No such order.");
+        let error = recorder.single();
+        assert!(error.is_client_fault() && error.find::<Problem>().is_some());
+        assert!(reply.status == 404 && !reply.mentions(MARKER));
+    }
 }

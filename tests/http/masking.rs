@@ -127,3 +127,41 @@ async fn a_head_request_gets_no_body() {
         .await;
     assert!(reply.status == 502 && reply.body.is_empty() && reply.mentions("problem+json"));
 }
+
+#[tokio::test]
+async fn the_headers_that_describe_the_old_body_go_and_the_others_stay() {
+    let of_body = [
+        "content-disposition",
+        "content-language",
+        "content-location",
+        "content-range",
+        "content-digest",
+        "etag",
+        "last-modified",
+    ];
+    let others = [
+        "content-security-policy",
+        "x-request-id",
+        "set-cookie",
+        "cache-control",
+    ];
+    let router = app(async move || {
+        let [old, kept] = [&of_body[..], &others].map(|names| {
+            axum::response::AppendHeaders(Vec::from_iter(names.iter().map(|name| (*name, "x"))))
+        });
+        (StatusCode::BAD_GATEWAY, old, kept, MARKER).into_response()
+    });
+    let reply = get(
+        router.layer(recorded().0.mask_server_errors(true)),
+        VERSIONS[0],
+    )
+    .await;
+    assert_eq!(
+        of_body.map(|name| reply.headers.contains_key(name)),
+        [false; 7]
+    );
+    assert_eq!(
+        others.map(|name| reply.headers.contains_key(name)),
+        [true; 4]
+    );
+}

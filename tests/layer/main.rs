@@ -2,12 +2,14 @@
 
 #![cfg(feature = "testing")]
 
+mod blame;
 mod cancellation;
 mod channel;
 mod hooks;
 mod levels;
 mod logging;
 mod redaction;
+mod secrets;
 mod stacks;
 mod types;
 

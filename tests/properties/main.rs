@@ -7,6 +7,8 @@
     feature = "testing"
 ))]
 
+mod notes;
+mod secrets;
 mod stacks;
 mod texts;
 mod wrappers;

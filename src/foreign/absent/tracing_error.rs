@@ -1,10 +1,16 @@
 use std::sync::Arc;
 
-pub(crate) struct OpenSpans;
+#[derive(Default)]
+pub(crate) struct OpenSpans(());
 
 impl OpenSpans {
+    #[inline]
     pub(crate) fn capture() -> Self {
-        Self
+        Self(())
+    }
+
+    pub(crate) fn or_current(self) -> Self {
+        self
     }
 
     #[allow(clippy::unused_self)]

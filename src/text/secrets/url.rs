@@ -20,8 +20,9 @@ pub(super) fn is_ssh(scheme: &str) -> bool {
 
 pub(super) fn user_info(text: &str) -> Places {
     let mut places = Places::new();
-    // A password that nobody escaped may have a quote, so only one that ends a field ends a URL.
-    let words = text.split(is_blank).flat_map(|word| word.split("\","));
+    // A password that nobody escaped may have a quote, so only one between fields ends a URL.
+    let words = text.split(is_blank).flat_map(|word| word.split(r#"",""#));
+    let words = words.flat_map(|word| word.split(r#"\",\"#));
     for mut word in words {
         let last_at = word
             .rfind('@')

@@ -33,15 +33,23 @@ pub(super) fn assigned(after: &str) -> Option<&str> {
 /// Skips what `Debug` puts before a string, such as `Some(` and `b`.
 fn unwrapped(text: &str) -> &str {
     let near = cut(text, 2 * NEAR);
-    let mut rest = near.trim_start();
+    let mut rest = without_indent(near);
     while let Some(inside) = rest
         .trim_start_matches(char::is_alphanumeric)
         .strip_prefix('(')
     {
-        rest = inside.trim_start();
+        rest = without_indent(inside);
     }
     let rest = rest.strip_prefix('b').unwrap_or(rest);
     &text[near.len() - rest.len()..]
+}
+
+/// `{:#?}` breaks the line before a value, and the text may have been escaped since.
+fn without_indent(text: &str) -> &str {
+    let escaped_break = text
+        .strip_prefix('\\')
+        .and_then(|rest| rest.trim_start_matches('\\').strip_prefix('n'));
+    escaped_break.unwrap_or(text).trim_start()
 }
 
 /// What is inside the quotes that the text starts with. They may be escaped, any number of times.

@@ -1,0 +1,107 @@
+//! The secrets that are recognised with no hook. `dev/fleet` has the texts of real libraries.
+
+use fixtures::log::Log;
+use fixtures::{DbError, MARKER};
+use wrap_error::Error;
+
+use crate::recorded;
+
+/// The text as the event has it, which `redacted` must agree with.
+fn logged(text: &str) -> String {
+    let (log, (layer, recorder)) = (Log::start(), recorded());
+    layer.reporter().report(text.to_owned());
+    let line = recorder.single().redacted().to_string();
+    assert_eq!(log.single()["exception.message"], line);
+    line["operation failed: ".len()..].to_owned()
+}
+
+#[test]
+fn each_spelling_loses_its_secret_and_nothing_else() {
+    // The secret is what stands between the guillemets.
+    let texts = [
+        "fetching https://«ghp_16C7e42F»@git.test/shop.git",
+        "https://«ghp_16C7e42F:x-oauth-basic»@git.test/shop.git",
+        "nats://«s3cr3t»@queue:4222 refused",
+        "ssh://git:«pw»@git.test/shop",
+        "postgres://app:«12/34»@db/shop",
+        "mysql://app:«a\",b'c»@db/shop",
+        "host=db user=shop password=«pw» dbname=shop",
+        "host=db password='«two \\' words»' dbname=shop",
+        "host=db password = «pw»",
+        "Server=db;User Id=shop;Password=«two words»;Encrypt=true",
+        "Driver={SQL};UID=shop;PWD={«a;b}}c»};",
+        "AccountName=shop;AccountKey=«bm90IGEga2V5==»;EndpointSuffix=core.test",
+        "Endpoint=sb://bus.test/;SharedAccessKeyName=send;SharedAccessKey=«a+b/c=»",
+        "grant_type=refresh&refresh_token=«r1»&client_secret=«c2»",
+        "DB_PASSWORD=«pw» is wrong",
+        r#"Options { user: "shop", password: "«p\"w»", port: 5432 }"#,
+        r#"Options { password: Some("«pw»"), token: None }"#,
+        r#"Failed("Options {\n    password: Some(\n        \"«pw»\",\n    ),\n}")"#,
+        r#"{"access_token":"«t1»","expires_in":60,"apiKey": "«k2»"}"#,
+        r#"Reply { body: "{\"client_secret\":\"«s1»\",\"id\":\"7\"}" }"#,
+        r#"{"authorization": "«Basic dXNlcjpwdw==»", "host": "db"}"#,
+        "Authorization: Bearer «eyJhbGci.eyJzdWIi.c2ln» was refused",
+        "sent bearer «a1b2c3».",
+    ];
+    for marked in texts {
+        let parts = || marked.split(['«', '»']).enumerate();
+        let text: String = parts().map(|(_, part)| part).collect();
+        let expected: String = parts()
+            .map(|(n, part)| if n % 2 == 0 { part } else { "***" })
+            .collect();
+        assert_eq!(logged(&text), expected);
+    }
+}
+
+#[test]
+fn ordinary_messages_come_through_unchanged() {
+    let texts = [
+        "invalid token: expired",
+        "the bearer token has expired",
+        r#"password authentication failed for user "shop""#,
+        "missing field `password` at line 1 column 20",
+        "password: must have 8 characters",
+        "unexpected token: '}'",
+        r#"expected token "end", found "if""#,
+        "secret 'db-credentials' not found in namespace shop",
+        r#"WWW-Authenticate: Bearer realm="shop", error="invalid_token""#,
+        "max_tokens=4096 is above the limit, token_count=5000",
+        "assertion `left == right` failed: token == expected",
+        r#"duplicate key value violates unique constraint "users_email_key""#,
+        "Key (email)=(ann@shop.test) already exists.",
+        "could not send mail to ann@shop.test: 550 no such user",
+        "git@git.test:shop/orders.git: Permission denied (publickey)",
+        "git+ssh://git@git.test/shop",
+        "https://registry.test:8443/@shop/orders returned 404",
+        "http://localhost:8080/users/ann@shop.test",
+        "error connecting to server: Connection refused (os error 111)",
+        r#"Os { code: 2, kind: NotFound, message: "No such file or directory" }"#,
+        "image shop/orders@sha256:9f86d081 not found",
+        r"C:\Users\ann\pwd.txt: access is denied",
+    ];
+    for text in texts {
+        assert_eq!(logged(text), text);
+    }
+}
+
+#[test]
+fn redacted_goes_through_the_layers_hook_in_its_callback_and_the_error_stays_whole() {
+    let (layer, recorder) = recorded();
+    let cause = || anyhow::Error::new(DbError).context("token=t1");
+    let whole = format!("operation failed: token=t1: {DbError}");
+    assert_eq!(
+        Error::new(cause()).redacted().to_string(),
+        whole.replace("t1", "***")
+    );
+
+    layer
+        .redact(|text| text.replace(MARKER, "***"))
+        .reporter()
+        .report(cause());
+    let error = recorder.single();
+    assert_eq!(format!("{error:#}"), whole);
+    assert_eq!(
+        error.redacted().to_string(),
+        whole.replace("t1", "***").replace(MARKER, "***")
+    );
+}
