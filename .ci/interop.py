@@ -8,23 +8,10 @@ import grpc
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
+from probe import OPTIONS, decode, encode
+
 SERVER = "cargo run --quiet --example tonic --features tonic -- --serve"
 WITH_ID = r"^{} \(error id [0-9a-f]{{16}}\)$"
-
-
-def encode(text):
-    """A `probe.Text`: the tag of field 1, the length as a varint, and the text."""
-    data = text.encode()
-    length, head = len(data), bytearray(b"\x0a")
-    while length >= 0x80:
-        head.append(length & 0x7F | 0x80)
-        length >>= 7
-    return bytes(head) + bytes([length]) + data
-
-
-def decode(message):
-    """The text of a `probe.Text` that is shorter than 128 bytes."""
-    return message[2:].decode()
 
 
 class Interop(unittest.TestCase):
@@ -35,8 +22,7 @@ class Interop(unittest.TestCase):
         )
         cls.addClassCleanup(server.kill)
         address = server.stdout.readline().strip()
-        options = [("grpc.enable_http_proxy", 0)]
-        channel = cls.enterClassContext(grpc.insecure_channel(address, options))
+        channel = cls.enterClassContext(grpc.insecure_channel(address, OPTIONS))
         cls.unary = channel.unary_unary("/probe.Probe/Unary", encode, decode)
         cls.download = channel.unary_stream("/probe.Probe/Download", encode, decode)
         cls.chat = channel.stream_stream("/probe.Probe/Chat", encode, decode)

@@ -2,8 +2,10 @@
 
 #![cfg(all(feature = "tonic", feature = "testing"))]
 
+mod blame;
 mod cancellation;
 mod edges;
+mod id_header;
 mod masking;
 mod mounting;
 #[cfg(feature = "http")]

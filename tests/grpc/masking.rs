@@ -74,3 +74,28 @@ async fn an_outer_layer_masks_what_an_inner_one_passed_on_but_not_what_it_chose(
         }
     }
 }
+
+#[tokio::test]
+async fn the_metadata_that_is_about_the_call_stays() {
+    const KEPT: [&str; 3] = [
+        "grpc-retry-pushback-ms",
+        "grpc-accept-encoding",
+        "x-request-id",
+    ];
+    fn with_hints() -> Status {
+        let mut status = leaky();
+        for name in KEPT {
+            status.metadata_mut().insert(name, 5000.into());
+        }
+        status
+    }
+    for fail in [with_hints, || Error::new(with_hints()).into()] {
+        for (status, _) in fail_every_way(|layer| layer.mask_server_errors(true), fail).await {
+            assert!(
+                KEPT.iter()
+                    .all(|name| status.metadata().contains_key(*name)),
+                "{status:?}"
+            );
+        }
+    }
+}
