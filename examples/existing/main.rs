@@ -1,85 +1,94 @@
-//! An axum and a tonic service that have their own errors, before and after two lines each.
+//! A service with its own errors and answers, before and after it gains a layer and two lines.
 //!
-//! `cargo run --example existing --features axum,testing,tonic`
+//! `cargo run --example existing --features axum,macros,tonic`
+//!
+//! It is served over HTTP and over gRPC, and made to fail in twelve ways. Start at `error.rs`.
 
-#![allow(clippy::duplicate_mod, reason = "each service is built twice")]
+#![allow(clippy::duplicate_mod, reason = "the service is built twice")]
 
+mod faults;
 mod store;
 #[cfg(test)]
 mod tests;
 mod visit;
 
+/// The service without the lines that are marked `ADOPTED` or `if_adopted!`.
 #[path = "."]
 mod before {
     const ADOPTED: bool = false;
-    pub mod lookup;
-    pub mod notes;
+    macro_rules! if_adopted {
+        (#[$new:meta] $($item:tt)*) => { $($item)* };
+    }
+    mod error;
+    pub mod grpc;
+    pub mod http;
+    mod notes;
 }
 
 #[path = "."]
 mod after {
     const ADOPTED: bool = true;
-    pub mod lookup;
-    pub mod notes;
+    macro_rules! if_adopted {
+        ($item:item) => {
+            $item
+        };
+    }
+    mod error;
+    pub mod grpc;
+    pub mod http;
+    mod notes;
 }
 
+use fixtures::log::Log;
+use serde_json::Value;
 use store::Store;
-use wrap_error::Error;
-use wrap_error::testing::Recorder;
 
-/// What the client was sent before and after, and what the callback heard.
+/// What the client was sent for each fault, before and after, and what was logged.
 struct Comparison {
     before: Vec<String>,
     after: Vec<String>,
-    heard: Vec<Error>,
+    events: Vec<Value>,
 }
 
 async fn compare_http() -> Comparison {
-    let (old, new, recorder) = (Store::open(), Store::open(), Recorder::new());
-    let before = fixtures::web::serve(before::notes::app(old.clone(), recorder.callback())).await;
-    let after = fixtures::web::serve(after::notes::app(new.clone(), recorder.callback())).await;
+    let (old, new, log) = (Store::open(), Store::open(), Log::start());
     Comparison {
-        before: visit::over_http(before, &old).await,
-        after: visit::over_http(after, &new).await,
-        heard: recorder.errors(),
+        before: visit::over_http(before::http::app(old.clone()), &old).await,
+        after: visit::over_http(after::http::app(new.clone()), &new).await,
+        events: log.events(),
     }
 }
 
 async fn compare_grpc() -> Comparison {
-    let (old, new, recorder) = (Store::open(), Store::open(), Recorder::new());
-    let before = before::lookup::serve(old.clone(), recorder.callback()).await;
-    let after = after::lookup::serve(new.clone(), recorder.callback()).await;
+    let (old, new, log) = (Store::open(), Store::open(), Log::start());
     Comparison {
-        before: visit::over_grpc(before, &old).await,
-        after: visit::over_grpc(after, &new).await,
-        heard: recorder.errors(),
+        before: visit::over_grpc(before::grpc::serve(old.clone()).await, &old).await,
+        after: visit::over_grpc(after::grpc::serve(new.clone()).await, &new).await,
+        events: log.events(),
     }
 }
 
-#[tokio::main]
+#[tokio::main(flavor = "current_thread")]
 async fn main() {
-    // The default hook would print the panics, in among the output.
-    std::panic::set_hook(Box::new(|_| {}));
-
-    let start = |answer: &str| answer.lines().next().unwrap_or("nothing").to_owned();
-    for (requests, seen) in [
-        (&visit::PATHS[..], compare_http().await),
-        (&visit::IDS, compare_grpc().await),
-    ] {
-        // The first request succeeds.
-        for (n, error) in (1..).zip(&seen.heard) {
-            let (before, after) = (&seen.before[n], &seen.after[n]);
-            let after = if before == after {
-                "the same".into()
-            } else {
-                start(after)
-            };
+    for seen in [compare_http().await, compare_grpc().await] {
+        for (n, event) in seen.events.iter().enumerate() {
+            let field = |name: &str| event[name].as_str().unwrap_or_default();
+            let is_same = seen.before[n] == seen.after[n];
+            println!("{} {}", field("level"), field("exception.message"));
             println!(
-                "{:?}\n  before:   {}\n  after:    {after}",
-                requests[n],
-                start(before)
+                "  at {}:{}",
+                field("code.file.path"),
+                event["code.line.number"]
             );
-            println!("  callback: {error:#}");
+            println!("  fingerprint {}", field("error.fingerprint"));
+            println!(
+                "  the answer {}",
+                if is_same {
+                    "is as it was"
+                } else {
+                    "has changed"
+                }
+            );
         }
     }
 }

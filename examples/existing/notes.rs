@@ -1,96 +1,43 @@
-//! An axum service with errors and answers of its own. `ADOPTED` marks the two new lines.
+//! What the service does. Nothing here has changed.
 
-use axum::extract::{Path, State};
-use axum::http::header::{AUTHORIZATION, RETRY_AFTER, WWW_AUTHENTICATE};
-use axum::http::{HeaderMap, StatusCode};
-use axum::response::{Html, IntoResponse, Response};
-use axum::routing::get;
-use axum::{Json, Router};
-use serde_json::json;
-use wrap_error::{Error, WrapErrorLayer};
+use anyhow::Context;
 
-use super::ADOPTED;
+use super::error::AppError;
 use crate::store::Store;
 
-#[derive(Debug, thiserror::Error)]
-pub enum AppError {
-    #[error("sign in first")]
-    Unauthorized,
-    #[error("too many exports")]
-    RateLimited { seconds: u32 },
-    #[error("there is no note {0}")]
-    NotFound(i64),
-    #[error("that is no id")]
-    BadId(#[from] std::num::ParseIntError),
-    #[error(transparent)]
-    Database(#[from] rusqlite::Error),
-    #[error(transparent)]
-    Other(#[from] anyhow::Error),
+#[derive(serde::Deserialize)]
+struct Note {
+    text: String,
 }
 
-impl IntoResponse for AppError {
-    fn into_response(self) -> Response {
-        let body = Json(json!({ "error": self.to_string() }));
-        let response = match &self {
-            Self::Unauthorized => (
-                StatusCode::UNAUTHORIZED,
-                [(WWW_AUTHENTICATE, "Bearer")],
-                body,
-            )
-                .into_response(),
-            Self::RateLimited { seconds } => {
-                let wait = [(RETRY_AFTER, seconds.to_string())];
-                (StatusCode::TOO_MANY_REQUESTS, wait, body).into_response()
-            }
-            Self::BadId(_) => (StatusCode::BAD_REQUEST, body).into_response(),
-            Self::NotFound(_) => {
-                (StatusCode::NOT_FOUND, Html("<h1>No such note</h1>")).into_response()
-            }
-            Self::Database(_) | Self::Other(_) => {
-                (StatusCode::INTERNAL_SERVER_ERROR, Html("<h1>Sorry</h1>")).into_response()
-            }
-        };
-        if ADOPTED {
-            return (Error::new(self), response).into_response();
-        }
-        response
-    }
-}
-
-pub fn app(store: Store, callback: impl Fn(&Error) + Send + Sync + 'static) -> Router {
-    let app = Router::new()
-        .route("/notes/{id}", get(note))
-        .route("/drafts", get(drafts))
-        .route(
-            "/export",
-            get(async || AppError::RateLimited { seconds: 30 }),
-        )
-        .route("/theme", get(theme))
-        .route("/average", get(average))
-        .with_state(store);
-    if ADOPTED {
-        return app.layer(WrapErrorLayer::with_callback(callback).http());
-    }
-    app
-}
-
-async fn note(State(store): State<Store>, Path(id): Path<String>) -> Result<String, AppError> {
+pub fn read(store: &Store, id: &str) -> Result<String, AppError> {
     let id = id.parse()?;
-    store.note(id)?.ok_or(AppError::NotFound(id))
+    Ok(store.text(id)?)
 }
 
-async fn drafts(headers: HeaderMap) -> Result<&'static str, AppError> {
-    headers
-        .get(AUTHORIZATION)
-        .map(|_| "none")
-        .ok_or(AppError::Unauthorized)
+pub fn add(store: &Store, json: &str) -> Result<String, AppError> {
+    let note: Note = serde_json::from_str(json)?;
+    if note.text.is_empty() {
+        return Err(AppError::Invalid("a note needs a text".into()));
+    }
+    Ok(store.add(&note.text)?.to_string())
 }
 
-async fn theme() -> Result<String, AppError> {
-    use anyhow::Context;
+pub fn drafts(token: Option<&[u8]>) -> Result<String, AppError> {
+    token.ok_or(AppError::Unauthorized).map(|_| "none".into())
+}
+
+pub fn export() -> Result<String, AppError> {
+    let seconds = "30".into();
+    Err(AppError::RateLimited { seconds })
+}
+
+pub fn theme() -> Result<String, AppError> {
     Ok(std::fs::read_to_string("no-such-theme.css").context("loading the theme")?)
 }
 
-async fn average(headers: HeaderMap) -> String {
-    (100 / headers.get_all("x-weight").iter().count()).to_string()
+pub fn notes_per_tag(store: &Store) -> Result<String, AppError> {
+    let tags = store.count("tags")?;
+    let share = store.count("notes")?.checked_div(tags);
+    Ok(share.context("there are no tags")?.to_string())
 }

@@ -1,15 +1,19 @@
 use std::sync::{Arc, Mutex};
 
-use rusqlite::{Connection, OptionalExtension};
+use rusqlite::{Connection, Result};
 
-/// An SQLite database with one note in it.
+/// An SQLite database with two notes in it, one of them broken.
 #[derive(Clone)]
 pub struct Store(Arc<Mutex<Connection>>);
 
 impl Store {
     pub fn open() -> Self {
         let store = Self(Arc::new(Mutex::new(Connection::open_in_memory().unwrap())));
-        store.run("CREATE TABLE notes (id INTEGER PRIMARY KEY, text TEXT); INSERT INTO notes VALUES (1, 'hello')");
+        store.run(
+            "CREATE TABLE notes (id INTEGER PRIMARY KEY, text TEXT UNIQUE);
+             CREATE TABLE tags (name TEXT);
+             INSERT INTO notes VALUES (1, 'hello'), (2, NULL)",
+        );
         store
     }
 
@@ -17,12 +21,27 @@ impl Store {
         self.0.lock().unwrap().execute_batch(statements).unwrap();
     }
 
-    pub fn note(&self, id: i64) -> rusqlite::Result<Option<String>> {
-        let database = self.0.lock().unwrap();
-        database
-            .query_row("SELECT text FROM notes WHERE id = ?", [id], |row| {
-                row.get(0)
-            })
-            .optional()
+    pub fn text(&self, id: i64) -> Result<String> {
+        let query = "SELECT text FROM notes WHERE id = ?";
+        self.0
+            .lock()
+            .unwrap()
+            .query_row(query, [id], |row| row.get(0))
+    }
+
+    pub fn add(&self, text: &str) -> Result<i64> {
+        let query = "INSERT INTO notes (text) VALUES (?) RETURNING id";
+        self.0
+            .lock()
+            .unwrap()
+            .query_row(query, [text], |row| row.get(0))
+    }
+
+    pub fn count(&self, table: &'static str) -> Result<u32> {
+        let query = format!("SELECT count(*) FROM {table}");
+        self.0
+            .lock()
+            .unwrap()
+            .query_row(&query, [], |row| row.get(0))
     }
 }

@@ -1,58 +1,59 @@
-use std::io;
-use std::num::ParseIntError;
+use std::collections::HashSet;
 
-use wrap_error::Error;
-
-use crate::after::lookup::RpcError;
-use crate::after::notes::AppError;
 use crate::{Comparison, compare_grpc, compare_http};
 
-/// Checks that only the last answer, which is to the panic, has changed, and gives the other errors.
-fn errors_behind_the_same_answers(mut seen: Comparison) -> Vec<Error> {
-    let (before, after, panic) = (seen.before.pop(), seen.after.pop(), seen.heard.pop());
-    let (id, is_panic) = panic.map(|e| (e.id().to_string(), e.is_panic())).unwrap();
-    assert!(is_panic && after.unwrap().contains(&id) && !before.unwrap().contains(&id));
+/// For each fault: its level, a part of its message, and the code at its line.
+///
+/// Where no `?` converts an error, the line is that of the note.
+const EXPECTED: [(&str, &str, &str); 12] = [
+    ("WARN", "invalid digit found in string", "id.parse()?"),
+    ("WARN", "Query returned no rows", "store.text(id)?"),
+    ("ERROR", "Null at index: 0, name: text", "store.text(id)?"),
+    ("WARN", "at line 1 column 1", "from_str(json)?"),
+    ("WARN", "invalid: a note needs a text", "note_cause!"),
+    ("WARN", "UNIQUE constraint failed", "store.add(&note.text)?"),
+    ("WARN", "sign in first", "note_cause!"),
+    ("WARN", "too many exports", "note_cause!"),
+    ("ERROR", "loading the theme: No such file", r#"theme")?"#),
+    ("ERROR", "there are no tags", r#"no tags")?"#),
+    ("ERROR", "no such table: tags", r#"count("tags")?"#),
+    ("ERROR", "a readonly database", "store.add(&note.text)?"),
+];
+
+fn check(seen: &Comparison) {
     assert_eq!(seen.before, seen.after);
-    assert!(seen.after[0].ends_with("hello"));
-    seen.heard
+    let fingerprints: HashSet<_> = seen
+        .events
+        .iter()
+        .map(|e| &e["error.fingerprint"])
+        .collect();
+    assert_eq!((seen.events.len(), fingerprints.len()), (12, 12));
+    for (event, (level, cause, code)) in seen.events.iter().zip(EXPECTED) {
+        let field = |name: &str| event[name].as_str().unwrap();
+        assert!(
+            field("level") == level && field("exception.message").contains(cause),
+            "{event}"
+        );
+        let source = std::fs::read_to_string(field("code.file.path")).unwrap();
+        let number = event["code.line.number"].as_u64().unwrap() as usize;
+        assert!(
+            source.lines().nth(number - 1).unwrap().contains(code),
+            "{event}"
+        );
+    }
 }
 
 #[tokio::test]
-async fn over_http_each_error_has_the_same_bytes_and_the_callback_its_cause() {
+async fn over_http_each_fault_has_its_own_fingerprint_its_line_and_the_same_bytes() {
     let seen = compare_http().await;
+    check(&seen);
     let all = seen.after.concat();
     assert!(all.contains("www-authenticate: Bearer\r\n") && all.contains("retry-after: 30\r\n"));
-
-    let [missing, bad, unauthorized, limited, theme, dropped] =
-        &errors_behind_the_same_answers(seen)[..]
-    else {
-        panic!("not six errors")
-    };
-    assert!(matches!(missing.find(), Some(AppError::NotFound(2))));
-    assert!(bad.find::<ParseIntError>().is_some());
-    assert!(matches!(unauthorized.find(), Some(AppError::Unauthorized)));
-    assert!(matches!(
-        limited.find(),
-        Some(AppError::RateLimited { seconds: 30 })
-    ));
-    assert_eq!(
-        theme.find().map(io::Error::kind),
-        Some(io::ErrorKind::NotFound)
-    );
-    assert!(
-        matches!(dropped.find(), Some(AppError::Database(e)) if e.to_string().contains("no such table"))
-    );
-    let blame = [missing, bad, unauthorized, limited, theme, dropped].map(Error::is_client_fault);
-    assert_eq!(blame, [true, true, true, true, false, false]);
 }
 
 #[tokio::test]
-async fn over_grpc_each_error_has_the_same_status_and_the_callback_its_cause() {
-    let [missing, bad, dropped] = &errors_behind_the_same_answers(compare_grpc().await)[..] else {
-        panic!("not three errors")
-    };
-    assert!(matches!(missing.find(), Some(RpcError::NotFound(2))) && missing.is_client_fault());
-    assert!(bad.find::<ParseIntError>().is_some());
-    assert!(matches!(dropped.find(), Some(RpcError::Database(_))) && !dropped.is_client_fault());
-    assert!(format!("{dropped:#}").contains("no such table"));
+async fn over_grpc_each_has_them_too_and_the_same_status_also_in_a_stream() {
+    let seen = compare_grpc().await;
+    check(&seen);
+    assert!(seen.events[2]["phase"] == "stream" && seen.after[2].contains("hello"));
 }
