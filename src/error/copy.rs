@@ -7,19 +7,20 @@ use super::chain::Chain;
 use super::fingerprint::digest;
 use super::node::Error;
 use super::texts::{TextChain, Texts};
+use crate::foreign::debug::Outline;
 use crate::text::Filter;
 
 impl Cause {
     /// A cause with the texts and the fingerprint of a [scanned](Chain::scan) chain, and none of
-    /// its types. `inner` is the error of ours that the chain ends in.
-    pub(crate) fn copy_of(chain: Chain<'_>, inner: Option<&Error>) -> Self {
+    /// its types. `inner` is the error of ours that the chain ends in, and `top` is as in [`digest`].
+    pub(crate) fn copy_of(chain: Chain<'_>, inner: Option<&Error>, top: Option<&Outline>) -> Self {
         let mut texts = Texts::new();
         texts.add(chain.links(), inner.map(Error::operation), Filter::None);
         let len = texts.list.len().max(1);
         let inner = inner.map(|inner| Box::new(inner.clone()) as BoxError);
         Self {
             len,
-            digest: inner.is_none().then(|| digest(chain.links())),
+            digest: inner.is_none().then(|| digest(chain.links(), top)),
             task_panic: chain.task_panic(),
             ..Self::new(AnyError::Boxed(TextChain::boxed(texts.list, inner)))
         }
@@ -34,7 +35,7 @@ impl Error {
             lent.with_cause(Cause {
                 digest: Some(cause.digest()),
                 spans: cause.spans.clone(),
-                ..Cause::copy_of(cause.chain(), lent.0.inner.as_ref())
+                ..Cause::copy_of(cause.chain(), lent.0.inner.as_ref(), None)
             })
         };
         self.lend_with(copy, show).error

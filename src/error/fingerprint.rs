@@ -9,7 +9,7 @@ use super::frame::Frame;
 use super::inspect::briefly;
 use super::node::Error;
 use crate::catch::Panic;
-use crate::foreign::debug::{self, Part};
+use crate::foreign::debug::{self, Outline, Part};
 use crate::foreign::{Link, downcast, tonic};
 use crate::text::Hex;
 
@@ -104,25 +104,37 @@ impl Cause {
         let in_context = None;
         let links = in_context.into_iter().chain(self.links());
         self.digest
-            .unwrap_or_else(|| digest(links.map(Borrowed::Link)))
+            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None))
     }
 }
 
-pub(super) fn digest<'a>(links: impl Iterator<Item = Borrowed<'a>>) -> u64 {
+/// `top` is the outline of the first link, if that has been read. It saves 5% of a noted 500.
+pub(super) fn digest<'a>(
+    links: impl Iterator<Item = Borrowed<'a>>,
+    mut top: Option<&Outline>,
+) -> u64 {
     let mut hasher = DefaultHasher::new();
     for link in links.take(MAX_LINKS) {
-        if !link
+        let outline = top.take();
+        if link
             .link()
             .is_some_and(|link| hash_known(link, &mut hasher))
         {
-            briefly(|| {
+            continue;
+        }
+        let mut hash_name = |name: &[u8]| {
+            hasher.write(name);
+            hasher.write_u8(0);
+        };
+        match outline {
+            Some(outline) => outline.names().for_each(hash_name),
+            None => drop(briefly(|| {
                 debug::walk(&link, |part| {
                     if let Part::Name(name) = part {
-                        hasher.write(name);
-                        hasher.write_u8(0);
+                        hash_name(name);
                     }
                 });
-            });
+            })),
         }
     }
     hasher.finish()

@@ -40,7 +40,13 @@ impl Texts {
     ) {
         let mut links = links.peekable();
         while let Some(link) = links.next() {
-            let (mut text, as_it_prints) = link.text(inner.is_none() && links.peek().is_none());
+            let copy = link
+                .link()
+                .and_then(|link| link.downcast_ref::<TextChain>());
+            let (mut text, as_it_prints) = match copy {
+                Some(copy) => (copy.text.clone(), true),
+                None => link.text(inner.is_none() && links.peek().is_none()),
+            };
             self.is_faithful &= as_it_prints;
             if inner.is_some_and(|inner| {
                 text.strip_suffix(FAILED)

@@ -49,6 +49,44 @@ pub(crate) fn walk(value: &dyn Debug, mut visit: impl FnMut(Part<'_>)) {
     });
 }
 
+/// The parts of a `Debug`, kept to compare them. Each is a mark, its bytes and a newline.
+#[derive(PartialEq)]
+pub(crate) struct Outline(Vec<u8>);
+
+impl Outline {
+    const NAME: u8 = 1;
+    const DATA: u8 = 2;
+
+    pub(crate) fn of(value: &dyn Debug) -> Self {
+        let mut outline = Vec::with_capacity(128);
+        walk(value, |part| {
+            let (mark, bytes) = match part {
+                Part::Name(name) => (Self::NAME, name),
+                Part::Data(data) => (Self::DATA, data),
+            };
+            outline.push(mark);
+            outline.extend_from_slice(bytes);
+            outline.push(b'\n');
+        });
+        Self(outline)
+    }
+
+    pub(crate) const EMPTY: Self = Self(Vec::new());
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(crate) fn contains(&self, inner: &Self) -> bool {
+        inner.0.is_empty() || self.0.windows(inner.len()).any(|parts| parts == inner.0)
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
+        let parts = self.0.split(|&byte| byte == b'\n');
+        parts.filter_map(|part| part.strip_prefix(&[Self::NAME]))
+    }
+}
+
 struct Walk<'a> {
     visit: &'a mut dyn FnMut(Part<'_>),
     /// The first `length` bytes are the start of the current line, without its indent.

@@ -119,7 +119,7 @@ pub(super) fn report_as_it_is(
     head: &mut Parts,
     body: &[u8],
 ) -> StatusCode {
-    let text = String::from_utf8_lossy(body);
+    let text = std::str::from_utf8(body).map_or_else(|_| String::from_utf8_lossy(body), Into::into);
     // With no text, the status would only repeat a field of the event.
     let noted = text.is_empty().then(request::take_cause).flatten();
     let failure = noted.map_or_else(|| failure_of(head, &text), Failure::Ours);

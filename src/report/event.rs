@@ -86,11 +86,11 @@ impl Event<'_> {
                         "phase" = %error.phase().name(),
                         "exception.message" = texts().message.as_str(),
                         "exception.stacktrace" = frames(error, filter).as_str(),
-                        "code.file.path" = &*line(place.0),
+                        "code.file.path" = &*filter.own_line(place.0),
                         "code.line.number" = i64::from(place.1),
                         "http.request.method" = request.http_method.map(line).as_deref(),
                         "url.path" = request.path.map(line).as_deref(),
-                        "http.route" = request.route.map(line).as_deref(),
+                        "http.route" = request.route.map(|route| filter.own_line(route)).as_deref(),
                         "http.response.status_code" = request.http_status.map(i64::from),
                         "rpc.method" = request.rpc_method.map(line).as_deref(),
                         "rpc.status_code" = request.rpc_code,
@@ -176,7 +176,7 @@ fn frames(error: &Error, filter: Filter<'_>) -> String {
         let place = frame.location();
         text.push_str(&filter.line(frame.operation()));
         text.push_str(" at ");
-        text.push_str(&filter.line(place.file()));
+        text.push_str(&filter.own_line(place.file()));
         _ = write!(text, ":{}:{}", place.line(), place.column());
     }
     text

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use crate::error::{Borrowed, briefly};
-use crate::foreign::debug::{self, Part};
+use crate::foreign::debug::Outline;
 use crate::foreign::tonic;
 use crate::text::cut;
 
@@ -12,8 +12,7 @@ const MAX_TEXT: usize = 4096;
 /// How an error prints. Two errors that print alike can't be told apart.
 pub(super) struct Likeness {
     text: String,
-    /// The parts of its `Debug`, with a newline on both sides of each.
-    outline: Vec<u8>,
+    outline: Outline,
 }
 
 impl Likeness {
@@ -23,60 +22,65 @@ impl Likeness {
     }
 }
 
-/// An error that is being compared with likenesses. Its `Debug` is read only if a text fits.
-pub(super) struct Candidate<'a> {
+/// An error that is being compared with likenesses. It is printed only as far as that needs.
+pub(crate) struct Candidate<'a> {
     error: Borrowed<'a>,
-    text: String,
-    outline: OnceCell<Vec<u8>>,
+    text: OnceCell<String>,
+    outline: OnceCell<Outline>,
 }
 
 impl<'a> Candidate<'a> {
-    pub(super) fn new(error: Borrowed<'a>) -> Self {
-        let (mut text, _) = error.text(false);
-        text.truncate(cut(&text, MAX_TEXT).len());
+    pub(crate) fn new(error: Borrowed<'a>) -> Self {
         Self {
             error,
-            text,
+            text: OnceCell::new(),
             outline: OnceCell::new(),
         }
     }
 
     /// Whether the error is that one, or a transparent wrapper around it.
     pub(super) fn fits(&self, likeness: &Likeness) -> bool {
-        let parts = || self.outline().windows(likeness.outline.len());
-        self.text == likeness.text && parts().any(|part| part == likeness.outline)
+        self.text() == likeness.text && self.outline().contains(&likeness.outline)
     }
 
     pub(super) fn is_exactly(&self, likeness: &Likeness) -> bool {
-        self.text == likeness.text && self.outline() == likeness.outline
+        self.text() == likeness.text && *self.outline() == likeness.outline
     }
 
     pub(super) fn into_likeness(self) -> Likeness {
         Likeness {
+            text: self.text.into_inner().unwrap_or_else(|| text(self.error)),
             outline: self
                 .outline
                 .into_inner()
                 .unwrap_or_else(|| outline(self.error)),
-            text: self.text,
         }
     }
 
-    fn outline(&self) -> &[u8] {
+    /// The outline, if a comparison has needed it.
+    pub(crate) fn known_outline(&self) -> Option<&Outline> {
+        self.outline.get()
+    }
+
+    fn text(&self) -> &str {
+        self.text.get_or_init(|| text(self.error))
+    }
+
+    fn outline(&self) -> &Outline {
         self.outline.get_or_init(|| outline(self.error))
     }
 }
 
-fn outline(error: Borrowed<'_>) -> Vec<u8> {
-    let mut outline = Vec::with_capacity(128);
-    outline.push(b'\n');
+fn text(error: Borrowed<'_>) -> String {
+    let (mut text, _) = error.text(false);
+    text.truncate(cut(&text, MAX_TEXT).len());
+    text
+}
+
+fn outline(error: Borrowed<'_>) -> Outline {
     // A status in a stream's trailers has only its code and its message left, as its text has.
-    if error.link().and_then(tonic::kind).is_none() {
-        briefly(|| {
-            debug::walk(&error, |(Part::Name(part) | Part::Data(part))| {
-                outline.extend_from_slice(part);
-                outline.push(b'\n');
-            });
-        });
+    if error.link().and_then(tonic::kind).is_some() {
+        return Outline::EMPTY;
     }
-    outline
+    briefly(|| Outline::of(&error)).0
 }

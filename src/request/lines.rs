@@ -90,13 +90,17 @@ impl Lines {
     }
 
     /// The trace of an error that goes on, and may be asked about again.
-    pub(crate) fn peek(&self, error: Chain<'_>) -> Trace {
-        self.find(error).unwrap_or_default().0
+    pub(crate) fn peek(&self, top: &Candidate<'_>, error: Chain<'_>) -> Trace {
+        let beneath = || self.find_among(error.links().skip(1));
+        self.best(|line| top.fits(line))
+            .or_else(beneath)
+            .unwrap_or_default()
+            .0
     }
 
     /// The trace of an error that takes it over, so that no other error can get it.
     pub(crate) fn take(&mut self, error: Chain<'_>) -> Trace {
-        let found = self.find(error);
+        let found = self.find_among(error.links());
         self.remove(found)
     }
 
@@ -118,10 +122,6 @@ impl Lines {
             self.0.remove(index);
         }
         trace
-    }
-
-    fn find(&self, error: Chain<'_>) -> Option<Found> {
-        self.find_among(error.links())
     }
 
     fn find_among<'a>(&self, links: impl Iterator<Item = Borrowed<'a>>) -> Option<Found> {

@@ -14,6 +14,7 @@ mod panic;
 mod scope;
 mod signals;
 
+pub(crate) use likeness::Candidate;
 pub use lines::Lines;
 pub(crate) use lines::{Line, Trace};
 pub(crate) use notes::{

@@ -38,6 +38,14 @@ impl Filter<'_> {
             }
         }
     }
+
+    /// The same for a source file's path or a route. No client chose it, so only a hook changes it.
+    pub(crate) fn own_line(self, text: &str) -> Cow<'_, str> {
+        match self {
+            Self::Log(Some(_)) => self.line(text),
+            _ => Cow::Borrowed(text),
+        }
+    }
 }
 
 fn is_plain(text: &str) -> bool {

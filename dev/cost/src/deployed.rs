@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::error_handling::HandleErrorLayer;
-use axum::response::{IntoResponse, Response};
+use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{MethodRouter, get};
 use http::StatusCode;
 use tower::{BoxError, ServiceBuilder};
@@ -30,6 +30,11 @@ pub(crate) const CASES: &[Case] = &[
     Case::new("deployed, 500", PEER, || peer("/error")),
     Case::new("deployed, 500", "wrap-error", || ours(layer(), "/error")),
     Case::new("deployed, 500", RECIPE, || recipe("/error")),
+    Case::new(
+        "deployed, 500",
+        "wrap-error, own error type and page",
+        || recipe("/page"),
+    ),
     Case::new(
         "deployed, 500",
         "wrap-error, skipped by the throttle",
@@ -106,7 +111,8 @@ pub fn with_our_errors() -> Router {
     routes(get(error)).route("/missing", get(missing))
 }
 
-/// An existing service's enum, which sends the same document as the hand-written peer.
+/// An existing service's enum. It answers with the hand-written peer's JSON, whose text the layer
+/// reads and logs, or with a page, which it doesn't.
 fn recipe(path: &'static str) -> Call {
     #[track_from]
     #[derive(Debug, thiserror::Error)]
@@ -123,7 +129,16 @@ fn recipe(path: &'static str) -> Call {
     async fn error() -> Result<String, AppError> {
         Ok(answer(false)?.to_string())
     }
-    logging(getting(routes(get(error)).layer(layer()), path))
+    async fn page() -> Result<String, Response> {
+        error().await.map_err(|error| {
+            note_cause!(error);
+            (StatusCode::INTERNAL_SERVER_ERROR, Html("<h1>Sorry</h1>")).into_response()
+        })
+    }
+    logging(getting(
+        routes(get(error)).route("/page", get(page)).layer(layer()),
+        path,
+    ))
 }
 
 fn routes(error: MethodRouter) -> Router {

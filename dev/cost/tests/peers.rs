@@ -136,3 +136,33 @@ fn only_we_have_the_cause_of_an_own_response_and_of_a_streams_status() {
     });
     assert_eq!(heard.try_iter().collect::<Vec<_>>(), [true, true]);
 }
+
+/// snafu keeps the line in a field of the error. We keep it with the request.
+#[test]
+fn snafu_and_we_know_the_line_of_a_question_mark_and_only_its_error_grows() {
+    use fixtures::DbError;
+
+    #[derive(Debug, snafu::Snafu)]
+    #[snafu(context(false))]
+    struct Theirs {
+        source: DbError,
+        #[snafu(implicit)]
+        location: snafu::Location,
+    }
+    #[wrap_error::track_from]
+    #[derive(Debug, thiserror::Error)]
+    #[error(transparent)]
+    struct Ours(#[from] DbError);
+
+    const LINE: u32 = line!() + 2;
+    fn load<E: From<DbError>>() -> Result<(), E> {
+        Err(DbError)?
+    }
+    assert_eq!(load::<Theirs>().unwrap_err().location.line(), LINE);
+    let service = WrapErrorLayer::new().layer(tower::service_fn(async |()| load::<Ours>()));
+    let error = futures::executor::block_on(service.oneshot(())).unwrap_err();
+    assert_eq!(error.frames().next().unwrap().location().line(), LINE);
+    assert!(
+        size_of::<Theirs>() > size_of::<DbError>() && size_of::<Ours>() == size_of::<DbError>()
+    );
+}

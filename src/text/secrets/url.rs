@@ -21,7 +21,10 @@ pub(super) fn is_ssh(scheme: &str) -> bool {
 pub(super) fn user_info(text: &str) -> Places {
     let mut places = Places::new();
     // A password that nobody escaped may have a quote, so only one between fields ends a URL.
-    let words = text.split(is_blank).flat_map(|word| word.split(r#"",""#));
+    let words = text
+        .split(is_blank)
+        .filter(|word| word.contains('@'))
+        .flat_map(|word| word.split(r#"",""#));
     let words = words.flat_map(|word| word.split(r#"\",\"#));
     for mut word in words {
         let last_at = word
@@ -102,12 +105,13 @@ pub(super) fn query_values(text: &str) -> Places {
     let mut places = Places::new();
     for word in text.split(|c| is_blank(c) || matches!(c, '"' | '<' | '>' | '`')) {
         let word = word.trim_end_matches(CLOSING);
+        let Some(slash) = word.find('/') else {
+            continue;
+        };
         let is_url = word.contains("://");
         // The `?` is missing if it was taken for a part of the password.
         let starts_query = |c| matches!(c, '?' | '#') || (is_url && c == '&');
-        let mark = word
-            .find('/')
-            .and_then(|slash| Some(slash + word[slash..].find(starts_query)?));
+        let mark = word[slash..].find(starts_query).map(|mark| slash + mark);
         if let Some((path, query)) = mark.map(|mark| word.split_at(mark + 1)) {
             let values = values_of(query, is_url && path.ends_with('?'));
             places.extend(values.map(|value| place_of(value, text)));
