@@ -1,5 +1,5 @@
-//! Whatever goes wrong inside a wrapped service or function comes out as one typed [`Error`],
-//! reaches your callback once, and never leaks to a client: our answers have no text from a cause.
+//! A tower layer that catches every error and panic of a service, and turns it into one [`Error`].
+//! It logs the failure once, calls your callback, and can give the client a safe answer.
 //!
 //! ```
 //! use tower::{ServiceBuilder, ServiceExt};
@@ -7,7 +7,7 @@
 //!
 //! # #[tokio::main(flavor = "current_thread")] async fn main() {
 //! let service = ServiceBuilder::new()
-//!     .layer(WrapErrorLayer::with_callback(|e| eprintln!("{e:#}")).name("parse"))
+//!     .layer(WrapErrorLayer::with_callback(|e| eprintln!("{}", e.redacted())).name("parse"))
 //!     .service_fn(async |text: &str| text.parse::<u8>());
 //!
 //! let error = service.oneshot("x").await.unwrap_err();
@@ -15,10 +15,14 @@
 //! # }
 //! ```
 //!
+//! The callback prints `parse failed: invalid digit found in string`. The page of [`Error`] says
+//! what else it can learn of a failure.
+//!
 //! | To wrap | Use |
 //! |---|---|
 //! | a tower service | [`WrapErrorLayer`] |
 //! | an axum, hyper or tonic server | the same, ending in `.http()` or `.grpc()` |
+//! | a server that has its own errors and answers | the same, with [`note_cause!`] and `#[track_from]` |
 //! | a function | `#[wrap_error]` |
 //! | a future, a stream or a closure | [`WrapFuture`], [`WrapStream`], [`wrap`] |
 //! | a `Result` or an `Option` | the [`prelude`] |
@@ -28,14 +32,18 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `macros` (default) | `#[wrap_error]` |
+//! | `macros` (default) | `#[wrap_error]` and `#[track_from]` |
 //! | `http` | `.http()` for any `http` 1.x service, `http::Problem` and `or_problem` |
 //! | `axum` | `http`, `IntoResponse` for `Error` and `Problem`, rejections and the matched route |
 //! | `multipart` | `axum`, and the errors of its `Multipart` as rejections |
 //! | `tonic` | `.grpc()`, `From<Error> for Status`, and `NamedService` for [`WrapError`] |
 //! | `eyre` | `eyre::Report` as a cause that is searched as anyhow's is |
 //! | `tokio` | the `JoinError` of a task that panicked counts as a panic |
-//! | `metrics` | counters of failures, and `register_metrics` |
+//! | `metrics` | counters of failures on `metrics` 0.25, and `register_metrics` |
+//! | `metrics-0-24` | the same on `metrics` 0.24, alone or beside that |
+//! | `spantrace` | the field `error.spans` in the event, if the subscriber has an `ErrorLayer` |
+//! | `aide` | `axum`, and `OperationOutput` for `Error` and `Problem` |
+//! | `utoipa` | `http`, `IntoResponses` for `Error`, and `ToSchema` for `Problem` |
 //! | `registry` | `operations`, which lists the `#[wrap_error]` functions |
 //! | `load` | `tower::load::Load` for [`WrapError`], which `Balance` needs |
 //! | `testing` | `testing::Recorder` |
@@ -44,6 +52,7 @@
 //!
 //! A wrapper catches the panics of the code that it calls and polls, but not those of tasks that
 //! the code spawns. The panic hook still runs, and by default prints the panic.
+//! [`install_quiet_panic_hook`] stops that, and adds the panic's line to the event.
 //!
 //! With `panic = "abort"`, errors are handled as ever, but any panic ends the process: it gets no
 //! answer, event or callback.
@@ -130,6 +139,7 @@ pub mod __private {
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/existing-service.md")]
 #[doc = include_str!("../docs/observability.md")]
+#[doc = include_str!("../docs/secrets.md")]
 #[doc = include_str!("../docs/metrics.md")]
 #[doc = include_str!("../docs/http.md")]
 #[doc = include_str!("../docs/grpc.md")]

@@ -215,10 +215,12 @@ fn inside_option(ty: &Type) -> Option<&Type> {
         .last()
         .filter(|last| last.ident == "Option")?;
     match &last.arguments {
-        PathArguments::AngleBracketed(list) if list.args.len() == 1 => match list.args.first()? {
-            GenericArgument::Type(inner) => Some(inner),
-            _ => None,
-        },
+        PathArguments::AngleBracketed(angled) if angled.args.len() == 1 => {
+            match angled.args.first()? {
+                GenericArgument::Type(inner) => Some(inner),
+                _ => None,
+            }
+        }
         _ => None,
     }
 }

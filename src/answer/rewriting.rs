@@ -37,10 +37,10 @@ impl<B: Body<Error: Into<BoxError> + 'static>, P: Protocol> Rewriting<B, P> {
     pub(super) fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Response<Bytes>> {
         const KEPT: &str = "kept until the body is read";
 
-        let (mut held, slot) = Pin::new(&mut self.body).parts();
+        let (mut guarded, slot) = Pin::new(&mut self.body).parts();
         // Taken first: a panic that goes on unwinding must not count as a cancellation too.
         let mut exchange = slot.take().expect(KEPT);
-        let body = held.get_mut_unpinned().expect(KEPT);
+        let body = guarded.get_mut_unpinned().expect(KEPT);
         let scope = exchange.enter();
         if body.poll_read(&exchange.settings, cx).is_pending() {
             exchange.notes = scope.pause();
@@ -49,7 +49,7 @@ impl<B: Body<Error: Into<BoxError> + 'static>, P: Protocol> Rewriting<B, P> {
         }
 
         let (failure, data) = (body.take_failure(), body.data());
-        held.discard();
+        guarded.discard();
         if let Some(failure) = failure {
             return Poll::Ready(respond(&exchange, failure, Phase::Stream));
         }

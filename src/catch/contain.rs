@@ -21,7 +21,7 @@ pub(crate) fn contain<R>(what: &'static str, run: impl FnOnce() -> R) -> Option<
     #[cold]
     fn recover(what: &'static str, start: Moment, payload: Payload) {
         let sighting = Sighting::take(start, &*payload);
-        log(what, Panic::of(&*payload).message(), sighting);
+        log(what, Panic::of(&*payload).message(), sighting.as_ref());
         dispose(payload);
     }
     let start = Moment::now();
@@ -75,12 +75,12 @@ fn dispose_unless_risky(payload: Payload) {
     }
 }
 
-pub(super) fn log(what: &'static str, message: &str, sighting: Option<Sighting>) {
+pub(super) fn log(what: &'static str, message: &str, sighting: Option<&Sighting>) {
     // Taken, in case it is the hook itself that panics.
     let redact = Restore(swap_redact(None));
     // `tracing` calls this only if somebody is listening.
     let message = || {
-        if let Some(Sighting::Hook(panic)) = &sighting {
+        if let Some(Sighting::Hook(panic)) = sighting {
             panic.logged().set();
         }
         Filter::Log(redact.0.as_ref()).line(message)

@@ -51,7 +51,7 @@ impl Unwind {
         log(
             what,
             message.unwrap_or(Panic::of(&*payload).message()),
-            sighting,
+            sighting.as_ref(),
         );
         dispose(payload);
     }

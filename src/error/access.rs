@@ -19,14 +19,14 @@ const HAS_A_FRAME: &str = "an error gets a frame before anybody sees it";
 const HAS_A_CAUSE: &str = "the last node has a cause";
 
 impl Error {
-    /// The name of the outermost wrapper.
+    /// The name of what failed: that of the outermost layer or function that the failure passed.
     #[must_use]
     pub fn operation(&self) -> &str {
         let outermost = self.frames_outermost_first().next();
-        outermost.expect(HAS_A_FRAME).operation()
+        outermost.map_or("", Frame::operation)
     }
 
-    /// One frame for each wrapper that the failure passed, innermost first.
+    /// The lines that the failure passed, innermost first: each wrapper, and each `?` that is known.
     ///
     /// Unlike a backtrace, this follows a failure across `.await`, and needs no debug info.
     #[must_use]
@@ -54,8 +54,9 @@ impl Error {
     /// It also looks where `source()` doesn't: at an `anyhow::Error`'s top error and typed
     /// context, inside an [`io::Error`], and behind a `Box` or an `Arc`.
     ///
-    /// Nobody can see the type of the error in a transparent variant, or of the top error of an
-    /// `anyhow::Error` that became a `BoxError`. Find the enum instead, or a source further down.
+    /// It can't see the error inside an `#[error(transparent)]` variant: find your enum, and match
+    /// on it. Nor can it see the top error of an `anyhow::Error` that was turned into a `BoxError`,
+    /// or the types of a [noted](crate::note_cause) cause, which is only a copy of texts.
     #[must_use]
     pub fn find<T: StdError + Send + Sync + 'static>(&self) -> Option<&T> {
         let beside_the_chain = || self.causes().find_map(Cause::find_beside_the_chain);
@@ -83,9 +84,11 @@ impl Error {
         self.history().reported
     }
 
-    /// Whether the failure was answered with a 4xx, or a gRPC code that doesn't blame the server.
+    /// Whether the client is to blame, so that nobody on call has to hear of it.
     ///
-    /// Shed load is the server's fault on both protocols.
+    /// As a rule, that is so if the answer was a 4xx, or a gRPC code such as `NOT_FOUND`. Shed load
+    /// and an upstream's timeout are the server's fault. The page of the `http` module has the whole
+    /// table, and the [`blame`](crate::WrapErrorLayer::blame) hook can overrule it.
     #[must_use]
     pub fn is_client_fault(&self) -> bool {
         self.history().blame() == Some(Blame::Client)

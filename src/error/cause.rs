@@ -81,8 +81,10 @@ impl Cause {
 
     /// The answer if there is one, or else the error.
     pub(crate) fn top(&self) -> Link<'_> {
-        let answer = self.answer.as_deref();
-        answer.map_or_else(|| self.error.top(), |answer| answer)
+        match &self.answer {
+            Some(answer) => &**answer,
+            None => self.error.top(),
+        }
     }
 
     /// The error and its sources.

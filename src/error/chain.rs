@@ -47,6 +47,7 @@ impl<'a> Borrowed<'a> {
     }
 }
 
+#[allow(clippy::match_same_arms, reason = "the lifetimes differ")]
 impl Display for Borrowed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
@@ -58,6 +59,7 @@ impl Display for Borrowed<'_> {
     }
 }
 
+#[allow(clippy::match_same_arms, reason = "the lifetimes differ")]
 impl Debug for Borrowed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {

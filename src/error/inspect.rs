@@ -11,10 +11,13 @@ use super::node::Error;
 
 thread_local! {
     /// It is empty when the thread ends, and so needs no destructor.
-    static INSPECTION: ManuallyDrop<RefCell<Option<(Listen, Vec<Error>)>>> = const {
+    static INSPECTION: ManuallyDrop<RefCell<Option<Inspection>>> = const {
         ManuallyDrop::new(RefCell::new(None))
     };
 }
+
+/// What is listened for, and the errors that have announced themselves.
+type Inspection = (Listen, Vec<Error>);
 
 /// What an inspection listens for.
 #[derive(Clone, Copy, PartialEq)]

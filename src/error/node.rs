@@ -18,9 +18,14 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure, with its cause and the wrappers that it passed.
 ///
-/// It is one word wide and cheap to clone. A *cause* is any `Into<BoxError> + 'static`: a std
-/// error that is `Send + Sync`, a [`BoxError`], an [`anyhow::Error`], a `String` or a
-/// `&'static str`. With the `eyre` feature, an `eyre::Report` is searched as anyhow's is.
+/// It is one word wide and cheap to clone. It holds:
+///
+/// - The *cause*, which is the error or the panic that was wrapped. [`find`](Self::find) gives it
+///   back with its type.
+/// - The [*frames*](Self::frames), which are the lines of code that the failure passed.
+/// - The [*operation*](Self::operation), which is the name of what failed.
+/// - An [id](Self::id) for this one failure, and a [*fingerprint*](Self::fingerprint) that its
+///   repeats share.
 ///
 /// ```
 /// use std::num::ParseIntError;
@@ -32,23 +37,28 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// assert_eq!(format!("{error:#}"), "operation failed: invalid digit found in string");
 /// ```
 ///
+/// A cause can be any `Into<BoxError> + 'static`: a std error that is `Send + Sync`, a
+/// [`BoxError`], an [`anyhow::Error`], a `String` or a `&'static str`. With the `eyre` feature,
+/// `find` searches an `eyre::Report` as it does anyhow's.
+///
 /// # Printing
 ///
 /// | Format | Gives |
 /// |---|---|
 /// | `{}` | one line that names the operation, with no text from the cause |
 /// | `{:#}` | that line, with the causes added |
+/// | [`redacted()`](Self::redacted) | the same without secrets, for a text that leaves the process |
 /// | `{:?}` | a report for a person: id, causes, frames and backtrace |
 ///
-/// Control characters are escaped, and a cause whose text was already shown is left out. A cause
-/// with no source that says more under `{:#}`, as error-stack's does, is shown that way.
+/// Control characters are escaped, and a cause whose text was already shown is left out. If the
+/// last cause says more under `{:#}` than under `{}`, as error-stack's report does, it is shown so.
 ///
 /// # Nesting
 ///
 /// Wrapping an `Error` again adds a [`Frame`](crate::Frame) and keeps the [id](Self::id). That
-/// holds when it is the source of another error, and inside whatever forwards `source()`: a
-/// transparent variant, a box, an `Arc` or an `io::Error`. The other error is kept, and becomes
-/// the [`source`](std::error::Error::source).
+/// also holds if you have put it inside another error: as its source, or in a transparent variant,
+/// a box, an `Arc` or an `io::Error`. Your error is kept, and becomes the new
+/// [`source`](std::error::Error::source).
 ///
 /// # Limits
 ///

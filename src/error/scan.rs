@@ -18,11 +18,12 @@ impl StdError for Error {
 
 impl Error {
     fn shown_source(&self) -> Link<'_> {
-        let in_place = match &self.0.role {
-            Role::Proxy(proxy) => proxy.source.as_deref(),
-            _ => None,
-        };
-        in_place.map_or_else(|| self.cause().error.top(), |source| source)
+        if let Role::Proxy(proxy) = &self.0.role {
+            if let Some(source) = &proxy.source {
+                return &**source;
+            }
+        }
+        self.cause().error.top()
     }
 }
 

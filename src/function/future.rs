@@ -18,7 +18,8 @@ use crate::error::{Error, Phase, Result};
 ///
 /// # #[tokio::main(flavor = "current_thread")] async fn main() {
 /// let download = async { Err::<(), _>("connection reset") };
-/// let error = download.wrap_error_with(|e| eprintln!("{e:#}")).await.unwrap_err();
+/// let download = download.wrap_error_with(|e| eprintln!("{}", e.redacted()));
+/// let error = download.await.unwrap_err();
 /// assert_eq!(format!("{error:#}"), "future failed: connection reset");
 /// # }
 /// ```

@@ -21,7 +21,8 @@ use crate::error::{Error, Phase, Result};
 ///
 /// # #[tokio::main(flavor = "current_thread")] async fn main() {
 /// let numbers = stream::iter(["1", "x", "3"]).map(str::parse::<u8>);
-/// let items: Vec<_> = numbers.wrap_errors_with(|e| eprintln!("{e:#}")).collect().await;
+/// let numbers = numbers.wrap_errors_with(|e| eprintln!("{}", e.redacted()));
+/// let items: Vec<_> = numbers.collect().await;
 /// assert!(matches!(items[..], [Ok(1), Err(_), Ok(3)]));
 /// # }
 /// ```

@@ -3,29 +3,17 @@
 //! An upstream sends the same codes and words, so each rule asks for more than those.
 
 use std::error::Error as _;
-use std::hash::{DefaultHasher, Hasher};
 
 use tonic::Status;
 
 use super::mode::Grpc;
 use super::origin::Answered;
 use super::upload;
+use super::wire::Encoding;
 use crate::answer::Exchange;
 use crate::error::Error;
 use crate::foreign::tonic::{BuiltIn, is_upstreams};
 use crate::history::Blame;
-
-/// Stands for the name of an encoding. The name itself would keep the connection's buffer alive.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Encoding(u64);
-
-impl Encoding {
-    pub(super) fn new(name: impl AsRef<[u8]>) -> Self {
-        let mut hasher = DefaultHasher::new();
-        hasher.write(name.as_ref());
-        Self(hasher.finish())
-    }
-}
 
 pub(super) fn of_status(exchange: &Exchange<Grpc>, status: &Status, error: &Error) -> Blame {
     if upload::failed_with(exchange, status) && !is_upstreams(status) && !error.is_panic() {

@@ -23,7 +23,7 @@ impl<C> WrapErrorLayer<IntoError, C> {
     /// use tonic::transport::Server;
     /// use wrap_error::WrapErrorLayer;
     ///
-    /// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{e:#}")).grpc();
+    /// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{}", e.redacted())).grpc();
     /// let server = Server::builder().layer(layer);
     /// ```
     pub fn grpc(self) -> WrapErrorLayer<Grpc, C> {
@@ -55,7 +55,7 @@ impl<C> WrapErrorLayer<Grpc, C> {
         classify: impl Fn(&Error) -> Option<Status> + Send + Sync + 'static,
     ) -> Self {
         self.with(|settings| {
-            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)))
+            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)));
         })
     }
 
@@ -71,7 +71,7 @@ impl<C> WrapErrorLayer<Grpc, C> {
     /// ```
     pub fn blame_uploads(self, blame: bool) -> WrapErrorLayer<Grpc, WatchUploads<C>> {
         self.with(|settings| {
-            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.blame_uploads = blame)
+            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.blame_uploads = blame);
         })
         .map_context(WatchUploads)
     }

@@ -3,9 +3,8 @@ use std::sync::Arc;
 use http::Request;
 use tonic::{Code, Status};
 
-use super::blame::Encoding;
 use super::fit::Budget;
-use super::wire;
+use super::wire::{self, Encoding};
 use crate::answer::{Mode, Readiness, RequestInfo};
 use crate::error::Error;
 use crate::report::RequestFields;

@@ -1,5 +1,7 @@
 //! A status as headers or trailers.
 
+use std::hash::{DefaultHasher, Hasher};
+
 use base64::Engine;
 use base64::engine::general_purpose::GeneralPurposeConfig;
 use base64::engine::{DecodePaddingMode, GeneralPurpose};
@@ -31,6 +33,18 @@ pub(super) const BASE64: GeneralPurpose = GeneralPurpose::new(
         .with_encode_padding(false)
         .with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
+
+/// Stands for the name of an encoding. The name itself would keep the connection's buffer alive.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Encoding(u64);
+
+impl Encoding {
+    pub(super) fn new(name: impl AsRef<[u8]>) -> Self {
+        let mut hasher = DefaultHasher::new();
+        hasher.write(name.as_ref());
+        Self(hasher.finish())
+    }
+}
 
 /// Whether the response is gRPC that can end in trailers, which gRPC-Web can't.
 pub(super) fn is_native(headers: &HeaderMap) -> bool {

@@ -25,7 +25,7 @@ impl<C> WrapErrorLayer<IntoError, C> {
     ///
     /// let app: Router = Router::new()
     ///     .route("/", get(async || "hello"))
-    ///     .layer(WrapErrorLayer::with_callback(|e| eprintln!("{e:#}")).http());
+    ///     .layer(WrapErrorLayer::with_callback(|e| eprintln!("{}", e.redacted())).http());
     /// ```
     pub fn http(self) -> WrapErrorLayer<Http, C> {
         self.with_mode(Http {
@@ -56,7 +56,7 @@ impl<C> WrapErrorLayer<Http, C> {
         classify: impl Fn(&Error) -> Option<Problem> + Send + Sync + 'static,
     ) -> Self {
         self.with(|settings| {
-            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)))
+            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)));
         })
     }
 
@@ -78,7 +78,7 @@ impl<C> WrapErrorLayer<Http, C> {
         render: impl Fn(&Problem, &Error) -> Response<Bytes> + Send + Sync + 'static,
     ) -> Self {
         self.with(|settings| {
-            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.render = Some(Arc::new(render)))
+            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.render = Some(Arc::new(render)));
         })
     }
 

@@ -18,7 +18,7 @@ use crate::report::Policy;
 /// use wrap_error::WrapErrorLayer;
 ///
 /// # #[tokio::main(flavor = "current_thread")] async fn main() {
-/// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{e:#}"))
+/// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{}", e.redacted()))
 ///     .name("checkout")
 ///     .context(|order: &u64| *order);
 /// let service = layer.layer(service_fn(|_: u64| async { Err::<(), _>("card declined") }));
@@ -152,12 +152,13 @@ impl<M, C> WrapErrorLayer<M, C> {
     /// Whether a server error that the service wrote itself is replaced by our answer, under
     /// `.http()` or `.grpc()`. The default is `false`.
     ///
-    /// That is the body of a 5xx, in any format, and a `Status` whose code blames the server, with
-    /// its details and metadata. The client gets the same status or code, and the error id. A
+    /// It replaces the body of a 5xx, in any format, and a `Status` whose code blames the server,
+    /// with its details and metadata. The client gets the same status or code, and the error id. A
     /// status's message, and a body of up to 16 KiB of text, go to the callback and the log.
     ///
-    /// A `Problem`, a `classify` result and a 4xx stay as they are, and so do an HTTP response's
-    /// headers, but for those that describe the body.
+    /// A `Problem`, a `classify` result and a 4xx stay as they are. An HTTP response keeps its
+    /// headers, except those that describe the old body, such as `etag`. Of a status's metadata,
+    /// `grpc-retry-pushback-ms`, `grpc-accept-encoding` and `x-request-id` stay.
     pub fn mask_server_errors(self, mask: bool) -> Self {
         self.with(|settings| settings.mask_server_errors = mask)
     }

@@ -75,10 +75,13 @@ impl<M, C> WrapErrorLayer<M, C> {
     /// Rewrites each text before it goes into an event: the operation, each cause and frame, the
     /// request's fields, and the message of a hook's panic.
     ///
-    /// If `redact` panics, that text is withheld. With or without it, a URL loses its password and
-    /// its query's values. Callbacks get the error whole.
+    /// Some secrets are taken out with or without it: a URL's password, token and query values, a
+    /// bearer token, and the value of a name such as `password` or `api_key`. That is a net with
+    /// holes, which `docs/secrets.md` lists. Use this hook for the rest.
     ///
-    /// The innermost layer logs, so a layer inside this one needs a `redact` of its own.
+    /// If `redact` panics, that text is withheld. A callback gets the error whole, and
+    /// [`Error::redacted`] gives it the text that the log has. The innermost layer logs, so a layer
+    /// inside this one needs a `redact` of its own.
     ///
     /// ```
     /// let token = String::from("s3cret");

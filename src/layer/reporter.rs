@@ -17,7 +17,7 @@ use crate::wrap::Failure;
 /// use wrap_error::WrapErrorLayer;
 ///
 /// # #[tokio::main(flavor = "current_thread")] async fn main() {
-/// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{e:#}"));
+/// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{}", e.redacted()));
 /// let reporter = layer.reporter();
 /// tokio::spawn(async move {
 ///     if let Err(cause) = std::fs::remove_file("cache/stale") {

@@ -41,7 +41,7 @@ use crate::{request, wrap};
 ///
 /// The layer reports the latest noted cause if the request ends in a 4xx, a 5xx or a failed gRPC
 /// status, in a stream too. Its frame has the macro's line, or in a `#[track_caller]` function the
-/// caller's. [`track_from`](crate::track_from) adds the line of the `?`.
+/// caller's. `#[track_from]` adds the line of the `?`.
 ///
 /// # Exceptions
 ///

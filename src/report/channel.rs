@@ -23,7 +23,7 @@ use crate::error::Error;
 /// let layer = WrapErrorLayer::with_callback(callback);
 /// tokio::spawn(async move {
 ///     while let Some(error) = errors.next().await {
-///         eprintln!("{error:#}");
+///         eprintln!("{}", error.redacted());
 ///     }
 /// });
 /// # }

@@ -7,6 +7,7 @@
 //!
 //! Outside any scope, leaving one does nothing.
 
+mod contents;
 mod likeness;
 mod lines;
 mod notes;
@@ -14,14 +15,12 @@ mod panic;
 mod scope;
 mod signals;
 
+pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use likeness::Candidate;
 pub use lines::Lines;
 pub(crate) use lines::{Line, Trace};
-pub(crate) use notes::{
-    Notes, has_cause, note_cause, note_line, take_cause, with_lines, with_own_lines,
-};
-pub(crate) use panic::{panic_spans, signal_panic};
+pub(crate) use notes::{has_cause, note_cause, note_line, take_cause, with_lines, with_own_lines};
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{
-    StatusSource, signal_cancellation, signal_status, take_cancellation, take_statuses,
+    panic_spans, signal_cancellation, signal_panic, signal_status, take_cancellation, take_statuses,
 };

@@ -2,71 +2,10 @@
 
 use std::mem;
 
+use super::contents::Contents;
 use super::lines::{Line, Lines};
-use super::scope::with_current;
-use super::signals::Signals;
+use super::scope::{with_contents, with_current};
 use crate::error::Error;
-
-/// All that one request has left. It allocates only once there is something.
-#[derive(Default)]
-pub(crate) struct Notes(Option<Box<Contents>>);
-
-#[derive(Default)]
-pub(super) struct Contents {
-    /// The latest that `note_cause!` named.
-    cause: Option<Error>,
-    lines: Lines,
-    pub(super) signals: Option<Signals>,
-}
-
-impl Notes {
-    #[inline]
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_none()
-    }
-
-    #[inline]
-    pub(super) fn signals(&mut self) -> Option<&mut Signals> {
-        self.0.as_mut()?.signals.as_mut()
-    }
-
-    #[inline]
-    pub(super) fn take_without_signals(&mut self) -> Self {
-        let mut taken = mem::take(self);
-        if let Some(contents) = &mut taken.0 {
-            *self = Self::of_signals(contents);
-        }
-        taken
-    }
-
-    #[cold]
-    fn of_signals(contents: &mut Contents) -> Self {
-        Self(contents.signals.take().map(|signals| {
-            Box::new(Contents {
-                signals: Some(signals),
-                ..Contents::default()
-            })
-        }))
-    }
-
-    #[inline]
-    pub(crate) fn take_cause(&mut self) -> Option<Error> {
-        self.0.as_mut()?.cause.take()
-    }
-
-    /// Leaves them all in the current scope.
-    pub(crate) fn pass_on(self) {
-        if let Some(contents) = self.0 {
-            contents.cause.into_iter().for_each(note_cause);
-            contents.lines.0.into_iter().for_each(note_line);
-            contents.signals.into_iter().for_each(Signals::pass_on);
-        }
-    }
-}
-
-pub(super) fn with_contents<R>(run: impl FnOnce(&mut Contents) -> R) -> Option<R> {
-    with_current(|current| run(current.notes.0.get_or_insert_default()))
-}
 
 pub(crate) fn note_cause(cause: Error) {
     with_contents(|contents| contents.cause.replace(cause));

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::mem::{self, ManuallyDrop};
 
-use super::notes::Notes;
+use super::contents::{Contents, Notes};
 use crate::catch::{Redacting, contain};
 use crate::text::Redact;
 
@@ -55,8 +55,9 @@ impl Scope {
 
     #[cold]
     fn pass_on(&self, mut notes: Notes) {
-        if let (Some(signals), Some(redact)) = (notes.signals(), self.redacting.hook()) {
-            signals.redact_panic(redact);
+        let panic = notes.signals().and_then(|signals| signals.panic.as_mut());
+        if let (Some(panic), Some(redact)) = (panic, self.redacting.hook()) {
+            panic.redact(redact);
         }
         contain("a cause's Drop", || notes.pass_on());
     }
@@ -79,6 +80,20 @@ impl Drop for Scope {
 #[inline]
 pub(super) fn with_current<R>(run: impl FnOnce(&mut Current) -> R) -> Option<R> {
     CURRENT.with(|cell| cell.try_borrow_mut().ok()?.as_mut().map(run))
+}
+
+/// The same for the scope's notes, which it allocates if there are none yet.
+pub(super) fn with_contents<R>(run: impl FnOnce(&mut Contents) -> R) -> Option<R> {
+    with_current(|current| run(current.notes.0.get_or_insert_default()))
+}
+
+impl Notes {
+    /// Leaves them all in the current scope.
+    pub(crate) fn pass_on(self) {
+        if let Some(mut inner) = self.0 {
+            with_contents(|contents| contents.take_over(&mut inner));
+        }
+    }
 }
 
 /// Whether a layer is there to take a note.

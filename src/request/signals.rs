@@ -1,68 +1,28 @@
 //! What a `Drop`, a conversion or the panic hook tells the layer during one poll.
 
-use std::error::Error as StdError;
-use std::mem;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
+use std::{mem, thread};
 
-use super::notes::with_contents;
+use super::contents::{Signals, StatusSource};
 use super::panic::PanicSignal;
-use super::scope::with_current;
+use super::scope::{with_contents, with_current};
+use crate::catch::Panic;
 use crate::error::Error;
-use crate::text::Redact;
+use crate::foreign::tracing_error::OpenSpans;
+use crate::text::Printed;
 
-/// How many status sources of one poll are kept: the latest.
-const MAX_STATUSES: usize = 16;
-
-#[derive(Default)]
-pub(super) struct Signals {
-    statuses: Vec<StatusSource>,
-    /// What an inner layer reported as it was dropped, so that the outer reports the same failure.
-    cancellation: Option<Error>,
-    pub(super) panic: Option<PanicSignal>,
-}
-
-/// The source of a gRPC status, of which tonic writes nothing into a stream's trailers.
-#[derive(Debug)]
-pub(crate) enum StatusSource {
-    /// A status was made from this error.
-    Made(Weak<Error>),
-    /// The last status that was made from this error was dropped.
-    Dropped(Error),
-    /// An inner layer has reported the status in the trailers.
-    Answered(Arc<dyn StdError + Send + Sync>),
-}
-
-impl Signals {
-    pub(super) fn redact_panic(&mut self, redact: &Redact) {
-        if let Some(panic) = &mut self.panic {
-            panic.redact(redact);
-        }
-    }
-
-    /// Leaves them in the current scope. A cancellation is only for the scope that caused it.
-    pub(super) fn pass_on(self) {
-        self.statuses.into_iter().for_each(signal_status);
-        if let Some(panic) = self.panic {
-            with_signals(|signals| signals.panic.replace(panic));
-        }
-    }
-}
-
-pub(super) fn with_signals<R>(run: impl FnOnce(&mut Signals) -> R) -> Option<R> {
+fn with_signals<R>(run: impl FnOnce(&mut Signals) -> R) -> Option<R> {
     with_contents(|contents| run(contents.signals.get_or_insert_default()))
 }
 
 /// Runs `run` only if there are signals already.
 #[inline]
-pub(super) fn if_signals<R>(run: impl FnOnce(&mut Signals) -> R) -> Option<R> {
+fn if_signals<R>(run: impl FnOnce(&mut Signals) -> R) -> Option<R> {
     with_current(|current| current.notes.signals().map(run))?
 }
 
 pub(crate) fn signal_status(source: StatusSource) {
-    with_signals(|Signals { statuses, .. }| {
-        statuses.push(source);
-        (statuses.len() > MAX_STATUSES).then(|| statuses.remove(0))
-    });
+    with_signals(|signals| signals.add_statuses([source]));
 }
 
 /// Oldest first.
@@ -77,4 +37,46 @@ pub(crate) fn signal_cancellation(error: Error) {
 
 pub(crate) fn take_cancellation() -> Option<Error> {
     if_signals(|signals| signals.cancellation.take())?
+}
+
+/// Tells the request of a panic that is starting. With `may_hold_back`, it gives `true` if the
+/// request takes over showing the panic.
+pub(crate) fn signal_panic(panic: &Panic, may_hold_back: bool) -> bool {
+    let before = with_current(|current| {
+        let earlier = current
+            .notes
+            .signals()
+            .and_then(|signals| signals.panic.take());
+        (current.catches_panics, earlier)
+    });
+    let Some((is_caught, earlier)) = before else {
+        return false;
+    };
+    // A second panic may be the one that aborts the process, so both must show now.
+    let is_second = earlier.is_some_and(|earlier| earlier.unshown().is_some());
+    let holds_back = may_hold_back && is_caught && !is_second && cfg!(panic = "unwind");
+    let text = || {
+        let thread = thread::current();
+        let name = thread.name().unwrap_or("<unnamed>");
+        Printed::of(format_args!("thread '{name}' {panic}")).text
+    };
+    let signal = PanicSignal {
+        logged: panic.logged().clone(),
+        held_back: holds_back.then(text),
+        spans: Some(OpenSpans::capture()),
+    };
+    with_signals(|signals| signals.panic.replace(signal));
+    holds_back
+}
+
+/// The spans that were open where the code panicked.
+pub(crate) fn panic_spans(panic: &Panic) -> Option<Arc<str>> {
+    let spans = if_signals(|signals| {
+        let signal = signals
+            .panic
+            .as_mut()
+            .filter(|signal| signal.logged.is_of(panic));
+        signal?.spans.take()
+    });
+    spans??.print()
 }

@@ -1,4 +1,4 @@
-//! Taking the secrets that we recognise out of a text. `docs/observability.md` lists them.
+//! Taking the secrets that we recognise out of a text. `docs/secrets.md` lists them.
 //!
 //! A parser would refuse the texts that errors are most often about, so this goes by punctuation,
 //! and in doubt takes out too much. Each pass takes time linear in the text.
@@ -24,8 +24,10 @@ const CLOSING: [char; 9] = [')', ']', '}', '\'', '\\', '.', ',', ';', ':'];
 /// The places of a text's secrets, in order and not overlapping.
 type Places = Vec<Range<usize>>;
 
+type Pass = fn(&str) -> Places;
+
 pub(super) fn scrub(mut text: Cow<'_, str>) -> Cow<'_, str> {
-    let passes: [(Marks, fn(&str) -> Places); 4] = [
+    let passes: [(Marks, Pass); 4] = [
         (Marks::AT, url::user_info),
         (Marks::QUERY, url::query_values),
         (Marks::EQUALS_OR_QUOTE, named::values),

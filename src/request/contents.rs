@@ -1,0 +1,114 @@
+//! All that one request has left for its layer.
+
+use std::error::Error as StdError;
+use std::mem;
+use std::sync::{Arc, Weak};
+
+use super::lines::Lines;
+use super::panic::PanicSignal;
+use crate::error::Error;
+
+/// How many status sources of one poll are kept: the latest.
+const MAX_STATUSES: usize = 16;
+
+/// A request's notes, and the signals of its current poll. It allocates only once there is one.
+#[derive(Default)]
+pub(crate) struct Notes(pub(super) Option<Box<Contents>>);
+
+#[derive(Default)]
+pub(super) struct Contents {
+    /// The latest that `note_cause!` named.
+    pub(super) cause: Option<Error>,
+    pub(super) lines: Lines,
+    pub(super) signals: Option<Signals>,
+}
+
+#[derive(Default)]
+pub(super) struct Signals {
+    pub(super) statuses: Vec<StatusSource>,
+    /// What an inner layer reported as it was dropped, so that the outer reports the same failure.
+    pub(super) cancellation: Option<Error>,
+    pub(super) panic: Option<PanicSignal>,
+}
+
+/// The source of a gRPC status, of which tonic writes nothing into a stream's trailers.
+#[derive(Debug)]
+pub(crate) enum StatusSource {
+    /// A status was made from this error.
+    Made(Weak<Error>),
+    /// The last status that was made from this error was dropped.
+    Dropped(Error),
+    /// An inner layer has reported the status in the trailers.
+    Answered(Arc<dyn StdError + Send + Sync>),
+}
+
+impl Notes {
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
+
+    #[inline]
+    pub(super) fn signals(&mut self) -> Option<&mut Signals> {
+        self.0.as_mut()?.signals.as_mut()
+    }
+
+    #[inline]
+    pub(super) fn take_without_signals(&mut self) -> Self {
+        let mut taken = mem::take(self);
+        if let Some(contents) = &mut taken.0 {
+            *self = Self::of_signals(contents);
+        }
+        taken
+    }
+
+    #[cold]
+    fn of_signals(contents: &mut Contents) -> Self {
+        Self(contents.signals.take().map(|signals| {
+            Box::new(Contents {
+                signals: Some(signals),
+                ..Contents::default()
+            })
+        }))
+    }
+
+    #[inline]
+    pub(crate) fn take_cause(&mut self) -> Option<Error> {
+        self.0.as_mut()?.cause.take()
+    }
+}
+
+impl Contents {
+    /// Takes over what an inner scope has left, and leaves in `inner` the errors that this displaces.
+    ///
+    /// A cancellation stays there too, as it is only for the scope that caused it.
+    pub(super) fn take_over(&mut self, inner: &mut Self) {
+        if inner.cause.is_some() {
+            mem::swap(&mut self.cause, &mut inner.cause);
+        }
+        inner
+            .lines
+            .0
+            .drain(..)
+            .for_each(|line| self.lines.push(line));
+        if let Some(inner) = &mut inner.signals {
+            let own = self.signals.get_or_insert_default();
+            inner.statuses = own.add_statuses(inner.statuses.drain(..));
+            if inner.panic.is_some() {
+                mem::swap(&mut own.panic, &mut inner.panic);
+            }
+        }
+    }
+}
+
+impl Signals {
+    /// Gives the oldest, if they have had to make room.
+    pub(super) fn add_statuses(
+        &mut self,
+        new: impl IntoIterator<Item = StatusSource>,
+    ) -> Vec<StatusSource> {
+        self.statuses.extend(new);
+        let excess = self.statuses.len().saturating_sub(MAX_STATUSES);
+        self.statuses.drain(..excess).collect()
+    }
+}
