@@ -37,3 +37,17 @@ impl Store {
 pub fn unused(path: &str) -> std::io::Result<usize> {
     Ok(std::fs::read(path)?.len())
 }
+
+/// Knows the line of each conversion.
+#[cfg_attr(feature = "wrapped", errors::track_from(crate = errors))]
+#[derive(Debug, thiserror::Error)]
+pub enum AppError {
+    /// A text was no number.
+    #[error(transparent)]
+    Number(#[from] std::num::ParseIntError),
+}
+
+/// Tells the layer of an error.
+pub fn note(error: &AppError) {
+    errors::note_cause!(error);
+}

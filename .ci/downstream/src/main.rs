@@ -5,6 +5,10 @@ use errors::{testing::Recorder, WrapErrorLayer};
 use tower::{service_fn, Layer, ServiceExt};
 
 fn main() {
+    #[cfg(feature = "old-metrics")]
+    let metrics = metrics_exporter_prometheus::PrometheusBuilder::new().install_recorder();
+    errors::install_quiet_panic_hook();
+
     let panics = std::env::args().len() > 1;
     let load = service_fn(|text: &str| {
         assert!(!panics, "as asked");
@@ -18,6 +22,9 @@ fn main() {
     assert_eq!(error.is_panic(), panics);
     assert_eq!(error.frames().len(), if panics { 1 } else { 4 });
     error.frames().for_each(|frame| println!("{frame}"));
+
+    #[cfg(feature = "old-metrics")]
+    assert!(metrics.unwrap().render().contains(r#"fault="server"} 1"#));
 
     #[cfg(feature = "registry")]
     {

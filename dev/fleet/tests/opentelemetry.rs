@@ -1,9 +1,13 @@
+mod trace_id;
+
 use axum::Router;
 use axum::routing::get;
 use fixtures::faulty::Faulty;
+use fixtures::process::alone;
 use fixtures::rpc::{self, Echo, Kind, ProbeServer};
 use fixtures::web::{self, Connection, VERSIONS, request};
 use fixtures::{DbError, MARKER};
+use opentelemetry::Value;
 use opentelemetry::logs::AnyValue;
 use opentelemetry::trace::{Status, TracerProvider};
 use opentelemetry_appender_tracing::layer::OpenTelemetryTracingBridge;
@@ -36,6 +40,7 @@ impl Exported {
             .build();
         let layer = tracing_opentelemetry::layer()
             .with_tracer(traces.tracer("shop"))
+            .with_location(false)
             .with_error_fields_to_exceptions(false)
             .with_error_records_to_exceptions(false);
         tracing_subscriber::registry()
@@ -85,6 +90,15 @@ impl Exported {
         assert!(
             matches!(&values("exception.message")[..], [text] if text.contains(if redacts { "***" } else { MARKER }))
         );
+        let place = recorder.single().frames().next().unwrap().location();
+        assert_eq!(values("code.file.path"), [place.file()]);
+        let numbers = ["code.line.number", "http.response.status_code"];
+        let mut numbers = event
+            .attributes
+            .iter()
+            .filter(|pair| numbers.contains(&pair.key.as_str()));
+        assert!(numbers.all(|pair| matches!(pair.value, Value::I64(_))));
+        assert_eq!(values("code.line.number"), [place.line().to_string()]);
         assert!(matches!(span.status, Status::Error { .. }));
 
         let logs = self.logs.get_emitted_logs().unwrap();
@@ -96,6 +110,11 @@ impl Exported {
         assert_eq!(trace.span_id, span.span_context.span_id());
         let id = ("error.id".into(), AnyValue::from(id));
         assert!(log.record.attributes_iter().any(|pair| *pair == id));
+        let line = (
+            "code.line.number".into(),
+            AnyValue::Int(place.line().into()),
+        );
+        assert!(log.record.attributes_iter().any(|pair| *pair == line));
 
         assert_eq!(format!("{spans:?} {logs:?}").contains(MARKER), !redacts);
 
@@ -106,7 +125,10 @@ impl Exported {
 
 #[test]
 fn a_failure_belongs_to_its_requests_trace_also_in_mid_stream_and_is_redacted_there() {
-    let exported = Exported::install();
+    alone(false, || in_the_requests_trace(&Exported::install()));
+}
+
+fn in_the_requests_trace(exported: &Exported) {
     for path in ["/error", "/body"] {
         exported.check(async |layer| {
             let trace = TraceLayer::new_for_http().make_span_with(|_: &_| info_span!("request"));
@@ -137,4 +159,33 @@ fn a_failure_belongs_to_its_requests_trace_also_in_mid_stream_and_is_redacted_th
             kind.failure(&rpc::channel(address), &["a", "fail"]).await;
         });
     }
+}
+
+#[test]
+fn an_answer_has_the_trace_id_by_the_recipe_in_the_docs() {
+    alone(false, || {
+        let exported = Exported::install();
+        let router = Router::new()
+            .route("/", get(async || Error::new(DbError)))
+            .layer(WrapErrorLayer::new().http().render(trace_id::with_trace_id))
+            .layer(TraceLayer::new_for_http().make_span_with(|_: &_| info_span!("request")));
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()
+            .unwrap();
+        let reply = runtime.block_on(async {
+            Connection::open(web::serve(router).await, VERSIONS[0])
+                .await
+                .get("/")
+                .await
+        });
+        drop(runtime);
+        let span = &exported.spans.get_finished_spans().unwrap()[0];
+        assert_eq!(
+            reply.problem()["trace_id"],
+            span.span_context.trace_id().to_string()
+        );
+    });
+    let docs = include_str!("../../../docs/sentry-opentelemetry.md");
+    assert!(docs.contains(include_str!("trace_id/mod.rs")));
 }
