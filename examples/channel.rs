@@ -10,7 +10,7 @@ use wrap_error::{Error, WrapErrorLayer};
 
 async fn send_alert(error: Error) {
     tokio::time::sleep(Duration::from_millis(20)).await;
-    println!("alert: {error:#}");
+    println!("alert: {}", error.redacted());
 }
 
 #[tokio::main(flavor = "current_thread")]

@@ -13,7 +13,7 @@ enum MyCustomError {
 }
 
 fn notify(error: &Error) {
-    println!("callback: {error:#}");
+    println!("callback: {}", error.redacted());
 }
 
 #[wrap_error]

@@ -48,7 +48,11 @@ async fn main() -> anyhow::Result<()> {
     let is_probe = |e: &wrap_error::Error| e.operation() == "GET /ready";
     let page = throttled(1, MINUTE, move |e, skipped| {
         if !is_probe(e) {
-            eprintln!("PAGE {e:#} (error {}, {skipped} skipped)", e.id());
+            eprintln!(
+                "PAGE {} (error {}, {skipped} skipped)",
+                e.redacted(),
+                e.id()
+            );
         }
     });
     let layer = WrapErrorLayer::with_callback(page)

@@ -57,7 +57,7 @@ async fn main() -> anyhow::Result<()> {
         let body = response.lines().last().unwrap_or_default();
         println!("GET {path}\n  client:   {status} {body}");
         match reported.try_recv() {
-            Ok(error) => println!("  callback: [{}] {error:#}", error.id()),
+            Ok(error) => println!("  callback: [{}] {}", error.id(), error.redacted()),
             Err(_) => println!("  callback: not called"),
         }
     }

@@ -109,7 +109,7 @@ async fn main() -> anyhow::Result<()> {
     let show = |status: Status| {
         println!("  client:   {:?}: {}", status.code(), status.message());
         for error in reported.try_iter() {
-            println!("  callback: [{}] {error:#}", error.id());
+            println!("  callback: [{}] {}", error.id(), error.redacted());
         }
     };
     let mut client = ProbeClient::new(rpc::channel(address));

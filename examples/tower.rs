@@ -33,7 +33,11 @@ async fn charge(order: Order) -> Result<&'static str, Declined> {
 #[tokio::main]
 async fn main() {
     let layer = WrapErrorLayer::with_callback(|e| {
-        println!("callback: {e:#} (order {:?})", e.context::<u64>());
+        println!(
+            "callback: {} (order {:?})",
+            e.redacted(),
+            e.context::<u64>()
+        );
     });
     let checkout = ServiceBuilder::new()
         .layer(
