@@ -1,6 +1,6 @@
 use super::link::Link;
 
-pub(crate) fn kind(_: Link<'_>) -> Option<()> {
+pub(crate) fn kind(_: Link<'_>) -> Option<std::convert::Infallible> {
     None
 }
 
