@@ -164,7 +164,8 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Body for Inner<B> {
         };
         // A server frames the response by this, so reading must not make it more exact.
         if body.hint.exact().is_none() || body.failure.is_some() {
-            return body.hint;
+            #[allow(clippy::clone_on_copy, reason = "it isn't `Copy` in http-body 1.0")]
+            return body.hint.clone();
         }
         let rest = body.rest.get().map_or(0, |rest| rest.size_hint().lower());
         SizeHint::with_exact(body.length.saturating_add(rest))
