@@ -106,12 +106,8 @@ pub(super) fn replace_body(
     custom: Option<Response<Bytes>>,
 ) -> Bytes {
     head.status = problem.status();
-    if !head.headers.is_empty() {
-        remove_body_headers(head);
-    }
-    if problem.headers().next().is_some() {
-        add_headers(&mut head.headers, problem);
-    }
+    remove_body_headers(head);
+    add_headers(&mut head.headers, problem);
     let Some(custom) = custom else {
         head.headers.insert(header::CONTENT_TYPE, PROBLEM_JSON);
         return document(problem, id);

@@ -77,7 +77,7 @@ impl Event<'_> {
                     Level::$level,
                     {
                         "error" = texts().as_error(error),
-                        "error.id" = %error.id().hex().as_str(),
+                        "error.id" = %error.id(),
                         "error.type" = request.error_type(error, self.panic.is_some()),
                         "error.fingerprint" = fingerprint().hex().as_str(),
                         "error.skipped" = (skipped > 0).then_some(skipped),

@@ -11,7 +11,7 @@ pub(super) struct PanicSignal {
     pub(super) logged: Logged,
     pub(super) held_back: Option<String>,
     /// They are printed later: a panic in a subscriber's code would abort the hook.
-    pub(super) spans: Option<OpenSpans>,
+    pub(super) spans: OpenSpans,
 }
 
 impl PanicSignal {

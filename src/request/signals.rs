@@ -63,7 +63,7 @@ pub(crate) fn signal_panic(panic: &Panic, may_hold_back: bool) -> bool {
     let signal = PanicSignal {
         logged: panic.logged().clone(),
         held_back: holds_back.then(text),
-        spans: Some(OpenSpans::capture()),
+        spans: OpenSpans::capture(),
     };
     with_signals(|signals| signals.panic.replace(signal));
     holds_back
@@ -76,7 +76,7 @@ pub(crate) fn panic_spans(panic: &Panic) -> Option<Arc<str>> {
             .panic
             .as_mut()
             .filter(|signal| signal.logged.is_of(panic));
-        signal?.spans.take()
+        signal.map(|signal| mem::take(&mut signal.spans))
     });
     spans??.print()
 }

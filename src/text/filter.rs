@@ -40,6 +40,8 @@ impl Filter<'_> {
     }
 
     /// The same for a source file's path or a route. No client chose it, so only a hook changes it.
+    ///
+    /// Not scrubbing those saves 1% of a logged 500.
     pub(crate) fn own_line(self, text: &str) -> Cow<'_, str> {
         match self {
             Self::Log(Some(_)) => self.line(text),

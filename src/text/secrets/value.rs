@@ -12,11 +12,11 @@ pub(super) fn of_field(after: &str, may_be_single_quoted: bool) -> Option<&str> 
 
 /// The value after a `=`, with or without quotes.
 pub(super) fn assigned(after: &str) -> Option<&str> {
-    if let Some(after) = after
+    if let Some(value) = after
         .strip_prefix('>')
-        .filter(|after| of_field(after, true).is_some())
+        .and_then(|after| of_field(after, true))
     {
-        return of_field(after, true);
+        return Some(value);
     }
     if let Some(value) = quoted(unwrapped(after)) {
         return Some(value);
