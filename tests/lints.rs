@@ -17,7 +17,7 @@ use std::future::ready;
 
 use anyhow::Result;
 #[cfg(feature = "macros")]
-use wrap_error::wrap_error;
+use wrap_error::{track_from, wrap_error};
 
 fn notify(_: &wrap_error::Error) {}
 
@@ -219,6 +219,74 @@ fn clean_conversion(text: &str) -> Result<u8> {
         return Ok("1".parse()?);
     }
     Ok(text.parse()?)
+}
+
+#[cfg_attr(feature = "macros", wrap_error(keep = true))]
+fn clean_exits(way: u8) -> Result<u8, u8> {
+    if way == 0 {
+        return Err(1);
+    }
+    match way {
+        1 => Err(way + 1),
+        2 => Err(if way > 1 { 3 } else { 4 }),
+        _ => Ok(way),
+    }
+}
+
+#[expect(clippy::needless_return)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn needless_return_of_an_err(error: anyhow::Error) -> Result<u8> {
+    return Err(error);
+}
+
+#[expect(unused_parens)]
+#[cfg_attr(feature = "macros", wrap_error)]
+fn parentheses_in_an_err(error: anyhow::Error) -> Result<u8> {
+    Err((error))
+}
+
+#[derive(Debug)]
+struct Made(u8);
+
+/// rustc's own lints are checked whenever this file is built, as clippy sees no expansion here.
+#[cfg_attr(feature = "macros", track_from)]
+impl Made {
+    fn clean(_error: std::fmt::Error, _: u8, (a, mut b): (u8, u8)) -> Self {
+        b += a;
+        if b == 0 {
+            return Self(1);
+        }
+        Self(b)
+    }
+
+    fn diverges() -> Self {
+        unimplemented!()
+    }
+
+    fn allowed(#[allow(unused_variables)] error: std::fmt::Error) -> Self {
+        Self(1)
+    }
+
+    #[expect(unused_variables)]
+    fn unused_argument(error: std::fmt::Error) -> Self {
+        Self(1)
+    }
+
+    #[expect(unused_mut)]
+    fn needless_mut(mut n: u8) -> Self {
+        Self(n)
+    }
+
+    #[expect(unreachable_code)]
+    fn unreachable() -> Self {
+        return Self(1);
+        Self(2)
+    }
+
+    #[expect(clippy::needless_return, clippy::needless_pass_by_value)]
+    fn for_clippy(text: String) -> Self {
+        return Self(text.as_bytes()[0]);
+    }
 }
 
 const NAME: &str = "kept";

@@ -1,4 +1,4 @@
-//! The service's error and its answers. Each protocol needs the attribute and one `note_cause!`.
+//! The service's error and its answers. They need the attribute, and HTTP one `note_cause!`.
 
 use axum::Json;
 use axum::http::StatusCode;
@@ -62,19 +62,19 @@ impl IntoResponse for AppError {
     }
 }
 
-impl From<AppError> for Status {
-    fn from(error: AppError) -> Self {
-        if ADOPTED {
-            wrap_error::note_cause!(error);
-        }
-        match error {
-            AppError::Unauthorized => Self::unauthenticated("sign in first"),
-            AppError::RateLimited { seconds } => Self::resource_exhausted(seconds + " s to wait"),
-            AppError::Invalid(text) => Self::invalid_argument(text),
-            AppError::BadId(_) | AppError::BadJson { .. } => Self::invalid_argument("malformed"),
-            AppError::Database(QueryReturnedNoRows) => Self::not_found("no such note"),
-            AppError::Database(error) if is_duplicate(&error) => Self::already_exists("taken"),
-            AppError::Database(_) | AppError::Other(_) => Self::internal("sorry"),
+if_adopted! {
+    #[wrap_error::track_from]
+    impl From<AppError> for Status {
+        fn from(error: AppError) -> Self {
+            match error {
+                AppError::Unauthorized => Self::unauthenticated("sign in first"),
+                AppError::RateLimited { seconds } => Self::resource_exhausted(seconds + " s to wait"),
+                AppError::Invalid(text) => Self::invalid_argument(text),
+                AppError::BadId(_) | AppError::BadJson { .. } => Self::invalid_argument("malformed"),
+                AppError::Database(QueryReturnedNoRows) => Self::not_found("no such note"),
+                AppError::Database(error) if is_duplicate(&error) => Self::already_exists("taken"),
+                AppError::Database(_) | AppError::Other(_) => Self::internal("sorry"),
+            }
         }
     }
 }

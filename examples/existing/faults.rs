@@ -1,4 +1,4 @@
-//! Twelve ways to make the service fail.
+//! Ways to make the service fail.
 
 pub struct Fault {
     /// What happens to the database first.
@@ -14,7 +14,7 @@ const fn fault(sql: &'static str, http: &'static str, grpc: &'static str) -> Fau
 }
 
 #[rustfmt::skip]
-pub const FAULTS: [Fault; 12] = [
+pub const OF_NOTES: [Fault; 12] = [
     fault("", "GET /notes/x", "read x"),
     fault("", "GET /notes/9", "read 9"),
     fault("", "GET /notes/2", "1 2"),
@@ -27,4 +27,17 @@ pub const FAULTS: [Fault; 12] = [
     fault("", "GET /stats", "stats"),
     fault("DROP TABLE tags", "GET /stats", "stats"),
     fault("PRAGMA query_only = ON", r#"POST /notes {"text":"new"}"#, r#"add {"text":"new"}"#),
+];
+
+/// The tags are served over HTTP only.
+#[rustfmt::skip]
+pub const OF_TAGS: [Fault; 8] = [
+    fault("", "GET /tags/x", ""),
+    fault("", "GET /tags/9", ""),
+    fault("INSERT INTO tags VALUES (x'ff')", "GET /tags/1", ""),
+    fault("INSERT INTO tags VALUES (NULL)", "GET /tags/2", ""),
+    fault("", "POST /tags", ""),
+    fault("INSERT INTO tags VALUES (x'61')", "POST /tags a", ""),
+    fault("DROP TABLE tags", "GET /tags/1", ""),
+    fault("CREATE TABLE tags (name); PRAGMA query_only = ON", "POST /tags b", ""),
 ];

@@ -5,7 +5,7 @@ use axum::http::{HeaderMap, HeaderValue};
 use axum::routing::{get, post};
 use wrap_error::WrapErrorLayer;
 
-use super::{ADOPTED, notes};
+use super::{ADOPTED, notes, tags};
 use crate::store::Store;
 
 pub fn app(store: Store) -> Router {
@@ -24,6 +24,7 @@ pub fn app(store: Store) -> Router {
             "/stats",
             get(async |State(store)| notes::notes_per_tag(&store)),
         )
+        .merge(tags::routes())
         .with_state(store);
     if ADOPTED {
         return app.layer(WrapErrorLayer::new().http());

@@ -1,8 +1,9 @@
-//! A service with its own errors and answers, before and after it gains a layer and two lines.
+//! A service with its own errors and answers, before and after it gains a layer and a few lines.
 //!
 //! `cargo run --example existing --features axum,macros,tonic`
 //!
-//! It is served over HTTP and over gRPC, and made to fail in twelve ways. Start at `error.rs`.
+//! Its notes have a thiserror enum, in `error.rs`, and are served over HTTP and gRPC. Its tags have
+//! a struct with constructors, in `tags.rs`. Each is made to fail in all the ways of `faults.rs`.
 
 #![allow(clippy::duplicate_mod, reason = "the service is built twice")]
 
@@ -23,6 +24,7 @@ mod before {
     pub mod grpc;
     pub mod http;
     mod notes;
+    mod tags;
 }
 
 #[path = "."]
@@ -37,8 +39,10 @@ mod after {
     pub mod grpc;
     pub mod http;
     mod notes;
+    mod tags;
 }
 
+use faults::{Fault, OF_NOTES, OF_TAGS};
 use fixtures::log::Log;
 use serde_json::Value;
 use store::Store;
@@ -50,11 +54,11 @@ struct Comparison {
     events: Vec<Value>,
 }
 
-async fn compare_http() -> Comparison {
+async fn compare_http(faults: &[Fault]) -> Comparison {
     let (old, new, log) = (Store::open(), Store::open(), Log::start());
     Comparison {
-        before: visit::over_http(before::http::app(old.clone()), &old).await,
-        after: visit::over_http(after::http::app(new.clone()), &new).await,
+        before: visit::over_http(before::http::app(old.clone()), &old, faults).await,
+        after: visit::over_http(after::http::app(new.clone()), &new, faults).await,
         events: log.events(),
     }
 }
@@ -70,7 +74,8 @@ async fn compare_grpc() -> Comparison {
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
-    for seen in [compare_http().await, compare_grpc().await] {
+    let notes = [compare_http(&OF_NOTES).await, compare_grpc().await];
+    for seen in notes.into_iter().chain([compare_http(&OF_TAGS).await]) {
         for (n, event) in seen.events.iter().enumerate() {
             let field = |name: &str| event[name].as_str().unwrap_or_default();
             let is_same = seen.before[n] == seen.after[n];

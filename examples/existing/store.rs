@@ -1,6 +1,6 @@
 use std::sync::{Arc, Mutex};
 
-use rusqlite::{Connection, Result};
+use rusqlite::{Connection, OptionalExtension, Result};
 
 /// An SQLite database with two notes in it, one of them broken.
 #[derive(Clone)]
@@ -11,7 +11,7 @@ impl Store {
         let store = Self(Arc::new(Mutex::new(Connection::open_in_memory().unwrap())));
         store.run(
             "CREATE TABLE notes (id INTEGER PRIMARY KEY, text TEXT UNIQUE);
-             CREATE TABLE tags (name TEXT);
+             CREATE TABLE tags (name BLOB UNIQUE);
              INSERT INTO notes VALUES (1, 'hello'), (2, NULL)",
         );
         store
@@ -35,6 +35,19 @@ impl Store {
             .lock()
             .unwrap()
             .query_row(query, [text], |row| row.get(0))
+    }
+
+    pub fn tag(&self, id: i64) -> Result<Option<Vec<u8>>> {
+        let query = "SELECT name FROM tags WHERE rowid = ?";
+        let connection = self.0.lock().unwrap();
+        connection
+            .query_row(query, [id], |row| row.get(0))
+            .optional()
+    }
+
+    pub fn add_tag(&self, name: &str) -> Result<usize> {
+        let query = "INSERT INTO tags VALUES (?)";
+        self.0.lock().unwrap().execute(query, [name.as_bytes()])
     }
 
     pub fn count(&self, table: &'static str) -> Result<u32> {

@@ -1,10 +1,11 @@
 use std::collections::HashSet;
 
+use crate::faults::{OF_NOTES, OF_TAGS};
 use crate::{Comparison, compare_grpc, compare_http};
 
 /// For each fault: its level, a part of its message, and the code at its line.
 ///
-/// Where no `?` converts an error, the line is that of the note.
+/// Where no `?` converts an error, the line is that of the note, or of the conversion into a status.
 const EXPECTED: [(&str, &str, &str); 12] = [
     ("WARN", "invalid digit found in string", "id.parse()?"),
     ("WARN", "Query returned no rows", "store.text(id)?"),
@@ -20,15 +21,27 @@ const EXPECTED: [(&str, &str, &str); 12] = [
     ("ERROR", "a readonly database", "store.add(&note.text)?"),
 ];
 
-fn check(seen: &Comparison) {
+#[rustfmt::skip]
+const EXPECTED_OF_TAGS: [(&str, &str, &str); 8] = [
+    ("WARN", "invalid digit found in string", "id.parse()?"),
+    ("WARN", "not found", "ok_or(ApiError::not_found())?"),
+    ("ERROR", "invalid utf-8 sequence", "ApiError::internal(e)"),
+    ("ERROR", "Invalid column type Null", "store.tag(id)?"),
+    ("WARN", "a name, please", "return Err(ApiError::new("),
+    ("WARN", "UNIQUE constraint failed", "store.add_tag(&name)?"),
+    ("ERROR", "no such table: tags", "store.tag(id)?"),
+    ("ERROR", "a readonly database", "store.add_tag(&name)?"),
+];
+
+fn check(seen: &Comparison, expected: &[(&str, &str, &str)]) {
     assert_eq!(seen.before, seen.after);
     let fingerprints: HashSet<_> = seen
         .events
         .iter()
         .map(|e| &e["error.fingerprint"])
         .collect();
-    assert_eq!((seen.events.len(), fingerprints.len()), (12, 12));
-    for (event, (level, cause, code)) in seen.events.iter().zip(EXPECTED) {
+    assert_eq!([seen.events.len(), fingerprints.len()], [expected.len(); 2]);
+    for (event, &(level, cause, code)) in seen.events.iter().zip(expected) {
         let field = |name: &str| event[name].as_str().unwrap();
         assert!(
             field("level") == level && field("exception.message").contains(cause),
@@ -45,8 +58,8 @@ fn check(seen: &Comparison) {
 
 #[tokio::test]
 async fn over_http_each_fault_has_its_own_fingerprint_its_line_and_the_same_bytes() {
-    let seen = compare_http().await;
-    check(&seen);
+    let seen = compare_http(&OF_NOTES).await;
+    check(&seen, &EXPECTED);
     let all = seen.after.concat();
     assert!(all.contains("www-authenticate: Bearer\r\n") && all.contains("retry-after: 30\r\n"));
 }
@@ -54,6 +67,19 @@ async fn over_http_each_fault_has_its_own_fingerprint_its_line_and_the_same_byte
 #[tokio::test]
 async fn over_grpc_each_has_them_too_and_the_same_status_also_in_a_stream() {
     let seen = compare_grpc().await;
-    check(&seen);
+    let mut expected = EXPECTED;
+    for (fault, code) in [
+        (4, "notes::add("),
+        (6, "notes::drafts("),
+        (7, "notes::export()?"),
+    ] {
+        expected[fault].2 = code;
+    }
+    check(&seen, &expected);
     assert!(seen.events[2]["phase"] == "stream" && seen.after[2].contains("hello"));
+}
+
+#[tokio::test]
+async fn constructors_and_conversions_that_drop_their_sources_give_all_that_too() {
+    check(&compare_http(&OF_TAGS).await, &EXPECTED_OF_TAGS);
 }

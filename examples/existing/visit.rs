@@ -8,13 +8,13 @@ use fixtures::web;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
-use crate::faults::FAULTS;
+use crate::faults::{Fault, OF_NOTES};
 use crate::store::Store;
 
 /// The bytes of each response, without its date.
-pub async fn over_http(app: Router, store: &Store) -> Vec<String> {
+pub async fn over_http(app: Router, store: &Store, faults: &[Fault]) -> Vec<String> {
     let (address, mut responses) = (web::serve(app).await, Vec::new());
-    for fault in FAULTS {
+    for fault in faults {
         store.run(fault.sql);
         let mut words = fault.http.splitn(3, ' ');
         let [method, path, body] = [(); 3].map(|()| words.next().unwrap_or_default());
@@ -37,7 +37,7 @@ pub async fn over_http(app: Router, store: &Store) -> Vec<String> {
 /// The items of each call, and its status with all that it holds but its date.
 pub async fn over_grpc(address: SocketAddr, store: &Store) -> Vec<String> {
     let (channel, mut outcomes) = (rpc::channel(address), Vec::new());
-    for fault in FAULTS {
+    for fault in OF_NOTES {
         store.run(fault.sql);
         let is_download = fault.grpc.starts_with(char::is_numeric);
         let kind = if is_download {

@@ -140,7 +140,7 @@ fn pattern_bindings(pattern: &Pat, names: &mut Vec<Ident>) -> bool {
 }
 
 /// Only the case of its name tells a variable from a unit struct.
-fn is_variable(binding: &PatIdent) -> bool {
+pub(crate) fn is_variable(binding: &PatIdent) -> bool {
     !binding.ident.to_string().starts_with(char::is_uppercase)
 }
 

@@ -4,7 +4,7 @@
 //! register!(operation("name"));
 //! let mut slot = shape::<Declared>().wrapping("name").context(|| id);
 //! let caught = catch(|| { ... question(operand).raise(&mut slot)? ... });
-//! slot.close_with(caught, |error| call(callback, error))
+//! slot.close_with(caught, None, |error| call(callback, error))
 //! ```
 //!
 //! Our tokens have the macro's own hygiene, so they meet neither the user's names nor lints.
@@ -106,7 +106,7 @@ impl Shell<'_> {
         let plain = self.names.private_at(place);
         let operation = quote_spanned!(place=> #plain::operation(#listed));
         let open = if self.options.keeps() {
-            quote_spanned!(at=> keeping().open)
+            quote_spanned!(at=> keeping)
         } else {
             quote_spanned!(at=> wrapping)
         };
@@ -171,9 +171,25 @@ impl Shell<'_> {
                 quote_spanned!(ours=> #private::#running::new(#future).await)
             }
         };
-        let close = self.close(&caught);
+        // The error's traits are asked only now, since an `impl Trait` is unknown before the body.
+        let (mut ending, mut keep) = (
+            caught.to_token_stream(),
+            quote_spanned!(ours=> ::core::option::Option::None),
+        );
+        if self.options.keeps() {
+            ending = quote_spanned!(ours=> (#caught, __wrap_error_lines));
+            keep = quote_spanned! {ours=>
+                ::core::option::Option::Some(#private::Keep {
+                    lines: __wrap_error_lines,
+                    lender: #slot.traits().lender(),
+                    boxing: #slot.traits().boxing(),
+                    from_error: #slot.traits().room(),
+                })
+            };
+        }
+        let close = self.close(&quote_spanned!(ours=> #caught, #keep));
         quote_spanned! {ours=>
-            let #caught = {
+            let #ending = {
                 let #slot = &mut #slot;
                 #run
             };
@@ -181,8 +197,8 @@ impl Shell<'_> {
         }
     }
 
-    /// The call has the span of the function's name: the place of a failure that no `?` raised.
-    fn close(&self, caught: &Ident) -> TokenStream {
+    /// The call has the span of the function's name: the place of a failure with no line of its own.
+    fn close(&self, caught: &TokenStream) -> TokenStream {
         let (ours, at) = (Span::mixed_site(), self.function.span());
         let call = self.options.callback.as_ref().map_or_else(
             || quote_spanned!(at=> close(#caught)),

@@ -11,6 +11,13 @@ use crate::words::Words;
 /// What is declared in an `if false` before the body, except under `#[async_trait]`.
 const BEFORE_BODY: &str = "__tracing_attr_fake_return";
 
+/// Whether the block is that attribute's own, and has the body somewhere inside.
+pub(crate) fn has_expanded(block: &Block) -> bool {
+    block.stmts.iter().any(|statement| {
+        matches!(statement, Stmt::Local(local) if Words::of(&local.pat).has("__tracing_attr_span"))
+    })
+}
+
 /// Whether the code holds the body, as a sync function's closure does.
 pub(crate) fn holds_body(code: &impl ToTokens) -> bool {
     Words::of(code).has(BEFORE_BODY)

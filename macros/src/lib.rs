@@ -4,6 +4,7 @@
 #![warn(clippy::pedantic)]
 
 mod arguments;
+mod exits;
 mod expand;
 mod function;
 mod instrument;

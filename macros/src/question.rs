@@ -1,4 +1,5 @@
-//! Rewriting each `?` that leaves the function, so that it wraps its error.
+//! Rewriting each `?` that leaves the function, so that it wraps its error. An `Err(..)` that is
+//! returned tells of its line.
 
 use std::mem;
 
@@ -7,10 +8,12 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::discouraged::Speculative;
 use syn::parse::{ParseStream, Parser};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Block, Expr, ExprTry, Item, Local, Macro, MacroDelimiter, Result, Stmt, Token};
+use syn::{
+    Block, Expr, ExprReturn, ExprTry, Item, Local, Macro, MacroDelimiter, Result, Stmt, Token,
+};
 
-use crate::instrument;
 use crate::names::Names;
+use crate::{exits, instrument};
 
 /// Macros that take code as data.
 const QUOTING: [&str; 5] = [
@@ -22,6 +25,7 @@ const QUOTING: [&str; 5] = [
 ];
 
 pub(crate) fn rewrite(body: &mut Block, names: &Names, keeps: bool) {
+    exits::mark_block(body, &names.slot);
     Rewriter {
         names,
         keeps,
@@ -60,6 +64,13 @@ impl VisitMut for Rewriter<'_> {
             Expr::Closure(closure) if !instrument::holds_body(closure) => {}
             Expr::Async(_) | Expr::Const(_) | Expr::TryBlock(_) => {}
             _ => visit_mut::visit_expr_mut(self, expr),
+        }
+    }
+
+    fn visit_expr_return_mut(&mut self, expr: &mut ExprReturn) {
+        if let Some(value) = &mut expr.expr {
+            exits::mark(value, &self.names.slot);
+            self.visit_expr_mut(value);
         }
     }
 
@@ -111,8 +122,9 @@ impl VisitMut for Rewriter<'_> {
 impl Rewriter<'_> {
     /// `#[instrument]` leaves its span before we see the result, so the slot is told of it here.
     fn visit_body_in_span(&mut self, body: &mut Block) {
-        visit_mut::visit_block_mut(self, body);
         let slot = &self.names.slot;
+        exits::mark_block(body, slot);
+        visit_mut::visit_block_mut(self, body);
         let call = quote_spanned!(Span::mixed_site()=> #slot.remember_spans(););
         body.stmts.insert(0, Stmt::Expr(Expr::Verbatim(call), None));
     }

@@ -1,94 +1,165 @@
 //! `keep = true`: showing the callback an error that has to leave as it came.
 
 use std::any::{Any, type_name};
+use std::error::Error as StdError;
 use std::mem::discriminant;
 
 use tower::BoxError;
 
-use super::lending::Lending;
 use crate::catch::contain;
-use crate::error::{AnyError, Cause, Chain, Error, Frame, Phase, briefly};
+use crate::error::{AnyError, Borrowed, Cause, Chain, Error, Frame, Phase, briefly};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::foreign::{Report, take_as};
+use crate::foreign::{Link, Report, take_as};
+use crate::note::{ByTraits, Lender};
 use crate::report::{call_back, notify};
-use crate::request::{self, Line, Lines};
+use crate::request::{self, Likeness, Lines};
 use crate::text::Printed;
-use crate::wrap::convert;
 
 const RETURNED: &str = "a lent error comes back as the type that it was";
 
 /// An error whose `Debug` is longer than this is not compared, and so is not rebuilt.
 const MAX_SHAPE: usize = 64 * 1024;
 
-/// What a function's body has left besides its error.
-pub(super) struct Left {
-    pub(super) lines: Lines,
-    pub(super) spans: OpenSpans,
+/// The lines that a function's body has left, and what the traits of its error allow.
+pub struct Keep<E> {
+    pub lines: Lines,
+    pub lender: Lender<E>,
+    pub boxing: Option<Boxing<E>>,
+    pub from_error: Option<fn(Error) -> E>,
 }
 
-/// Calls back, and gives the error back.
-#[cold]
-pub(super) fn keep<E: 'static>(
-    mut error: E,
-    lending: &Lending<E>,
-    from_error: Option<fn(Error) -> E>,
-    frame: Frame,
-    Left { mut lines, spans }: Left,
-    mut callback: Option<impl FnOnce(&Error)>,
-) -> E {
-    // An error of ours that can be reached takes the frame itself.
-    let mut add_frame = |ours: &mut Error| {
-        *ours = notify(
-            ours.clone().push(frame.clone(), Phase::Call),
-            callback.take(),
-        );
-    };
-    if let Some(ours) = ours_on_top(&mut error) {
-        add_frame(ours);
-        return error;
-    }
-    let rebuilt = from_error
-        .and_then(|from_error| rebuild(&error, lending, from_error, &frame, callback.is_some()));
-    if let Some((rebuilt, ours)) = rebuilt {
-        call_back(&ours, callback);
-        return rebuilt;
-    }
+/// How a std error becomes a cause, and comes back.
+pub struct Boxing<E> {
+    as_link: fn(&E) -> Link<'_>,
+    to_box: fn(E) -> BoxError,
+    from_box: fn(BoxError) -> Option<E>,
+}
 
-    if let Some(borrowed) = lending.borrow(&error).filter(|_| request::is_in_scope()) {
-        let mut trace = lines.take(Chain::of(borrowed).scan().0);
-        trace.push(frame.clone().with_context(None), spans);
-        request::note_line(Line::new(borrowed, trace));
-    }
-    match callback {
-        Some(callback) => lend(error, lending, frame, callback),
-        None => error,
+impl<E: StdError + Send + Sync + 'static> ByTraits<E> {
+    #[inline]
+    pub fn boxing(&self) -> Option<Boxing<E>> {
+        Some(Boxing {
+            as_link: |error| error,
+            to_box: |error| Box::new(error),
+            from_box: |error| error.downcast().ok().map(|error| *error),
+        })
     }
 }
 
-/// Shows the callback the error itself if that can be a cause, or else its text.
-fn lend<E: 'static>(
-    error: E,
-    lending: &Lending<E>,
-    frame: Frame,
-    callback: impl FnOnce(&Error),
-) -> E {
-    let show = |error| {
-        let mut cause = Cause::new(error);
-        let inner = cause.scan();
-        let lent = Error::unframed(cause, inner).push(frame, Phase::Call);
-        lent.lend(|lent| call_back(lent, Some(callback)))
-    };
-    let mut error = Some(error);
-    if let Some(erased) = take_erased(&mut error) {
-        return restore_erased(show(erased)).expect(RETURNED);
+impl<E: From<Error>> ByTraits<E> {
+    #[inline]
+    pub fn room(&self) -> Option<fn(Error) -> E> {
+        Some(E::from)
     }
-    let error = error.expect("taken only by a branch that returns");
-    let Some(boxing) = &lending.boxing else {
-        show(AnyError::Boxed(text_of(&error, lending).into()));
-        return error;
-    };
-    let boxed = restore_erased(show(AnyError::Boxed((boxing.to_box)(error))));
-    boxed.and_then(boxing.from_box).expect(RETURNED)
+}
+
+impl<E> ByTraits<E, 1> {
+    #[inline]
+    pub fn boxing(&self) -> Option<Boxing<E>> {
+        None
+    }
+
+    #[inline]
+    pub fn room(&self) -> Option<fn(Error) -> E> {
+        None
+    }
+}
+
+impl<E: 'static> Keep<E> {
+    /// Calls back, leaves the error's line with the request, and gives the error back.
+    #[cold]
+    pub(super) fn fail(
+        mut self,
+        mut error: E,
+        frame: Frame,
+        spans: OpenSpans,
+        callback: Option<impl FnOnce(&Error)>,
+    ) -> E {
+        // An error of ours that can be reached takes the frame itself.
+        if let Some(ours) = ours_on_top(&mut error) {
+            *ours = notify(ours.clone().push(frame, Phase::Call), callback);
+            return error;
+        }
+        if let Some((rebuilt, ours)) = self.rebuild(&error, &frame, callback.is_some()) {
+            call_back(&ours, callback);
+            return rebuilt;
+        }
+        if request::is_in_scope() {
+            let mut own = std::mem::take(&mut self.lines);
+            self.look_at(&error, |error| {
+                let top = Likeness::of(error);
+                let mut trace = own.take(&top, Chain::of(error).scan().0);
+                trace.push(frame.clone().with_context(None), spans);
+                request::with_lines(|lines| lines.add(top, trace));
+            });
+        }
+        match callback {
+            Some(callback) => self.lend(error, frame, callback),
+            None => error,
+        }
+    }
+
+    /// Shows `look` the most that can be seen of the error, unless it prints nothing.
+    fn look_at<R>(&self, error: &E, look: impl FnOnce(Borrowed<'_>) -> R) -> Option<R> {
+        let link = self.boxing.as_ref().map(|boxing| (boxing.as_link)(error));
+        let in_box = || Some(&**(error as &dyn Any).downcast_ref::<BoxError>()? as Link<'_>);
+        if let Some(link) = link.or_else(|| Report::top_of(error)).or_else(in_box) {
+            return Some(look(Borrowed::Link(link)));
+        }
+        let (mut look, mut result) = (Some(look), None);
+        (self.lender)(error, &mut |error| {
+            result = look.take().map(|look| look(error))
+        });
+        result
+    }
+
+    /// Shows the callback the error itself if that can be a cause, or else its text.
+    fn lend(&self, error: E, frame: Frame, callback: impl FnOnce(&Error)) -> E {
+        let show = |error| {
+            let mut cause = Cause::new(error);
+            let inner = cause.scan();
+            let lent = Error::unframed(cause, inner).push(frame, Phase::Call);
+            lent.lend(|lent| call_back(lent, Some(callback)))
+        };
+        let mut error = Some(error);
+        if let Some(erased) = take_erased(&mut error) {
+            return restore_erased(show(erased)).expect(RETURNED);
+        }
+        let error = error.expect("taken only by a branch that returns");
+        let Some(boxing) = &self.boxing else {
+            let text = self.look_at(&error, |error| error.text(true).0);
+            show(AnyError::Boxed(
+                text.unwrap_or(type_name::<E>().into()).into(),
+            ));
+            return error;
+        };
+        let boxed = restore_erased(show(AnyError::Boxed((boxing.to_box)(error))));
+        boxed.and_then(boxing.from_box).expect(RETURNED)
+    }
+
+    /// The error with one more frame on the failure of ours that it holds, if `From<Error>` makes
+    /// just such an error: the same variant, with the same `Debug`. It also gives ours.
+    fn rebuild(&self, error: &E, frame: &Frame, will_be_reported: bool) -> Option<(E, Error)> {
+        let from_error = self.from_error?;
+        // Whatever holds one of ours has a source, so most errors are spared the printing.
+        if let Some(boxing) = &self.boxing {
+            contain("a cause's source()", || (boxing.as_link)(error).source())??;
+        }
+        let shape = |error: Borrowed<'_>| {
+            let print = || Printed::start_of(format_args!("{error:#?}"), MAX_SHAPE);
+            let (shape, ours) = briefly(|| contain("a cause's Debug", print));
+            Some((shape.filter(|shape| shape.whole)?.text, ours))
+        };
+        let (before, ours) = self.look_at(error, shape)??;
+        let [ours]: [Error; 1] = ours.try_into().ok()?;
+        let ours = ours.push(frame.clone(), Phase::Call);
+        let mut leaving = ours.clone();
+        leaving.history_mut().reported |= will_be_reported;
+        let rebuilt = contain("an error's From<Error>", || from_error(leaving))?;
+        let (after, _) = self.look_at(&rebuilt, shape)??;
+        (discriminant(&rebuilt) == discriminant(error) && after == before)
+            .then_some((rebuilt, ours))
+    }
 }
 
 /// Takes the error if it is a report or a `BoxError`, which are causes as they are.
@@ -113,43 +184,4 @@ fn ours_on_top(error: &mut dyn Any) -> Option<&mut Error> {
     } else {
         Report::top_mut_of(error)
     }
-}
-
-/// The error with one more frame on the failure of ours that it holds, if `From<Error>` makes just
-/// such an error: the same variant, with the same `Debug`. It also gives ours, for the callback.
-fn rebuild<E>(
-    error: &E,
-    lending: &Lending<E>,
-    from_error: fn(Error) -> E,
-    frame: &Frame,
-    will_be_reported: bool,
-) -> Option<(E, Error)> {
-    let as_debug = lending.as_debug?;
-    // Whatever holds one of ours has a source, so most errors are spared the printing.
-    if let Some(boxing) = &lending.boxing {
-        contain("a cause's source()", || (boxing.as_link)(error).source())??;
-    }
-    let shape = |error: &E| {
-        let print = || Printed::start_of(format_args!("{:#?}", as_debug(error)), MAX_SHAPE);
-        let (shape, ours) = briefly(|| contain("a cause's Debug", print));
-        Some((shape.filter(|shape| shape.whole)?.text, ours))
-    };
-    let (before, ours) = shape(error)?;
-    let [ours]: [Error; 1] = ours.try_into().ok()?;
-    let ours = ours.push(frame.clone(), Phase::Call);
-    let mut leaving = ours.clone();
-    leaving.history_mut().reported |= will_be_reported;
-    let rebuilt = contain("an error's From<Error>", || convert(leaving, from_error))?;
-    let is_same = discriminant(&rebuilt) == discriminant(error) && shape(&rebuilt)?.0 == before;
-    is_same.then_some((rebuilt, ours))
-}
-
-fn text_of<E>(error: &E, lending: &Lending<E>) -> String {
-    let print = || match (lending.as_display, lending.as_debug) {
-        (Some(as_display), _) => Some(Printed::of(format_args!("{:#}", as_display(error)))),
-        (_, Some(as_debug)) => Some(Printed::of(format_args!("{:?}", as_debug(error)))),
-        _ => None,
-    };
-    let printed = contain("a cause's Display", print).flatten();
-    printed.map_or_else(|| type_name::<E>().to_owned(), |printed| printed.text)
 }

@@ -9,12 +9,12 @@
 
 mod bounds;
 mod keep;
-mod lending;
 mod question;
 mod run;
 mod shape;
 mod slot;
 
+pub use keep::Keep;
 pub use question::{offer, question};
 pub use run::{Running, RunningApart, call, run, run_apart};
 pub use shape::shape;

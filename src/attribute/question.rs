@@ -49,7 +49,7 @@ impl<T, C, E: Converts<C>> Offer<T, C, E> {
     pub fn raise<U, V: Values>(mut self, slot: &mut Slot<U, E, V>) -> Result<T, C> {
         let operand = self.take();
         if operand.is_err() {
-            slot.pass(Location::caller());
+            slot.pass();
         }
         operand
     }
@@ -62,6 +62,7 @@ impl<T, C, E: From<Error>> ToWrap<T, C, E> {
     where
         C: IntoFailure<M>,
     {
+        slot.from_error = Some(E::from);
         question(self.take()).raise(slot)
     }
 }

@@ -51,18 +51,28 @@ impl<F: Future> Future for Running<F> {
 
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        match catch(|| self.project().body.poll(cx)) {
-            Ok(polled) => polled.map(Ok),
-            Err(unwind) => Poll::Ready(Err(unwind)),
-        }
+        poll_caught(self.project().body, cx)
+    }
+}
+
+#[inline]
+fn poll_caught<F: Future>(
+    body: Pin<&mut F>,
+    cx: &mut Context<'_>,
+) -> Poll<Result<F::Output, Unwind>> {
+    match catch(|| body.poll(cx)) {
+        Ok(polled) => polled.map(Ok),
+        Err(unwind) => Poll::Ready(Err(unwind)),
     }
 }
 
 pin_project! {
     /// What [`run_apart`] is for an async body.
+    ///
+    /// It holds no `Running`: each type around a body counts towards the user's `recursion_limit`.
     pub struct RunningApart<F> {
         #[pin]
-        body: Running<F>,
+        body: F,
         lines: Lines,
     }
 }
@@ -71,7 +81,7 @@ impl<F> RunningApart<F> {
     #[inline]
     pub fn new(body: F) -> Self {
         Self {
-            body: Running::new(body),
+            body,
             lines: Lines::default(),
         }
     }
@@ -83,7 +93,7 @@ impl<F: Future> Future for RunningApart<F> {
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
-        let polled = with_own_lines(this.lines, || this.body.poll(cx));
+        let polled = with_own_lines(this.lines, || poll_caught(this.body, cx));
         polled.map(|caught| (caught, mem::take(this.lines)))
     }
 }

@@ -4,49 +4,27 @@ use std::marker::PhantomData;
 use std::mem;
 use std::panic::Location;
 
-use super::keep::{Left, keep};
-use super::lending::Lending;
+use super::keep::Keep;
 use crate::catch::{Unwind, contain};
 use crate::error::{Error, Frame, Name, Phase, Value, Values};
 use crate::foreign::tracing_error::OpenSpans;
+use crate::note::ByTraits;
 use crate::report::counters::count_function_failure;
 use crate::report::{call_back, notify};
-use crate::request::Lines;
-use crate::wrap::{Failure, convert, wrap, wrap_in, wrap_without_frame};
+use crate::wrap::{Failure, wrap, wrap_in, wrap_without_frame};
 
-/// What becomes of an `E` that the body returns.
-pub(super) enum OwnErrors<E> {
-    Wrap(fn(E) -> Failure),
-    Keep(Lending<E>),
-}
-
-/// How a body ended, and under `keep` the lines that it left.
-pub trait Ending<T, E> {
-    fn split(self) -> (Result<Result<T, E>, Unwind>, Lines);
-}
-
-impl<T, E> Ending<T, E> for Result<Result<T, E>, Unwind> {
-    #[inline]
-    fn split(self) -> (Self, Lines) {
-        (self, Lines::default())
-    }
-}
-
-impl<T, E> Ending<T, E> for (Result<Result<T, E>, Unwind>, Lines) {
-    #[inline]
-    fn split(self) -> Self {
-        self
-    }
-}
+/// How a body ended.
+type Caught<T, E> = Result<Result<T, E>, Unwind>;
 
 /// One call of a function that returns `Result<T, E>`, with its context `V`.
 ///
 /// It holds functions in place of bounds on `E`, so a wrong `E` is one error and not one per `?`.
 pub struct Slot<T, E: 'static, V = ()> {
     name: &'static str,
-    own_errors: &'static OwnErrors<E>,
-    /// Only a kept `E` may have none.
-    from_error: Option<fn(Error) -> E>,
+    /// A kept `E` has none.
+    into_failure: Option<fn(E) -> Failure>,
+    /// For a kept `E`, it is known only once it is needed, and there may be none.
+    pub(super) from_error: Option<fn(Error) -> E>,
     has_callback: bool,
     context: V,
     exit: Option<Exit>,
@@ -55,7 +33,7 @@ pub struct Slot<T, E: 'static, V = ()> {
     value: PhantomData<fn() -> T>,
 }
 
-/// The `?` by which the body is leaving.
+/// The `?` or the `Err(..)` by which the body is leaving.
 enum Exit {
     /// The error that the body returns holds the same failure.
     Raised(Error),
@@ -66,12 +44,12 @@ impl<T, E> Slot<T, E> {
     #[inline]
     pub(super) fn new(
         name: &'static str,
-        own_errors: &'static OwnErrors<E>,
+        into_failure: Option<fn(E) -> Failure>,
         from_error: Option<fn(Error) -> E>,
     ) -> Self {
         Self {
             name,
-            own_errors,
+            into_failure,
             from_error,
             has_callback: false,
             context: (),
@@ -97,7 +75,7 @@ impl<T, E> Slot<T, E> {
     {
         Slot {
             name: self.name,
-            own_errors: self.own_errors,
+            into_failure: self.into_failure,
             from_error: self.from_error,
             has_callback: self.has_callback,
             context: Value(contain("the context expression", make), ()),
@@ -123,9 +101,16 @@ impl<T, E, V: Values> Slot<T, E, V> {
     }
 
     #[inline]
-    pub(super) fn pass(&mut self, question: &'static Location<'static>) {
+    pub fn traits(&self) -> ByTraits<E> {
+        ByTraits::NEW
+    }
+
+    /// The body is about to leave with an error, at the caller's line.
+    #[inline]
+    #[track_caller]
+    pub fn pass(&mut self) {
         self.remember_spans();
-        self.exit = Some(Exit::Passed(question));
+        self.exit = Some(Exit::Passed(Location::caller()));
     }
 
     #[cold]
@@ -141,32 +126,37 @@ impl<T, E, V: Values> Slot<T, E, V> {
 
     #[inline]
     #[track_caller]
-    pub fn close(&mut self, ending: impl Ending<T, E>) -> Result<T, E> {
-        self.finish(ending, None::<fn(&Error)>)
+    pub fn close(&mut self, caught: Caught<T, E>, keep: Option<Keep<E>>) -> Result<T, E> {
+        self.finish(caught, keep, None::<fn(&Error)>)
     }
 
     #[inline]
     #[track_caller]
     pub fn close_with(
         &mut self,
-        ending: impl Ending<T, E>,
+        caught: Caught<T, E>,
+        keep: Option<Keep<E>>,
         callback: impl FnOnce(&Error),
     ) -> Result<T, E> {
-        self.finish(ending, Some(callback))
+        self.finish(caught, keep, Some(callback))
     }
 
     #[inline]
     #[track_caller]
     fn finish(
         &mut self,
-        ending: impl Ending<T, E>,
+        caught: Caught<T, E>,
+        keep: Option<Keep<E>>,
         callback: Option<impl FnOnce(&Error)>,
     ) -> Result<T, E> {
         let function = Location::caller();
-        match ending.split() {
-            (Ok(Ok(value)), _) => Ok(value),
-            (Ok(Err(error)), lines) => Err(self.failed(error, lines, function, callback)),
-            (Err(unwind), _) => Err(self.panicked(unwind, function, callback)),
+        match caught {
+            Ok(Ok(value)) => Ok(value),
+            Ok(Err(error)) => Err(self.failed(error, keep, function, callback)),
+            Err(unwind) => {
+                self.from_error = self.from_error.or(keep.and_then(|keep| keep.from_error));
+                Err(self.panicked(unwind, function, callback))
+            }
         }
     }
 
@@ -174,7 +164,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
     fn failed(
         &mut self,
         error: E,
-        lines: Lines,
+        keep: Option<Keep<E>>,
         function: &'static Location<'static>,
         callback: Option<impl FnOnce(&Error)>,
     ) -> E {
@@ -188,16 +178,14 @@ impl<T, E, V: Values> Slot<T, E, V> {
             None => self.frame(function),
         };
         let spans = mem::take(&mut self.spans);
-        match self.own_errors {
-            OwnErrors::Wrap(into_failure) => {
-                let error = wrap_in(into_failure(error), spans).push(frame, Phase::Call);
-                self.convert(notify(error, callback))
-            }
-            OwnErrors::Keep(lending) => {
-                let left = Left { lines, spans };
-                keep(error, lending, self.from_error, frame, left, callback)
-            }
+        if let Some(keep) = keep {
+            return keep.fail(error, frame, spans, callback);
         }
+        let into_failure = self
+            .into_failure
+            .expect("an `E` that isn't kept is a cause");
+        let error = wrap_in(into_failure(error), spans).push(frame, Phase::Call);
+        self.convert(notify(error, callback))
     }
 
     #[cold]
@@ -227,11 +215,8 @@ impl<T, E, V: Values> Slot<T, E, V> {
     }
 
     fn convert(&self, error: Error) -> E {
-        convert(
-            error,
-            self.from_error
-                .expect("only an `E` that has room is asked to hold one"),
-        )
+        let from_error = self.from_error;
+        from_error.expect("only an `E` that has room is asked to hold one")(error)
     }
 
     fn frame(&mut self, location: &'static Location<'static>) -> Frame {

@@ -7,7 +7,7 @@ use std::io;
 
 use super::cause::Cause;
 use super::chain::MAX_DEPTH;
-use super::frame::Frame;
+use super::frame::{Frame, Kind};
 use super::id::ErrorId;
 use super::node::{Error, MAX_FRAMES};
 use super::phase::Phase;
@@ -107,7 +107,7 @@ impl Error {
 /// What only the crate asks.
 impl Error {
     /// The frames that are kept.
-    pub(super) fn frames_outermost_first(&self) -> impl Iterator<Item = &Frame> {
+    pub(crate) fn frames_outermost_first(&self) -> impl Iterator<Item = &Frame> {
         // Past the limit, the node at the limit stays only for its cause.
         let hidden = (self.frames_passed() > MAX_FRAMES).then_some(MAX_FRAMES);
         let shown = self
@@ -120,10 +120,25 @@ impl Error {
         self.0.state.frames
     }
 
-    /// Where the failure started: the innermost frame that isn't in std, if there is one.
+    /// The frames that are the user's lines, outermost first.
+    pub(super) fn users_frames(&self) -> impl Iterator<Item = &Frame> {
+        let outermost = self.frames_outermost_first().next();
+        let is_users = move |frame: &&Frame| outermost.is_none_or(|last| !frame.is_foreign(last));
+        self.frames_outermost_first().filter(is_users)
+    }
+
+    /// Those of them that are this failure's own, and no layer's or note's. Innermost first.
+    pub(crate) fn own_frames(&self) -> impl Iterator<Item = &Frame> {
+        let own = self
+            .users_frames()
+            .filter(|frame| frame.kind != Kind::Shared);
+        own.collect::<Vec<_>>().into_iter().rev()
+    }
+
+    /// Where the failure started: the innermost frame that is the user's, if there is one.
     pub(crate) fn place(&self) -> &Frame {
-        let frames = self.frames_outermost_first();
-        let place = frames.reduce(|outer, inner| if inner.is_in_std { outer } else { inner });
+        let outermost = || self.frames_outermost_first().next();
+        let place = self.users_frames().last().or_else(outermost);
         place.expect(HAS_A_FRAME)
     }
 

@@ -35,6 +35,15 @@ impl AnyError {
     }
 }
 
+/// What is left of a chain of errors without its types.
+#[derive(Debug, PartialEq)]
+pub struct Copied {
+    /// Outermost first.
+    pub(super) texts: Vec<String>,
+    /// What its types add to a fingerprint.
+    pub(super) digest: u64,
+}
+
 /// What a wrapper wrapped.
 #[derive(Debug)]
 pub struct Cause {
@@ -52,6 +61,8 @@ pub struct Cause {
     pub(crate) spans: Option<Arc<str>>,
     /// For a copy, what the original's types add to the fingerprint.
     pub(super) digest: Option<u64>,
+    /// What a tracked function was given when it made the error, and may have thrown away.
+    pub(crate) dropped: Option<Arc<Copied>>,
 }
 
 impl Cause {
@@ -65,6 +76,7 @@ impl Cause {
             task_panic: None,
             spans: None,
             digest: None,
+            dropped: None,
         }
     }
 

@@ -28,6 +28,10 @@ impl<'a> Borrowed<'a> {
         }
     }
 
+    pub(crate) fn is_error(self) -> bool {
+        !matches!(self, Self::Printable(..))
+    }
+
     /// The error's text, and whether that is just what `{}` prints.
     ///
     /// The last of a chain may keep its causes for `{:#}`, as error-stack's report does.

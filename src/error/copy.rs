@@ -1,28 +1,51 @@
-//! Copies of errors that we only borrow: a noted cause, and one that `keep` lends to a callback.
+//! Copies of errors that we only borrow: a noted cause, the argument of a tracked function, and
+//! an error that `keep` lends to a callback.
 
 use tower::BoxError;
 
-use super::cause::{AnyError, Cause};
+use super::cause::{AnyError, Cause, Copied};
 use super::chain::Chain;
-use super::fingerprint::digest;
+use super::fingerprint::{combine, digest};
 use super::node::Error;
 use super::texts::{TextChain, Texts};
 use crate::foreign::debug::Outline;
 use crate::text::Filter;
 
-impl Cause {
-    /// A cause with the texts and the fingerprint of a [scanned](Chain::scan) chain, and none of
-    /// its types. `inner` is the error of ours that the chain ends in, and `top` is as in [`digest`].
-    pub(crate) fn copy_of(chain: Chain<'_>, inner: Option<&Error>, top: Option<&Outline>) -> Self {
+impl Copied {
+    /// Copies a [scanned](Chain::scan) chain, without the error of ours that it ends in, `inner`.
+    /// `top` is as in [`digest`].
+    pub(crate) fn of(chain: Chain<'_>, inner: Option<&Error>, top: Option<&Outline>) -> Self {
         let mut texts = Texts::new();
         texts.add(chain.links(), inner.map(Error::operation), Filter::None);
-        let len = texts.list.len().max(1);
-        let inner = inner.map(|inner| Box::new(inner.clone()) as BoxError);
         Self {
-            len,
-            digest: inner.is_none().then(|| digest(chain.links(), top)),
+            texts: texts.list,
+            digest: digest(chain.links(), top),
+        }
+    }
+
+    pub(crate) fn of_ours(error: &Error) -> Self {
+        Self {
+            texts: error.texts(Filter::None).list,
+            digest: error.innermost_cause().digest(),
+        }
+    }
+
+    /// Puts the causes of `other` beneath these, unless these say them already.
+    pub(crate) fn extend(&mut self, other: &Self) {
+        for text in &other.texts {
+            Texts::push_to(&mut self.texts, text.clone());
+        }
+        self.digest = combine(self.digest, other.digest);
+    }
+
+    /// `chain` and `inner` are what it was copied from.
+    pub(crate) fn into_cause(self, chain: Chain<'_>, inner: Option<&Error>) -> Cause {
+        let inner = inner.map(|inner| Box::new(inner.clone()) as BoxError);
+        Cause {
+            len: self.texts.len().max(1),
+            digest: Some(self.digest),
             task_panic: chain.task_panic(),
-            ..Self::new(AnyError::Boxed(TextChain::boxed(texts.list, inner)))
+            ..Cause::new(AnyError::Boxed(TextChain::boxed(self.texts, inner)))
         }
     }
 }
@@ -31,11 +54,12 @@ impl Error {
     /// Shows `show` this error, and gives its cause back. A clone taken there has a copy.
     pub(crate) fn lend(self, show: impl FnOnce(&Self)) -> AnyError {
         let copy = |lent: &Self| {
-            let cause = lent.cause();
+            let (cause, inner) = (lent.cause(), lent.0.inner.as_ref());
+            let mut copied = Copied::of(cause.chain(), inner, None);
+            copied.digest = cause.digest();
             lent.with_cause(Cause {
-                digest: Some(cause.digest()),
                 spans: cause.spans.clone(),
-                ..Cause::copy_of(cause.chain(), lent.0.inner.as_ref(), None)
+                ..copied.into_cause(cause.chain(), inner)
             })
         };
         self.lend_with(copy, show).error

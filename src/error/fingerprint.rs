@@ -5,7 +5,7 @@ use std::io;
 use super::cause::Cause;
 use super::chain::Borrowed;
 use super::context::Context;
-use super::frame::Frame;
+use super::frame::Kind;
 use super::inspect::briefly;
 use super::node::Error;
 use crate::catch::Panic;
@@ -83,13 +83,23 @@ impl Error {
         hasher.write(location.file().as_bytes());
         hasher.write(place.operation().as_bytes());
 
-        // With no `?` in between, that is the frame of the layer that first saw the response.
-        let is_exact = |frame: &&Frame| !frame.is_shared && !frame.is_in_std;
-        let exact = self.frames_outermost_first().filter(is_exact).last();
-        if let Some(request) = exact.and_then(Frame::context) {
-            if request.came_in_response() {
-                (request.operation(), request.code()).hash(&mut hasher);
+        // The layer that first saw the failure, and whether a line of its own comes before that.
+        let (mut request, mut has_line) = (None, false);
+        for frame in self.users_frames() {
+            match frame
+                .context()
+                .filter(|context| context.operation().is_some())
+            {
+                Some(context) => (request, has_line) = (Some(context), false),
+                None => has_line |= matches!(frame.kind, Kind::Own | Kind::Conversion),
             }
+        }
+        if let Some(request) = request.filter(|request| request.came_in_response()) {
+            let is_noted = self.causes().any(|cause| cause.digest.is_some());
+            (!has_line).then(|| request.operation()).hash(&mut hasher);
+            (!has_line || is_noted)
+                .then(|| request.code())
+                .hash(&mut hasher);
         }
         Fingerprint(hasher.finish())
     }
@@ -103,9 +113,18 @@ impl Cause {
         #[cfg(not(feature = "http"))]
         let in_context = None;
         let links = in_context.into_iter().chain(self.links());
-        self.digest
-            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None))
+        let own = self
+            .digest
+            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None));
+        let dropped = self.dropped.as_ref();
+        dropped.map_or(own, |dropped| combine(own, dropped.digest))
     }
+}
+
+pub(super) fn combine(one: u64, other: u64) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    (one, other).hash(&mut hasher);
+    hasher.finish()
 }
 
 /// `top` is the outline of the first link, if that has been read. It saves 5% of a noted 500.

@@ -39,6 +39,9 @@ impl Error {
                 let Some(cause) = &node.cause else { continue };
                 let inner = node.inner.as_ref().map(Self::operation);
                 texts.add(cause.links().map(Borrowed::Link), inner, filter);
+                if let Some(dropped) = &cause.dropped {
+                    texts.add_dropped(&dropped.texts, filter);
+                }
                 let is_changed = |name| matches!(filter.line(name), Cow::Owned(_));
                 texts.is_faithful &= !cause.is_broken && !inner.is_some_and(is_changed);
             }

@@ -3,6 +3,7 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use super::context::Context;
+use super::place::{is_fetched, is_in_std};
 use crate::text::Filter;
 
 /// A place that a failure passed: a wrapper, or a `?` that was noted. It prints as
@@ -12,10 +13,22 @@ pub struct Frame {
     name: Name,
     location: &'static Location<'static>,
     context: Option<Arc<dyn Context>>,
-    /// Unrelated faults may all pass here, as they do through an `into_response`.
-    pub(crate) is_shared: bool,
-    /// The place is in std, which `.map_err(Into::into)` gives as the caller.
-    pub(crate) is_in_std: bool,
+    pub(crate) kind: Kind,
+}
+
+/// How much a frame's line says about one fault.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    /// The failure started there, or passed a `?` there.
+    Own,
+    /// The same, unless it is in a dependency. It is the caller of a `From` for `Error`.
+    Conversion,
+    /// `Error::new`, which may be in a handler, or in a function that all of a service's faults pass.
+    ByHand,
+    /// Unrelated faults all pass there, as they do through a layer or an `into_response`.
+    Shared,
+    /// It is in std, which `.map_err(Into::into)` gives as the caller.
+    InStd,
 }
 
 #[derive(Clone)]
@@ -37,8 +50,11 @@ impl Frame {
             name,
             location,
             context: None,
-            is_shared: false,
-            is_in_std: is_in_std(location.file()),
+            kind: if is_in_std(location.file()) {
+                Kind::InStd
+            } else {
+                Kind::Own
+            },
         }
     }
 
@@ -46,8 +62,18 @@ impl Frame {
         Self { context, ..self }
     }
 
-    pub(crate) fn shared(self, is_shared: bool) -> Self {
-        Self { is_shared, ..self }
+    /// A line in std stays one.
+    pub(crate) fn of_kind(mut self, kind: Kind) -> Self {
+        if self.kind != Kind::InStd {
+            self.kind = kind;
+        }
+        self
+    }
+
+    /// Whether the line is none of the user's, who has written the `outermost` frame's.
+    pub(super) fn is_foreign(&self, outermost: &Self) -> bool {
+        let (file, home) = (self.location.file(), outermost.location.file());
+        self.kind == Kind::InStd || (self.kind == Kind::Conversion && is_fetched(file, home))
     }
 
     /// The name of the wrapper, function, variant or module.
@@ -72,15 +98,6 @@ impl Frame {
     pub(super) fn context(&self) -> Option<&dyn Context> {
         self.context.as_deref()
     }
-}
-
-/// The start of such a path depends on how Rust was installed.
-fn is_in_std(file: &str) -> bool {
-    let is_in = |name: &&str| {
-        file.replace('\\', "/")
-            .contains(&format!("library/{name}/src/"))
-    };
-    file.contains("library") && ["core", "alloc", "std"].iter().any(is_in)
 }
 
 impl fmt::Display for Frame {

@@ -40,7 +40,7 @@ impl Texts {
     ) {
         let mut links = links.peekable();
         while let Some(link) = links.next() {
-            let (mut text, as_it_prints) = link.text(inner.is_none() && links.peek().is_none());
+            let (text, as_it_prints) = link.text(inner.is_none() && links.peek().is_none());
             self.is_faithful &= as_it_prints;
             if inner.is_some_and(|inner| {
                 text.strip_suffix(FAILED)
@@ -48,15 +48,32 @@ impl Texts {
             }) {
                 continue;
             }
-            if let Cow::Owned(line) = filter.line(&text) {
-                self.is_faithful = false;
-                text = line;
-            }
-            if !text.is_empty() && !self.list.iter().any(|shown| quotes(shown, &text)) {
-                // The last place goes to the deepest cause, which tends to say the most.
-                self.list.truncate(MAX_TEXTS - 1);
-                self.list.push(text);
-            }
+            self.push(text, filter);
+        }
+    }
+
+    /// Adds the texts of a cause that no `source()` leads to.
+    pub(super) fn add_dropped(&mut self, texts: &[String], filter: Filter<'_>) {
+        let before = self.list.len();
+        for text in texts {
+            self.push(text.clone(), filter);
+        }
+        self.is_faithful &= self.list.len() == before;
+    }
+
+    fn push(&mut self, mut text: String, filter: Filter<'_>) {
+        if let Cow::Owned(line) = filter.line(&text) {
+            self.is_faithful = false;
+            text = line;
+        }
+        Self::push_to(&mut self.list, text);
+    }
+
+    pub(super) fn push_to(list: &mut Vec<String>, text: String) {
+        if !text.is_empty() && !list.iter().any(|shown| quotes(shown, &text)) {
+            // The last place goes to the deepest cause, which tends to say the most.
+            list.truncate(MAX_TEXTS - 1);
+            list.push(text);
         }
     }
 }

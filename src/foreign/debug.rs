@@ -73,12 +73,8 @@ impl Outline {
 
     pub(crate) const EMPTY: Self = Self(Vec::new());
 
-    pub(crate) fn len(&self) -> usize {
-        self.0.len()
-    }
-
     pub(crate) fn contains(&self, inner: &Self) -> bool {
-        inner.0.is_empty() || self.0.windows(inner.len()).any(|parts| parts == inner.0)
+        inner.0.is_empty() || self.0.windows(inner.0.len()).any(|parts| parts == inner.0)
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {

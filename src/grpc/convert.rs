@@ -3,7 +3,11 @@ use std::panic::Location;
 use tonic::Status;
 
 use super::{status, trail};
-use crate::error::Error;
+use crate::error::{AnyError, Cause, Error, Kind};
+use crate::foreign::tracing_error::OpenSpans;
+use crate::note::{ByTraits, Carrier};
+use crate::request::Trace;
+use crate::wrap::assemble;
 
 /// A status that is safe to send, with the error as its source.
 ///
@@ -13,12 +17,36 @@ use crate::error::Error;
 impl From<Error> for Status {
     #[track_caller]
     fn from(mut error: Error) -> Self {
-        // Only a `#[track_caller]` function gives both calls one place, which is that of a `?`.
-        if let Some(frame) = error.newest_frame_mut() {
-            frame.is_shared &= frame.location() != Location::caller();
+        if let Some(frame) = error
+            .newest_frame_mut()
+            .filter(|frame| frame.kind == Kind::ByHand)
+        {
+            // Only a `#[track_caller]` function gives both calls one place, which is that of a `?`.
+            if frame.location() == Location::caller() {
+                frame.kind = Kind::Conversion;
+            }
         }
         let (mut status, _) = status::for_error(&error, false);
         status.set_source(trail::follow(error));
         status
     }
+}
+
+#[doc(hidden)]
+impl ByTraits<Status> {
+    /// A tracked function's status takes its cause and its lines along, as its source. So they get
+    /// through a stream and out of a spawned task, and no status that prints alike gets them.
+    #[inline]
+    #[must_use]
+    #[allow(clippy::unused_self, clippy::unnecessary_wraps)]
+    pub fn carrier(&self) -> Carrier<Status> {
+        Some(carry)
+    }
+}
+
+fn carry(status: &mut Status, trace: Trace) {
+    let mut cause = Cause::new(AnyError::Boxed(Box::new(status.clone())));
+    let inner = cause.scan();
+    let error = assemble(cause, inner, trace, OpenSpans::default());
+    status.set_source(trail::follow(error));
 }

@@ -1,7 +1,6 @@
 //! Errors in axum's responses, and axum's rejections as errors.
 
 use std::convert::Infallible;
-use std::panic::Location;
 
 use axum::body::Body;
 use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
@@ -61,7 +60,7 @@ macro_rules! from_each {
         impl From<$rejection> for Error {
             #[track_caller]
             fn from(rejection: $rejection) -> Self {
-                Self::at(Failure::new(rejection), Location::caller())
+                Self::converted(Failure::new(rejection))
             }
         }
     )*};

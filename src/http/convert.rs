@@ -3,8 +3,6 @@
 //! The `From` impls are all behind the `http` feature, where `Error` has had two since the first
 //! release. Without it, a second would break programs whose type inference counts on there being one.
 
-use std::panic::Location;
-
 use http::StatusCode;
 
 use super::refusal::{NO_REASON, refusal};
@@ -24,7 +22,7 @@ impl From<Problem> for Error {
 impl From<StatusCode> for Error {
     #[track_caller]
     fn from(status: StatusCode) -> Self {
-        Self::at(refusal(Problem::new(status), NO_REASON), Location::caller())
+        Self::converted(refusal(Problem::new(status), NO_REASON))
     }
 }
 
@@ -39,7 +37,7 @@ impl IntoFailure<StatusCode> for StatusCode {
 impl From<anyhow::Error> for Error {
     #[track_caller]
     fn from(cause: anyhow::Error) -> Self {
-        Self::at(Failure::new(cause), Location::caller())
+        Self::converted(Failure::new(cause))
     }
 }
 
@@ -48,6 +46,6 @@ impl From<anyhow::Error> for Error {
 impl From<eyre::Report> for Error {
     #[track_caller]
     fn from(cause: eyre::Report) -> Self {
-        Self::at(Failure::new(cause), Location::caller())
+        Self::converted(Failure::new(cause))
     }
 }

@@ -12,7 +12,7 @@ use super::settings::Settings;
 use super::watched::{Watched, Watcher};
 use crate::error::{self, Error, Phase, Values};
 use crate::request::Notes;
-use crate::wrap::{Failure, convert};
+use crate::wrap::Failure;
 
 const FINISHED: &str = "future polled after it finished";
 
@@ -95,7 +95,7 @@ where
         let (mut future, slot) = this.call.parts();
         let Some(call) = slot else {
             let error = this.failed.as_mut().expect(FINISHED).report();
-            return Poll::Ready(Err(convert(error, E::from)));
+            return Poll::Ready(Err(error)).map_err(E::from);
         };
         let scope = call.settings.enter(mem::take(&mut call.notes));
         let Poll::Ready(result) = future.as_mut().poll(cx) else {
@@ -104,14 +104,14 @@ where
         };
         // Taken first: a panic that goes on unwinding must not count as a cancellation too.
         let mut call = slot.take().expect(FINISHED);
-        Poll::Ready(result.map_err(|caught| {
+        let result = result.map_err(|caught| {
             future.discard();
             let failure = call.settings.admit(caught);
-            let error = call
-                .settings
-                .fail(failure, Phase::Call, call.values.share());
-            convert(error, E::from)
-        }))
+            call.settings
+                .fail(failure, Phase::Call, call.values.share())
+        });
+        // Called by std, a tracked `From` notes no line. Called here, it would note one of ours.
+        Poll::Ready(result).map_err(E::from)
     }
 }
 

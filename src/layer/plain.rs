@@ -8,7 +8,6 @@ use super::future::{Call, ResponseFuture};
 use super::service::{IntoError, WrapError};
 use crate::error::{Error, Phase};
 use crate::request::Notes;
-use crate::wrap::convert;
 
 impl<S, E, C, Request> Service<Request> for WrapError<S, IntoError<E>, C>
 where
@@ -24,7 +23,8 @@ where
     fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), E>> {
         let _scope = self.settings.enter(Notes::default());
         let polled = self.poll_inner_ready(cx);
-        polled.map_err(|failure| convert(self.settings.fail(failure, Phase::Ready, None), E::from))
+        let polled = polled.map_err(|failure| self.settings.fail(failure, Phase::Ready, None));
+        polled.map_err(E::from)
     }
 
     fn call(&mut self, mut request: Request) -> Self::Future {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use tower::BoxError;
 
 use crate::catch::Caught;
-use crate::error::{Context, Error, Frame, Name, Phase};
+use crate::error::{Context, Error, Frame, Kind, Name, Phase};
 use crate::report::{Policy, RequestFields};
 use crate::request::{Notes, Scope};
 use crate::wrap::{Failure, wrap};
@@ -80,7 +80,8 @@ impl Settings {
 
     /// The layer's frame. `unnamed` is its name if the user gave it none.
     pub(crate) fn frame(&self, unnamed: Name, context: Option<Arc<dyn Context>>) -> Frame {
-        Frame::new(self.name.clone().unwrap_or(unnamed), self.location).with_context(context)
+        let frame = Frame::new(self.name.clone().unwrap_or(unnamed), self.location);
+        frame.of_kind(Kind::Shared).with_context(context)
     }
 
     /// Wraps a failure, which from now on is redacted as this layer does it.
@@ -104,7 +105,7 @@ impl Settings {
         phase: Phase,
         context: Option<Arc<dyn Context>>,
     ) -> Error {
-        let frame = self.frame(Name::Static("service"), context).shared(true);
+        let frame = self.frame(Name::Static("service"), context);
         let error = self.wrap(failure, frame, phase);
         self.policy.report(error, &RequestFields::default())
     }

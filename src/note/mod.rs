@@ -1,16 +1,17 @@
 //! `note_cause!`, and what it and `#[track_from]` expand to. Only the macro is public API.
 
 #![allow(missing_docs, missing_debug_implementations)]
-#![allow(clippy::must_use_candidate)]
+#![allow(clippy::must_use_candidate, clippy::unused_self)]
 
-mod lend;
+mod by_traits;
+mod cause;
+mod tracked;
 
-use std::panic::Location;
-
-pub use lend::Lend;
-
-use crate::error::{Borrowed, Frame, Name};
-use crate::{request, wrap};
+pub use by_traits::ByTraits;
+pub(crate) use by_traits::Lender;
+pub use cause::note_cause;
+pub(crate) use tracked::Carrier;
+pub use tracked::{TrackedCall, never};
 
 /// Tells the layer why this request is failing. It only borrows the error.
 ///
@@ -41,7 +42,8 @@ use crate::{request, wrap};
 ///
 /// The layer reports the latest noted cause if the request ends in a 4xx, a 5xx or a failed gRPC
 /// status, in a stream too. Its frame has the macro's line, or in a `#[track_caller]` function the
-/// caller's. `#[track_from]` adds the line of the `?`.
+/// caller's. `#[track_from]` adds the line where the error was made. If you note one error twice,
+/// it keeps the caller's line that the first note had.
 ///
 /// # Exceptions
 ///
@@ -56,63 +58,18 @@ use crate::{request, wrap};
 #[macro_export]
 macro_rules! note_cause {
     ($error:expr $(,)?) => {
-        $crate::__private::Lend::new(&$error).cause($crate::__private::CauseNote::new(
-            ::core::module_path!(),
-            ::core::file!(),
-            ::core::line!(),
-        ))
+        match &$error {
+            __wrap_error => $crate::__private::note_cause(
+                __wrap_error,
+                $crate::__private::ByTraits::of(__wrap_error).noted(),
+                ::core::module_path!(),
+                const { ::core::panic::Location::caller() },
+            ),
+        }
     };
     ($($other:tt)*) => {
         ::core::compile_error!(
             "`note_cause!` takes one error, as in `note_cause!(self)`. For a text, give it `format!(..)`"
         )
     };
-}
-
-/// A cause's note, before it has seen the error.
-pub struct CauseNote {
-    module: &'static str,
-    caller: &'static Location<'static>,
-    /// The file and the line of the macro itself.
-    own_place: (&'static str, u32),
-}
-
-impl CauseNote {
-    #[track_caller]
-    pub fn new(module: &'static str, file: &'static str, line: u32) -> Self {
-        Self {
-            module,
-            caller: Location::caller(),
-            own_place: (file, line),
-        }
-    }
-
-    #[cold]
-    fn leave(self, error: Borrowed<'_>) {
-        if request::is_in_scope() {
-            // Only a `#[track_caller]` function's caller is the line of one fault.
-            let is_shared = self.own_place == (self.caller.file(), self.caller.line());
-            let frame = Frame::new(Name::Static(self.module), self.caller);
-            wrap::note_cause(error, frame.shared(is_shared));
-        }
-    }
-}
-
-/// A conversion's note, before it has seen the error.
-#[derive(Clone, Copy)]
-pub struct LineNote(&'static str, &'static Location<'static>);
-
-impl LineNote {
-    #[track_caller]
-    pub fn new(variant: &'static str) -> Self {
-        Self(variant, Location::caller())
-    }
-
-    #[cold]
-    fn leave(self, error: Borrowed<'_>) {
-        if request::is_in_scope() {
-            let frame = Frame::new(Name::Static(self.0), self.1);
-            request::with_lines(|lines| lines.convert(error, frame));
-        }
-    }
 }

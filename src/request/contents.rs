@@ -2,10 +2,12 @@
 
 use std::error::Error as StdError;
 use std::mem;
+use std::panic::Location;
 use std::sync::{Arc, Weak};
 
 use super::lines::Lines;
 use super::panic::PanicSignal;
+use super::trace::Trace;
 use crate::error::Error;
 
 /// How many status sources of one poll are kept: the latest.
@@ -20,6 +22,8 @@ pub(super) struct Contents {
     /// The latest that `note_cause!` named.
     pub(super) cause: Option<Error>,
     pub(super) lines: Lines,
+    /// The caller and the trace of the outermost tracked function that is running.
+    pub(super) call: Option<(&'static Location<'static>, Trace)>,
     pub(super) signals: Option<Signals>,
 }
 
@@ -86,11 +90,7 @@ impl Contents {
         if inner.cause.is_some() {
             mem::swap(&mut self.cause, &mut inner.cause);
         }
-        inner
-            .lines
-            .0
-            .drain(..)
-            .for_each(|line| self.lines.push(line));
+        self.lines.append(&mut inner.lines);
         if let Some(inner) = &mut inner.signals {
             let own = self.signals.get_or_insert_default();
             inner.statuses = own.add_statuses(inner.statuses.drain(..));

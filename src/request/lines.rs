@@ -1,80 +1,65 @@
 //! The places that the request's errors came from, until an error is wrapped and gets its own.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::panic::Location;
+use std::ptr;
 
-use super::likeness::{Candidate, Likeness};
-use crate::error::{Borrowed, Chain, Frame, MAX_FRAMES};
-use crate::foreign::tracing_error::OpenSpans;
+use super::likeness::Likeness;
+use super::trace::Trace;
+use crate::error::{Chain, Frame};
+use crate::foreign::debug::Outline;
 
 const MAX_LINES: usize = 64;
 /// How deep in a chain of errors a line's error is looked for.
 const MAX_LINKS: usize = 32;
 
-/// The way that one error has come.
-#[derive(Clone, Default)]
-pub(crate) struct Trace {
-    /// Innermost first.
-    pub(crate) frames: Vec<Frame>,
-    /// The `tracing` spans that were open at the first frame.
-    pub(crate) spans: Option<Arc<str>>,
-}
-
-impl Trace {
-    /// Adds the outermost frame, unless that is in std. One `?` is one frame, though both a
-    /// conversion and a function may tell of it.
-    pub(crate) fn push(&mut self, frame: Frame, spans: OpenSpans) {
-        if frame.is_in_std {
-            return;
-        }
-        if self.frames.is_empty() && self.spans.is_none() {
-            self.spans = spans.or_current().print();
-        }
-        if self.frames.len() == MAX_FRAMES || self.ends_at(&frame) {
-            self.frames.pop();
-        }
-        self.frames.push(frame);
-    }
-
-    /// Whether the last frame is another name for the same line. Recursion has the same name.
-    fn ends_at(&self, frame: &Frame) -> bool {
-        let line = |frame: &Frame| (frame.location().line(), frame.location().file());
-        let is_same =
-            |last: &Frame| line(last) == line(frame) && last.operation() != frame.operation();
-        self.frames.last().is_some_and(is_same)
-    }
-
-    /// Keeps only what is true of both, and tells whether that is all of both.
-    fn keep_common(&mut self, other: &Self) -> bool {
-        let pairs = self.frames.iter().rev().zip(other.frames.iter().rev());
-        let is_same = |(own, other): &(&Frame, &Frame)| own.location() == other.location();
-        let common = pairs.take_while(is_same).count();
-        let is_all = common == self.frames.len() && common == other.frames.len();
-        self.frames.drain(..self.frames.len() - common);
-        if !is_all || self.spans != other.spans {
-            self.spans = None;
-        }
-        is_all
-    }
-}
-
-/// The note of a conversion, or of a `keep` function's failure.
-pub(crate) struct Line {
-    error: Likeness,
+/// The trace of an error that prints so, as a tracked function or a `keep` function has left it.
+struct Line {
+    text: String,
+    /// Without one, it fits any error with that text.
+    outline: Option<Outline>,
+    /// How many types and variants its `Debug` names. A wrapper has more than what it wraps.
+    names: usize,
     trace: Trace,
+    /// How many errors it stands for.
+    count: usize,
 }
 
 impl Line {
-    pub(crate) fn new(error: Borrowed<'_>, trace: Trace) -> Self {
-        let error = Candidate::new(error).into_likeness();
-        Self { error, trace }
+    fn new(error: Likeness<'_>, names: usize, trace: Trace) -> Self {
+        let (text, outline) = error.into_parts();
+        Self {
+            text,
+            outline,
+            names,
+            trace,
+            count: 1,
+        }
+    }
+
+    /// Whether the error is that one, or a transparent wrapper around it.
+    fn fits(&self, error: &Likeness<'_>) -> bool {
+        let outline = self.outline.as_ref();
+        error.text() == self.text && outline.is_none_or(|own| error.outline().contains(own))
+    }
+
+    /// Whether the same code has made the same error again, as a loop or a retry does.
+    fn repeats(&self, earlier: &Self) -> bool {
+        let (own, other) = (&self.trace, &earlier.trace);
+        let place = |trace: &Trace| trace.frames.last().map(Frame::location);
+        let is_retry =
+            || own.dropped != other.dropped && place(own).is_some() && place(own) == place(other);
+        let outlines = self.outline.as_ref().zip(earlier.outline.as_ref());
+        self.text == earlier.text
+            && outlines.is_none_or(|(own, other)| own == other)
+            && (own.is_like(other) || is_retry())
     }
 }
 
 /// The latest lines, oldest first. Those of errors that were recovered from are among them.
 #[derive(Default)]
 #[allow(missing_debug_implementations)]
-pub struct Lines(pub(super) VecDeque<Line>);
+pub struct Lines(VecDeque<Line>);
 
 impl Lines {
     #[inline]
@@ -82,75 +67,113 @@ impl Lines {
         self.0.is_empty()
     }
 
-    pub(super) fn push(&mut self, line: Line) {
-        if self.0.len() == MAX_LINES {
-            self.0.pop_front();
+    pub(crate) fn add(&mut self, error: Likeness<'_>, trace: Trace) {
+        let names = error.outline().names().count();
+        self.push(Line::new(error, names, trace));
+    }
+
+    /// The same for an error that may have been made on a success, as an argument of `ok_or` is.
+    /// Its `Debug` is slow to read, so from the second time on it is known by its text alone.
+    pub(crate) fn add_made(&mut self, error: Likeness<'_>, trace: Trace) {
+        let earlier = self.0.iter().find(|line| line.trace.is_like(&trace));
+        match earlier.filter(|_| !trace.is_empty()) {
+            Some(earlier) => self.push(Line::new(error, earlier.names, trace)),
+            None => self.add(error, trace),
+        }
+    }
+
+    /// Does that for an error with no cause and one frame, if its line is there already, and tells
+    /// whether it is. It cuts the cost of a loop's repeats to a third.
+    pub(super) fn count_again(&mut self, place: &Location<'_>, text: &[u8]) -> bool {
+        let is_it = |line: &&mut Line| {
+            matches!(&line.trace.frames[..], [frame] if ptr::eq(frame.location(), place))
+                && line.trace.dropped.is_none()
+                && line.trace.spans.is_none()
+                && line.text.as_bytes() == text
+        };
+        let Some(line) = self.0.iter_mut().rfind(is_it) else {
+            return false;
+        };
+        (line.outline, line.count) = (None, line.count + 1);
+        true
+    }
+
+    pub(super) fn append(&mut self, later: &mut Self) {
+        later.0.drain(..).for_each(|line| self.push(line));
+    }
+
+    fn push(&mut self, mut line: Line) {
+        let repeated = self.0.iter().rposition(|earlier| line.repeats(earlier));
+        if let Some(earlier) = repeated.and_then(|index| self.0.remove(index)) {
+            line.count += earlier.count;
+            line.outline = earlier.outline.and(line.outline);
+            if line.trace.dropped == earlier.trace.dropped {
+                line.trace.keep_common(&earlier.trace);
+            }
+        } else if self.0.len() == MAX_LINES {
+            // A loop whose errors differ in their texts gives up one of its own.
+            let is_own = |other: &Line| line.outline.is_none() && other.trace.is_like(&line.trace);
+            self.0.remove(self.0.iter().position(is_own).unwrap_or(0));
         }
         self.0.push_back(line);
     }
 
     /// The trace of an error that goes on, and may be asked about again.
-    pub(crate) fn peek(&self, top: &Candidate<'_>, error: Chain<'_>) -> Trace {
-        let beneath = || self.find_among(error.links().skip(1));
-        self.best(|line| top.fits(line))
-            .or_else(beneath)
-            .unwrap_or_default()
-            .0
+    pub(crate) fn peek(&self, top: &Likeness<'_>, error: Chain<'_>) -> Trace {
+        let found = self.best(top).or_else(|| self.of_source(error));
+        found.unwrap_or_default().0
     }
 
     /// The trace of an error that takes it over, so that no other error can get it.
-    pub(crate) fn take(&mut self, error: Chain<'_>) -> Trace {
-        let found = self.find_among(error.links());
-        self.remove(found)
+    pub(crate) fn take(&mut self, top: &Likeness<'_>, error: Chain<'_>) -> Trace {
+        self.remove(self.best(top).or_else(|| self.of_source(error)))
     }
 
-    /// Adds the line of a conversion that has just made `error`, and joins it to its source's.
-    pub(crate) fn convert(&mut self, error: Borrowed<'_>, frame: Frame) {
-        let top = Candidate::new(error);
-        // No line can be of the new error yet. One that looks just like it is an earlier error's.
-        let transparent = self.best(|line| top.fits(line) && !top.is_exactly(line));
-        let found = transparent.or_else(|| self.find_among(Chain::of(error).links().skip(1)));
-        let mut trace = self.remove(found);
-        trace.push(frame, OpenSpans::default());
-        let error = top.into_likeness();
-        self.push(Line { error, trace });
+    /// The same for an error that has just been made, so that only a source of it can have one.
+    pub(crate) fn take_of_source(&mut self, error: Chain<'_>) -> Trace {
+        self.remove(self.of_source(error))
     }
 
-    fn remove(&mut self, found: Option<Found>) -> Trace {
+    fn remove(&mut self, found: Option<(Trace, Option<usize>)>) -> Trace {
         let (trace, index) = found.unwrap_or_default();
         if let Some(index) = index {
-            self.0.remove(index);
+            self.0[index].count -= 1;
+            self.0.retain(|line| line.count > 0);
         }
         trace
     }
 
-    fn find_among<'a>(&self, links: impl Iterator<Item = Borrowed<'a>>) -> Option<Found> {
-        let links = links.take(if self.is_empty() { 0 } else { MAX_LINKS });
+    fn of_source(&self, error: Chain<'_>) -> Option<(Trace, Option<usize>)> {
+        let links = error
+            .links()
+            .take(if self.is_empty() { 0 } else { MAX_LINKS });
         links
-            .map(Candidate::new)
-            .find_map(|link| self.best(|line| link.fits(line)))
+            .skip(1)
+            .find_map(|link| self.best(&Likeness::of(link)))
     }
 
+    /// The error's trace, and the index of its line if that is known.
+    ///
     /// If several lines fit equally well, nobody can tell which error was recovered from. The trace
-    /// is then what they have in common, since a wrong line is worse than none.
-    fn best(&self, fits: impl Fn(&Likeness) -> bool) -> Option<Found> {
+    /// is then what they have in common, since a wrong line or cause is worse than none.
+    fn best(&self, error: &Likeness<'_>) -> Option<(Trace, Option<usize>)> {
         let fitting = || {
             self.0
                 .iter()
                 .enumerate()
-                .filter(|(_, line)| fits(&line.error))
+                .filter(|(_, line)| line.fits(error))
         };
-        let (index, best) = fitting().max_by_key(|(_, line)| line.error.detail())?;
-        let mut trace = best.trace.clone();
-        let mut is_sure = true;
-        for (other, line) in fitting() {
-            if other != index && line.error.detail() == best.error.detail() {
-                is_sure &= trace.keep_common(&line.trace);
-            }
+        let (index, best) = fitting().max_by_key(|(_, line)| line.names)?;
+        // A line with no outline is that of an inner error only if the best has come by it.
+        let is_twin = |line: &Line| {
+            line.names == best.names
+                || (line.outline.is_none() && !best.trace.continues(&line.trace))
+        };
+        let (mut trace, mut is_sure) = (best.trace.clone(), true);
+        for (_, twin) in fitting().filter(|&(other, line)| other != index && is_twin(line)) {
+            is_sure &= twin.trace.is_like(&best.trace);
+            trace.keep_common(&twin.trace);
         }
         Some((trace, is_sure.then_some(index)))
     }
 }
-
-/// An error's trace, and the index of its line if that is known.
-type Found = (Trace, Option<usize>);

@@ -14,13 +14,17 @@ mod notes;
 mod panic;
 mod scope;
 mod signals;
+mod trace;
 
 pub(crate) use contents::{Notes, StatusSource};
-pub(crate) use likeness::Candidate;
+pub(crate) use likeness::Likeness;
 pub use lines::Lines;
-pub(crate) use lines::{Line, Trace};
-pub(crate) use notes::{has_cause, note_cause, note_line, take_cause, with_lines, with_own_lines};
+pub(crate) use notes::{
+    end_call, has_cause, is_repeat, set_cause, start_call, take_cause, with_call, with_lines,
+    with_own_lines,
+};
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{
     panic_spans, signal_cancellation, signal_panic, signal_status, take_cancellation, take_statuses,
 };
+pub(crate) use trace::Trace;

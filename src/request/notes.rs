@@ -1,13 +1,19 @@
 //! Leaving notes for the layer, and taking them.
 
+use std::io::{Cursor, Write};
 use std::mem;
+use std::panic::Location;
 
 use super::contents::Contents;
-use super::lines::{Line, Lines};
+use super::lines::Lines;
 use super::scope::{with_contents, with_current};
-use crate::error::Error;
+use super::trace::Trace;
+use crate::catch::contain;
+use crate::error::{Borrowed, Error};
 
-pub(crate) fn note_cause(cause: Error) {
+type Caller = &'static Location<'static>;
+
+pub(crate) fn set_cause(cause: Error) {
     with_contents(|contents| contents.cause.replace(cause));
 }
 
@@ -20,8 +26,40 @@ pub(crate) fn take_cause() -> Option<Error> {
     with_current(|current| current.notes.take_cause())?
 }
 
-pub(crate) fn note_line(line: Line) {
-    with_contents(|contents| contents.lines.push(line));
+/// Starts a tracked call, unless one is under way. It then gives that one's caller.
+pub(crate) fn start_call(caller: Caller) -> Option<Caller> {
+    with_contents(|contents| match &contents.call {
+        Some((outer, _)) => Some(*outer),
+        None => {
+            contents.call = Some((caller, Trace::default()));
+            None
+        }
+    })?
+}
+
+/// Whether the tracked call only repeats an earlier one, whose line then stands for `error` too.
+pub(crate) fn is_repeat(error: Borrowed<'_>) -> bool {
+    // On the stack, since an allocation would add a third. A longer text takes the usual way.
+    let mut printed = Cursor::new([0; 256]);
+    let Some(Ok(())) = contain("a cause's Display", || write!(printed, "{error}")) else {
+        return false;
+    };
+    let (end, text) = (usize::try_from(printed.position()), printed.get_ref());
+    let text = &text[..end.unwrap_or(0)];
+    let count = |contents: &mut Contents| match &contents.call {
+        Some((caller, trace)) => trace.is_empty() && contents.lines.count_again(caller, text),
+        None => false,
+    };
+    with_contents(count) == Some(true)
+}
+
+/// Runs `run` on what the tracked call has learnt from its arguments.
+pub(crate) fn with_call<R>(run: impl FnOnce(&mut Trace) -> R) -> Option<R> {
+    with_contents(|contents| contents.call.as_mut().map(|(_, trace)| run(trace)))?
+}
+
+pub(crate) fn end_call() {
+    with_contents(|contents| contents.call = None);
 }
 
 /// Lends `run` the request's lines. The lines of any code that `run` calls are not kept.

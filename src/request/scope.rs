@@ -83,6 +83,7 @@ pub(super) fn with_current<R>(run: impl FnOnce(&mut Current) -> R) -> Option<R> 
 }
 
 /// The same for the scope's notes, which it allocates if there are none yet.
+#[inline]
 pub(super) fn with_contents<R>(run: impl FnOnce(&mut Contents) -> R) -> Option<R> {
     with_current(|current| run(current.notes.0.get_or_insert_default()))
 }

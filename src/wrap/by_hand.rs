@@ -6,7 +6,7 @@ use tower::BoxError;
 
 use super::failure::Failure;
 use super::make::wrap;
-use crate::error::{Error, Frame, Name, Phase};
+use crate::error::{Error, Frame, Kind, Name, Phase};
 
 impl Error {
     /// Wraps `cause`, with a frame named `operation` at the caller's line.
@@ -16,8 +16,7 @@ impl Error {
     #[cold]
     #[track_caller]
     pub fn new(cause: impl Into<BoxError> + 'static) -> Self {
-        // The caller may be an `into_response` that all of a service's faults pass.
-        let frame = Frame::new(Name::BY_HAND, Location::caller()).shared(true);
+        let frame = Frame::new(Name::BY_HAND, Location::caller()).of_kind(Kind::ByHand);
         wrap(Failure::new(cause), frame, Phase::Call)
     }
 
@@ -25,5 +24,13 @@ impl Error {
     #[cold]
     pub(crate) fn at(failure: Failure, location: &'static Location<'static>) -> Self {
         wrap(failure, Frame::new(Name::BY_HAND, location), Phase::Call)
+    }
+
+    /// The same for a `From`, which a dependency may call.
+    #[cold]
+    #[track_caller]
+    pub(crate) fn converted(failure: Failure) -> Self {
+        let frame = Frame::new(Name::BY_HAND, Location::caller()).of_kind(Kind::Conversion);
+        wrap(failure, frame, Phase::Call)
     }
 }

@@ -2,10 +2,10 @@
 
 use super::failure::Failure;
 use crate::catch::{Panic, capture_backtrace, contain};
-use crate::error::{Cause, Error, Frame, MAX_FRAMES, Phase};
+use crate::error::{Borrowed, Cause, Error, Frame, MAX_FRAMES, Phase};
 use crate::foreign::tonic;
 use crate::foreign::tracing_error::OpenSpans;
-use crate::request::{self, Lines, Trace};
+use crate::request::{self, Likeness, Trace};
 
 /// Starts an error, or continues the one that `failure` is or holds.
 pub(crate) fn wrap(failure: Failure, frame: Frame, phase: Phase) -> Error {
@@ -31,18 +31,20 @@ pub(crate) fn wrap_in(failure: Failure, spans: OpenSpans) -> Error {
     if wants_backtrace && inner.is_none() && cause.backtrace().is_none() {
         cause.backtrace = capture_backtrace();
     }
-    let trace = request::with_lines(|lines| lines.take(cause.chain()));
+    let top = Likeness::of(Borrowed::Link(cause.error.top()));
+    let trace = request::with_lines(|lines| lines.take(&top, cause.chain()));
     assemble(cause, inner, trace, spans)
 }
 
 /// Makes an error of a cause, the error of ours that is inside it, and the lines that it came by.
-pub(super) fn assemble(
+pub(crate) fn assemble(
     mut cause: Cause,
     inner: Option<Error>,
-    trace: Trace,
+    mut trace: Trace,
     spans: OpenSpans,
 ) -> Error {
     let error = if let Some(inner) = inner {
+        trace.skip_those_of(&inner);
         continued(inner, cause)
     } else {
         let of_panic = || request::panic_spans(cause.top().downcast_ref::<Panic>()?);
@@ -51,6 +53,7 @@ pub(super) fn assemble(
         } else {
             trace.spans
         };
+        cause.dropped = trace.dropped;
         Error::unframed(cause, None)
     };
     let frames = trace.frames.into_iter();
@@ -71,9 +74,4 @@ fn continued(mut inner: Error, cause: Cause) -> Error {
         inner.set_lost_causes();
     }
     inner
-}
-
-/// Makes the user's error of ours. If that notes a line, it is one of this crate, so it is dropped.
-pub(crate) fn convert<E>(error: Error, from: impl FnOnce(Error) -> E) -> E {
-    request::with_own_lines(&mut Lines::default(), || from(error))
 }

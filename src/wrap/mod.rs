@@ -3,8 +3,6 @@
 mod by_hand;
 mod failure;
 mod make;
-mod noted;
 
 pub(crate) use failure::{Failure, IntoFailure};
-pub(crate) use make::{convert, wrap, wrap_in, wrap_without_frame};
-pub(crate) use noted::note_cause;
+pub(crate) use make::{assemble, wrap, wrap_in, wrap_without_frame};

@@ -42,7 +42,7 @@ async fn only_what_the_function_has_no_way_to_return_is_wrapped() {
     assert!(matches!(load(3).await, Err(Shop::Wrapped(e)) if e.is_panic()));
     assert_eq!(load(4).await.unwrap(), 7);
     let lines: Vec<_> = NOTIFIED.take().iter().map(|e| line_of(e) - START).collect();
-    assert_eq!(lines, [2, 5, 6, 2]);
+    assert_eq!(lines, [4, 5, 6, 2]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 #![cfg(all(feature = "macros", feature = "testing"))]
 
 mod arguments;
+mod exits;
 mod failing;
 mod forms;
 mod items;

@@ -9,7 +9,7 @@ use futures::{StreamExt, stream};
 use tonic::service::Routes;
 use tonic::{Code, Request, Response, Status, Streaming};
 use tower::Layer;
-use wrap_error::{Error, note_cause};
+use wrap_error::{Error, note_cause, track_from};
 
 use crate::{AppError, causes, disk, lines, recorded};
 
@@ -139,4 +139,88 @@ async fn a_successful_head_clears_the_cause_and_keeps_the_lines() {
     }
     assert!(causes(&call(Recovers, Kind::Download).await.1).ends_with(r#""later""#));
     assert_eq!(lines(&call(Recovers, Kind::Chat).await.1)[0], LINE);
+}
+
+/// It is made by hand, and its conversion throws it away.
+#[derive(Debug, thiserror::Error)]
+#[error("the call failed")]
+struct Dropped(#[source] AppError);
+
+#[track_from]
+impl From<Dropped> for Status {
+    fn from(_: Dropped) -> Self {
+        let mut status = Self::unavailable("try again");
+        status.metadata_mut().insert("x-hint", 7.into());
+        status
+    }
+}
+
+const TRACKED: u32 = line!() + 2;
+fn tracked() -> Result<(), Status> {
+    Ok(load().map_err(Dropped)?)
+}
+
+#[tokio::test]
+async fn a_tracked_conversion_is_the_whole_recipe_and_no_twin_gets_its_cause() {
+    for error in every_kind(tracked).await {
+        assert!(
+            causes(&error).ends_with("the call failed: full"),
+            "{error:#}"
+        );
+        assert_eq!(lines(&error), [LINE, TRACKED]);
+    }
+    let twin = || tracked().or_else(|_| Err(Dropped(AppError::Invalid("name".into())))?);
+    for error in every_kind(twin).await {
+        assert!(causes(&error).ends_with("invalid: name"), "{error:#}");
+        assert_eq!(lines(&error), [line!() - 3]);
+    }
+    let bare = Echo::failing_with(|| {
+        drop(tracked());
+        Status::unavailable("try again")
+    });
+    let (_, error) = call(bare, Kind::Unary).await;
+    assert!(causes(&error).ends_with(r#""try again""#) && lines(&error).is_empty());
+}
+
+#[tokio::test]
+async fn a_tracked_status_takes_its_cause_and_its_line_out_of_another_thread() {
+    let elsewhere = || std::thread::spawn(tracked).join().unwrap();
+    for error in every_kind(elsewhere).await {
+        assert!(
+            causes(&error).ends_with("the call failed: full"),
+            "{error:#}"
+        );
+        assert_eq!(lines(&error), [TRACKED]);
+    }
+    let (status, _) = call(
+        Echo::failing_with(|| tracked().unwrap_err()),
+        Kind::Download,
+    )
+    .await;
+    assert_eq!(status.metadata().get("x-hint").unwrap(), "7");
+}
+
+#[tokio::test]
+async fn a_tracked_status_with_no_line_keeps_its_cause_and_is_a_fault_of_its_method() {
+    let by_std = || Err(Dropped(AppError::Invalid("name".into()))).map_err(Status::from);
+    let errors = every_kind(by_std).await;
+    assert!(causes(&errors[0]).ends_with("invalid: name"));
+    assert_ne!(errors[0].fingerprint(), errors[1].fingerprint());
+}
+
+#[tokio::test]
+async fn a_tracked_status_keeps_a_source_that_it_has_and_nested_conversions_are_one_frame() {
+    struct Nested(RpcError);
+
+    #[track_from]
+    impl From<Nested> for Status {
+        fn from(Nested(error): Nested) -> Self {
+            error.into()
+        }
+    }
+    let fail = || Err(Nested(RpcError(load().unwrap_err())))?;
+    for error in every_kind(fail).await {
+        assert!(error.find::<AppError>().is_some());
+        assert_eq!(lines(&error), [LINE, line!() - 3]);
+    }
 }

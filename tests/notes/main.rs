@@ -14,8 +14,11 @@ mod grpc;
 mod kept;
 mod lines;
 mod scopes;
+mod signatures;
 #[cfg(feature = "spantrace")]
 mod spans;
+mod twice;
+mod written;
 
 use std::io;
 
@@ -48,6 +51,11 @@ impl IntoResponse for AppError {
         }
         .into_response()
     }
+}
+
+/// A note whose own line is in no test's file.
+fn note(error: &(impl std::error::Error + ?Sized)) {
+    note_cause!(error);
 }
 
 fn disk(text: &str) -> io::Result<()> {

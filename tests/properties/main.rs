@@ -7,6 +7,7 @@
     feature = "testing"
 ))]
 
+mod made;
 mod notes;
 mod secrets;
 mod stacks;

@@ -5,6 +5,7 @@ pub mod deployed;
 mod grpc;
 mod http;
 mod layer;
+mod tracked;
 
 use std::env;
 use std::hint::black_box;
@@ -47,9 +48,15 @@ impl Case {
 }
 
 pub fn cases() -> impl Iterator<Item = &'static Case> {
-    [deployed::CASES, layer::CASES, attribute::CASES, grpc::CASES]
-        .into_iter()
-        .flatten()
+    [
+        deployed::CASES,
+        layer::CASES,
+        attribute::CASES,
+        tracked::CASES,
+        grpc::CASES,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 /// Sets std's backtrace switch, which a process reads only once.

@@ -1,26 +1,23 @@
-//! `#[track_from]`: taking each `#[from]` away from thiserror, to write a `From` that notes its line.
+//! Taking each `#[from]` away from thiserror, to write a `From` that notes its line.
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
-use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::{
-    Attribute, Data, DeriveInput, Error, Field, Fields, GenericArgument, Ident, Meta, Path,
-    PathArguments, Result, Token, Type, parse_quote_spanned,
+    Attribute, Data, DeriveInput, Field, Fields, GenericArgument, Ident, Meta, PathArguments, Type,
+    parse_quote_spanned,
 };
 
+use super::own_place;
 use crate::names::Names;
 
-const BELOW: &str = "`#[track_from]` goes above `#[derive(thiserror::Error)]`";
-
-pub(crate) fn expand(options: TokenStream, item: TokenStream) -> Result<TokenStream> {
-    let names = Names::new(parse_options.parse2(options)?);
-    let misplaced = |message: &str| Error::new(Span::call_site(), message);
-    let on_no_type = || misplaced(&format!("{BELOW}, on an enum or a struct"));
-    let mut input: DeriveInput = syn::parse2(item).map_err(|_| on_no_type())?;
+pub(super) fn expand(mut input: DeriveInput, names: &Names) -> Result<TokenStream, &'static str> {
     if !input.attrs.iter().any(derives_error) {
-        return Err(misplaced(BELOW));
+        return Err(
+            "`#[track_from]` goes above `#[derive(thiserror::Error)]`, or on the `impl` blocks that \
+             make this type",
+        );
     }
 
     let is_transparent = is_transparent(&input.attrs);
@@ -39,34 +36,20 @@ pub(crate) fn expand(options: TokenStream, item: TokenStream) -> Result<TokenStr
                 Some(conversion)
             })
             .collect(),
-        Data::Union(_) => return Err(on_no_type()),
+        Data::Union(_) => Vec::new(),
     };
     if conversions.is_empty() {
-        return Err(misplaced(
-            "`#[track_from]` found no `#[from]` field. For a `From` that you wrote yourself, put \
-             `#[track_caller]` on its `fn from`, and call `note_cause!` in it",
-        ));
+        return Err(
+            "`#[track_from]` found no `#[from]` field. For a `From` or a constructor that you wrote \
+             yourself, put it on the `impl` block",
+        );
     }
-    let impls = conversions.iter().map(|one| one.to_impl(&input, &names));
+    let impls = conversions.iter().map(|one| one.to_impl(&input, names));
     Ok(input
         .to_token_stream()
         .into_iter()
         .chain(impls.flatten())
         .collect())
-}
-
-fn parse_options(input: ParseStream<'_>) -> Result<Option<Path>> {
-    if input.is_empty() {
-        return Ok(None);
-    }
-    if !input.peek(Token![crate]) {
-        return Err(input.error("the only option of `#[track_from]` is `crate = path`"));
-    }
-    input.parse::<Token![crate]>()?;
-    input.parse::<Token![=]>()?;
-    let path = Path::parse_mod_style(input)?;
-    input.parse::<Option<Token![,]>>()?;
-    Ok(Some(path))
 }
 
 /// One `#[from]`, and the variant or struct that has it.
@@ -117,7 +100,7 @@ impl Conversion {
             ),
             None => (quote!(Self), ty.unraw().to_string()),
         };
-        let [source, error, note] = ["source", "error", "note"]
+        let [source, error, call] = ["source", "error", "call"]
             .map(|name| Ident::new(&format!("__wrap_error_{name}"), ours));
 
         let (mut from, mut values, mut binding) = (None, Vec::new(), None);
@@ -137,11 +120,18 @@ impl Conversion {
             values.push(quote_spanned!(ours=> #member: #value));
         }
 
+        let own = own_place();
+        let leave = |value: TokenStream| {
+            quote_spanned! {ours=>
+                #call.converted(#value, #private::ByTraits::of(#value).lender(), #name, #own)
+            }
+        };
+        let (of_error, of_source) = (leave(quote!(&#error)), leave(quote!(#source)));
         // A generic type may be an error only for some of its parameters. Its source is one always.
         let otherwise = input.generics.type_params().next().map(|_| {
             quote_spanned! {ours=>
                 || match &#error {
-                    #path { #binding: #source, .. } => #private::Lend::new(#source).line(#note),
+                    #path { #binding: #source, .. } => #of_source,
                     #[allow(unreachable_patterns)]
                     _ => false,
                 }
@@ -160,9 +150,14 @@ impl Conversion {
             impl #params ::core::convert::From<#from> for #ty #arguments #bounds {
                 #[track_caller]
                 fn from(#source: #from) -> Self {
+                    let #call = #private::TrackedCall::enter::<Self>(::core::option::Option::None);
+                    if let ::core::option::Option::Some(#call) = &#call {
+                        #call.pass_on(&#source, #private::ByTraits::of(&#source).lender(), true);
+                    }
                     let #error = #path { #(#values),* };
-                    let #note = #private::LineNote::new(#name);
-                    let _ = #private::Lend::new(&#error).line(#note) #otherwise;
+                    if let ::core::option::Option::Some(#call) = #call {
+                        let _ = #of_error #otherwise;
+                    }
                     #error
                 }
             }

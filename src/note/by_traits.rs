@@ -1,0 +1,106 @@
+//! Using a value of any type as the most that its traits allow.
+
+use std::error::Error as StdError;
+use std::fmt::{Debug, Display};
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use crate::error::Borrowed;
+
+/// Chooses, in a macro's expansion, what can be done with a `T`.
+///
+/// Each level has methods for the types that meet its bounds, and derefs to the next. So the search
+/// for a method finds the most that `T` can do, and asks nothing of it.
+pub struct ByTraits<T: ?Sized, const LEVEL: u8 = 0>(PhantomData<fn(&T)>);
+
+/// Shows a function the value, as an error or as something that prints. It does nothing with a
+/// value that is neither.
+pub type Lender<T> = fn(&T, &mut dyn FnMut(Borrowed<'_>));
+
+impl<T: ?Sized> ByTraits<T> {
+    pub const NEW: Self = Self(PhantomData);
+
+    #[inline]
+    pub fn of(_: &T) -> Self {
+        Self::NEW
+    }
+}
+
+macro_rules! level {
+    ($level:literal else $next:literal: [$($bound:tt)*] |$value:ident| $borrowed:expr) => {
+        impl<T: ?Sized + $($bound)*> ByTraits<T, $level> {
+            #[inline]
+            pub fn lender(&self) -> Lender<T> {
+                |$value, show| show($borrowed)
+            }
+
+            #[inline]
+            pub fn noted(&self) -> Lender<T> {
+                self.lender()
+            }
+
+            #[inline]
+            pub fn tracked(&self) -> Lender<T> {
+                self.lender()
+            }
+        }
+
+        impl<T: ?Sized> Deref for ByTraits<T, $level> {
+            type Target = ByTraits<T, $next>;
+
+            #[inline]
+            fn deref(&self) -> &Self::Target {
+                &ByTraits(PhantomData)
+            }
+        }
+    };
+}
+level!(0 else 1: [StdError] |value| Borrowed::Error(&value));
+// A report, or a `BoxError`.
+level!(1 else 2: [Deref<Target: StdError>] |value| Borrowed::Error(&&**value));
+level!(2 else 3: [Deref<Target: Deref<Target: StdError>>] |value| Borrowed::Error(&&***value));
+level!(3 else 4: [Display + Debug] |value| Borrowed::Printable(Some(&value), Some(&value)));
+level!(4 else 5: [Display] |value| Borrowed::Printable(Some(&value), None));
+level!(5 else 6: [Debug] |value| Borrowed::Printable(None, Some(&value)));
+
+/// `noted` and `tracked` are for a value that has to print, so here each is a compile error.
+impl<T: ?Sized> ByTraits<T, 6> {
+    #[inline]
+    pub fn lender(&self) -> Lender<T> {
+        |_, _| ()
+    }
+
+    pub fn noted(&self) -> Lender<T>
+    where
+        T: Noted,
+    {
+        self.lender()
+    }
+
+    pub fn tracked(&self) -> Lender<T>
+    where
+        T: Tracked,
+    {
+        self.lender()
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`note_cause!` can't print a `{Self}`",
+    label = "this is no error, and has neither `Display` nor `Debug`",
+    note = "note the error that is inside it, as in `note_cause!(self.0)`, or derive `Debug`"
+)]
+pub trait Noted {}
+
+#[diagnostic::on_unimplemented(
+    message = "`#[track_from]` knows an error by how it prints, and can't print a `{Self}`",
+    label = "this has neither `Display` nor `Debug`",
+    note = "implement `Display` for it, or derive `Debug`; a generic parameter may need that bound too"
+)]
+pub trait Tracked {}
+
+#[diagnostic::do_not_recommend]
+impl<T: ?Sized + Debug> Noted for T {}
+
+#[diagnostic::do_not_recommend]
+impl<T: ?Sized + Debug> Tracked for T {}

@@ -1,0 +1,199 @@
+//! What a function under `#[track_from]` does: it leaves a line for the error that it returns.
+
+use std::panic::Location;
+use std::sync::Arc;
+use std::{mem, ptr};
+
+use super::by_traits::{ByTraits, Lender};
+use crate::error::{Borrowed, Chain, Copied, Frame, Kind, Name, is_foreign};
+use crate::foreign::tracing_error::OpenSpans;
+use crate::request::{self, Likeness, Notes, Scope, Trace, with_call};
+
+/// Puts a trace into a value that has room for it, so that the request needn't keep a line.
+pub type Carrier<T> = Option<fn(&mut T, Trace)>;
+
+/// A `Status` has its own, at the level before.
+impl<T> ByTraits<T, 1> {
+    #[inline]
+    pub fn carrier(&self) -> Carrier<T> {
+        None
+    }
+}
+
+/// One call of a tracked function.
+///
+/// If that calls others, they add no frame. They only copy a cause, if it has none itself.
+pub struct TrackedCall {
+    caller: &'static Location<'static>,
+    is_outermost: bool,
+    /// Stands in for a layer, where there is none and the value can carry its own trace.
+    _scope: Option<Scope>,
+}
+
+impl TrackedCall {
+    /// Gives `None` if the call has nothing to note.
+    #[inline]
+    #[track_caller]
+    pub fn enter<T>(carrier: Carrier<T>) -> Option<Self> {
+        let scope = if request::is_in_scope() {
+            None
+        } else {
+            carrier?;
+            Some(Scope::enter(Notes::default(), false, None))
+        };
+        let caller = Location::caller();
+        let outer = request::start_call(caller);
+        // Only a direct call has the same caller. Any other may be about another error.
+        let is_direct = outer.is_none_or(|outer| ptr::eq(outer, caller));
+        is_direct.then(|| Self {
+            caller,
+            is_outermost: outer.is_none(),
+            _scope: scope,
+        })
+    }
+
+    /// For an argument that lives on in the result, or that can't be copied: its lines come first.
+    pub fn pass_on<T>(&self, value: &T, lend: Lender<T>, is_moved: bool) {
+        if self.is_outermost {
+            lend(value, &mut |value| self.follow(value, is_moved, false));
+        }
+    }
+
+    /// The same for an error, which the function may drop, and so is copied.
+    #[inline]
+    pub fn copy_error<T>(&self, value: &T, lend: Lender<T>, is_moved: bool) {
+        lend(value, &mut |value| {
+            if value.is_error() {
+                self.follow(value, is_moved, true);
+            }
+        });
+    }
+
+    /// The same for anything that has `Display`.
+    pub fn copy_text<T>(&self, value: &T, lend: Lender<T>, is_moved: bool) {
+        lend(value, &mut |value| {
+            if matches!(value, Borrowed::Printable(Some(_), _)) {
+                self.follow(value, is_moved, true);
+            }
+        });
+    }
+
+    fn follow(&self, argument: Borrowed<'_>, is_moved: bool, copies: bool) {
+        if with_call(|trace| trace.dropped.is_some()) != Some(false) {
+            return;
+        }
+        let (chain, end) = Chain::of(argument).scan();
+        let top = Likeness::of(argument);
+        // An inner call's argument may have been made just now, and so have no line of its own.
+        let mut found = request::with_lines(|lines| match (self.is_outermost, is_moved) {
+            (true, true) => lines.take(&top, chain),
+            (true, false) => lines.peek(&top, chain),
+            (false, _) => Trace::default(),
+        });
+        if copies {
+            let ours = end.ours();
+            let mut copied = Copied::of(chain, ours.as_ref(), Some(top.outline()));
+            if let Some(ours) = ours {
+                copied.extend(&Copied::of_ours(&ours));
+                found.start_with(&ours);
+            }
+            if let Some(earlier) = &found.dropped {
+                copied.extend(earlier);
+            }
+            found.dropped = Some(Arc::new(copied));
+        }
+        with_call(|trace| {
+            found.frames.append(&mut trace.frames);
+            found.spans = found.spans.take().or(trace.spans.take());
+            *trace = found;
+        });
+    }
+
+    /// Leaves the line of a `#[from]`, and tells whether the value is an error, as it must be.
+    ///
+    /// `own` is the place of the function itself.
+    pub fn converted<T>(
+        &self,
+        value: &T,
+        lend: Lender<T>,
+        name: &'static str,
+        own: &'static Location<'static>,
+    ) -> bool {
+        let mut is_error = false;
+        lend(value, &mut |error| {
+            is_error = error.is_error();
+            if is_error && self.is_outermost {
+                let trace = self.finish(take_trace(), Some(name), own);
+                request::with_lines(|lines| lines.add(Likeness::of(error), trace));
+            }
+        });
+        is_error
+    }
+
+    /// Leaves the line of a function that the user wrote. A builder has no `name`, and no frame.
+    #[inline]
+    pub fn made<T>(
+        &self,
+        value: &mut T,
+        (lend, carrier): (Lender<T>, Carrier<T>),
+        name: Option<&'static str>,
+        own: &'static Location<'static>,
+    ) {
+        if !self.is_outermost {
+            return;
+        }
+        if let Some(carry) = carrier {
+            let mut trace = self.finish(take_trace(), name, own);
+            if trace.frames.is_empty() {
+                let name = name.map_or(Name::BY_HAND, Name::Static);
+                let frame = Frame::new(name, own).of_kind(Kind::Shared);
+                trace.push(frame, OpenSpans::default());
+            }
+            return carry(value, trace);
+        }
+        lend(value, &mut |error| {
+            if name.is_some() && request::is_repeat(error) {
+                return;
+            }
+            let mut trace = take_trace();
+            request::with_lines(|lines| {
+                // An argument that we couldn't see, such as an `impl Into<_>`, may be a source now.
+                if trace.is_empty() {
+                    trace = lines.take_of_source(Chain::of(error));
+                }
+                lines.add_made(Likeness::of(error), self.finish(trace, name, own));
+            });
+        });
+    }
+
+    fn finish(
+        &self,
+        mut trace: Trace,
+        name: Option<&'static str>,
+        own: &'static Location<'static>,
+    ) -> Trace {
+        if let Some(name) = name.filter(|_| !is_foreign(self.caller, own)) {
+            let frame = Frame::new(Name::Static(name), self.caller);
+            trace.push(frame, OpenSpans::default());
+        }
+        trace
+    }
+}
+
+fn take_trace() -> Trace {
+    with_call(mem::take).unwrap_or_default()
+}
+
+impl Drop for TrackedCall {
+    #[inline]
+    fn drop(&mut self) {
+        if self.is_outermost {
+            request::end_call();
+        }
+    }
+}
+
+/// Never called: its type is what counts.
+pub fn never<T>() -> T {
+    unreachable!("only named under `if false`")
+}

@@ -1,0 +1,95 @@
+use std::sync::Arc;
+
+use crate::error::{Copied, Error, Frame, Kind, MAX_FRAMES};
+use crate::foreign::tracing_error::OpenSpans;
+
+/// The way that one of the user's errors has come. An error of ours gets all of it.
+#[derive(Clone, Default)]
+#[allow(missing_debug_implementations)]
+pub struct Trace {
+    /// Innermost first.
+    pub(crate) frames: Vec<Frame>,
+    /// The `tracing` spans that were open at the first frame.
+    pub(crate) spans: Option<Arc<str>>,
+    /// What tracked functions were given on the way, and may have thrown away.
+    pub(crate) dropped: Option<Arc<Copied>>,
+}
+
+impl Trace {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.frames.is_empty() && self.dropped.is_none()
+    }
+
+    /// Adds the outermost frame, unless that is in std. One `?` is one frame, though both a
+    /// conversion and a function may tell of it.
+    pub(crate) fn push(&mut self, frame: Frame, spans: OpenSpans) {
+        if frame.kind == Kind::InStd {
+            return;
+        }
+        if self.frames.is_empty() && self.spans.is_none() {
+            self.spans = spans.or_current().print();
+        }
+        if self.frames.len() == MAX_FRAMES || self.ends_at(&frame) {
+            self.frames.pop();
+        }
+        self.frames.push(frame);
+    }
+
+    /// Whether the last frame is another name for the same line. Recursion has the same name.
+    fn ends_at(&self, frame: &Frame) -> bool {
+        let line = |frame: &Frame| (frame.location().line(), frame.location().file());
+        let is_same =
+            |last: &Frame| line(last) == line(frame) && last.operation() != frame.operation();
+        self.frames.last().is_some_and(is_same)
+    }
+
+    /// Puts the frames of an error of ours in front, for when only a copy of it goes on.
+    pub(crate) fn start_with(&mut self, ours: &Error) {
+        self.skip_those_of(ours);
+        let frames = ours.frames().map(|frame| frame.clone().with_context(None));
+        self.frames.splice(..0, frames);
+        self.frames.truncate(MAX_FRAMES);
+        self.spans.clone_from(&ours.innermost_cause().spans);
+    }
+
+    /// Drops the frames that an error of ours has itself.
+    pub(crate) fn skip_those_of(&mut self, ours: &Error) {
+        self.frames.retain(|frame| {
+            let mut known = ours.frames_outermost_first();
+            known.all(|known| known.location() != frame.location())
+        });
+    }
+
+    /// Whether its first lines are all those of `other`.
+    pub(super) fn continues(&self, other: &Self) -> bool {
+        in_common(self.frames.iter(), other.frames.iter()) == other.frames.len()
+    }
+
+    /// Whether both have the same lines and the same cause.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        self.frames.len() == other.frames.len()
+            && self.continues(other)
+            && self.dropped == other.dropped
+    }
+
+    /// Keeps only what is true of both.
+    pub(super) fn keep_common(&mut self, other: &Self) {
+        if !self.is_like(other) || self.spans != other.spans {
+            self.spans = None;
+        }
+        if self.dropped != other.dropped {
+            self.dropped = None;
+        }
+        let common = in_common(self.frames.iter().rev(), other.frames.iter().rev());
+        self.frames.drain(..self.frames.len() - common);
+    }
+}
+
+/// How many frames are at the same places, before the first that isn't.
+fn in_common<'a>(
+    one: impl Iterator<Item = &'a Frame>,
+    other: impl Iterator<Item = &'a Frame>,
+) -> usize {
+    let is_same = |(one, other): &(&Frame, &Frame)| one.location() == other.location();
+    one.zip(other).take_while(is_same).count()
+}
