@@ -80,6 +80,14 @@ impl Cause {
         }
     }
 
+    /// An error whose sources are copies of those of the failure beneath it.
+    pub(crate) fn above(error: BoxError) -> Self {
+        Self {
+            len: 1,
+            ..Self::new(AnyError::Boxed(error))
+        }
+    }
+
     /// The cause of a refusal. With no reason, the answer is the error.
     pub(crate) fn with_answer(answer: BoxError, reason: Option<AnyError>) -> Self {
         match reason {

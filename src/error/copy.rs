@@ -7,7 +7,7 @@ use super::cause::{AnyError, Cause, Copied};
 use super::chain::Chain;
 use super::fingerprint::{combine, digest};
 use super::node::Error;
-use super::texts::{TextChain, Texts};
+use super::texts::{TextChain, Texts, push_new};
 use crate::foreign::debug::Outline;
 use crate::text::Filter;
 
@@ -16,7 +16,7 @@ impl Copied {
     /// `top` is as in [`digest`].
     pub(crate) fn of(chain: Chain<'_>, inner: Option<&Error>, top: Option<&Outline>) -> Self {
         let mut texts = Texts::new();
-        texts.add(chain.links(), inner.map(Error::operation), Filter::None);
+        texts.add(chain.links(), inner.map(Error::operation));
         Self {
             texts: texts.list,
             digest: digest(chain.links(), top),
@@ -25,7 +25,7 @@ impl Copied {
 
     pub(crate) fn of_ours(error: &Error) -> Self {
         Self {
-            texts: error.texts(Filter::None).list,
+            texts: error.raw_texts().list,
             digest: error.innermost_cause().digest(),
         }
     }
@@ -33,7 +33,7 @@ impl Copied {
     /// Puts the causes of `other` beneath these, unless these say them already.
     pub(crate) fn extend(&mut self, other: &Self) {
         for text in &other.texts {
-            Texts::push_to(&mut self.texts, text.clone());
+            push_new(&mut self.texts, text.clone());
         }
         self.digest = combine(self.digest, other.digest);
     }

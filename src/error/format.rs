@@ -33,17 +33,32 @@ impl Error {
 
     /// The texts of all the causes.
     pub(crate) fn texts(&self, filter: Filter<'_>) -> Texts {
+        let mut texts = self.raw_texts();
+        texts.filter(filter);
+        // A subscriber prints the errors of ours among the sources too.
+        let mut inner = self.nodes().filter(|node| node.cause.is_some());
+        let is_changed = |name| matches!(filter.line(name), Cow::Owned(_));
+        texts.is_faithful &= !inner.any(|node| {
+            node.inner
+                .as_ref()
+                .map(Self::operation)
+                .is_some_and(is_changed)
+        });
+        texts
+    }
+
+    /// The same as they are, so that `redact` can still recognise them later.
+    pub(crate) fn raw_texts(&self) -> Texts {
         let mut texts = Texts::new();
         let ((), reported_again) = inspect(Listen::Report(self.id()), || {
             for node in self.nodes() {
                 let Some(cause) = &node.cause else { continue };
                 let inner = node.inner.as_ref().map(Self::operation);
-                texts.add(cause.links().map(Borrowed::Link), inner, filter);
+                texts.add(cause.links().map(Borrowed::Link), inner);
                 if let Some(dropped) = &cause.dropped {
-                    texts.add_dropped(&dropped.texts, filter);
+                    texts.add_dropped(&dropped.texts);
                 }
-                let is_changed = |name| matches!(filter.line(name), Cow::Owned(_));
-                texts.is_faithful &= !cause.is_broken && !inner.is_some_and(is_changed);
+                texts.is_faithful &= !cause.is_broken;
             }
         });
         texts.is_faithful &= reported_again.is_empty();

@@ -6,7 +6,7 @@ use std::fmt;
 use tower::BoxError;
 
 use super::chain::Borrowed;
-use crate::text::Filter;
+use crate::text::{Filter, MAX_SHOWN, cut};
 
 const MAX_TEXTS: usize = 32;
 
@@ -36,45 +36,51 @@ impl Texts {
         &mut self,
         links: impl Iterator<Item = Borrowed<'a>>,
         inner: Option<&str>,
-        filter: Filter<'_>,
     ) {
         let mut links = links.peekable();
         while let Some(link) = links.next() {
             let (text, as_it_prints) = link.text(inner.is_none() && links.peek().is_none());
             self.is_faithful &= as_it_prints;
-            if inner.is_some_and(|inner| {
-                text.strip_suffix(FAILED)
-                    .is_some_and(|name| name == Filter::Caller.line(inner))
-            }) {
-                continue;
+            let name = text.strip_suffix(FAILED);
+            if inner.is_none_or(|inner| name != Some(&Filter::Caller.line(inner))) {
+                // A text that finds no room hasn't been filtered.
+                self.is_faithful &= self.list.len() < MAX_TEXTS;
+                push_new(&mut self.list, text);
             }
-            self.push(text, filter);
         }
     }
 
     /// Adds the texts of a cause that no `source()` leads to.
-    pub(super) fn add_dropped(&mut self, texts: &[String], filter: Filter<'_>) {
+    pub(super) fn add_dropped(&mut self, texts: &[String]) {
         let before = self.list.len();
         for text in texts {
-            self.push(text.clone(), filter);
+            push_new(&mut self.list, text.clone());
         }
         self.is_faithful &= self.list.len() == before;
     }
 
-    fn push(&mut self, mut text: String, filter: Filter<'_>) {
-        if let Cow::Owned(line) = filter.line(&text) {
-            self.is_faithful = false;
-            text = line;
+    /// This comes last. A source may have just the secret of the error above it, without the name by
+    /// which we know that, so it has to be left out while the two still agree.
+    pub(super) fn filter(&mut self, filter: Filter<'_>) {
+        for text in &mut self.list {
+            if let Cow::Owned(line) = filter.line(text) {
+                (*text, self.is_faithful) = (line, false);
+            }
         }
-        Self::push_to(&mut self.list, text);
+        self.list.retain(|text| !text.is_empty());
     }
+}
 
-    pub(super) fn push_to(list: &mut Vec<String>, text: String) {
-        if !text.is_empty() && !list.iter().any(|shown| quotes(shown, &text)) {
-            // The last place goes to the deepest cause, which tends to say the most.
-            list.truncate(MAX_TEXTS - 1);
-            list.push(text);
-        }
+/// Adds the text, unless an earlier one says it already.
+pub(super) fn push_new(list: &mut Vec<String>, text: String) {
+    if !text.is_empty()
+        && !list
+            .iter()
+            .any(|shown| quotes(cut(shown, MAX_SHOWN), &text) || *shown == text)
+    {
+        // The last place goes to the deepest cause, which tends to say the most.
+        list.truncate(MAX_TEXTS - 1);
+        list.push(text);
     }
 }
 

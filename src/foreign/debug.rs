@@ -22,6 +22,32 @@ pub(crate) fn start_of(value: &dyn Debug, max: usize) -> Option<Printed> {
     })
 }
 
+/// Writes a `Debug` as far as its first field that is named as a backtrace is.
+///
+/// A `Backtrace` resolves its symbols before it prints, which takes 100 ms or more.
+pub(crate) fn up_to_backtrace(out: &mut impl Write, debug: fmt::Arguments<'_>) -> fmt::Result {
+    struct Watch<'a, W>(&'a mut W, bool);
+
+    impl<W: Write> Write for Watch<'_, W> {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            // A field's name and its colon are two writes.
+            if self.1 && text == ": " {
+                return Err(fmt::Error);
+            }
+            self.1 = matches!(
+                text,
+                "bt" | "stack" | "stack_trace" | "stacktrace" | "trace"
+            ) || text.ends_with("backtrace");
+            self.0.write_str(text)
+        }
+    }
+    let mut watch = Watch(out, false);
+    match watch.write_fmt(debug) {
+        Err(_) if watch.1 => out.write_str(": .."),
+        written => written,
+    }
+}
+
 /// One line of a `Debug`, without its field's name and its punctuation.
 pub(crate) enum Part<'a> {
     /// The name of a type or a variant, other than `Some` and `None`.
@@ -42,7 +68,7 @@ pub(crate) fn walk(value: &dyn Debug, mut visit: impl FnMut(Part<'_>)) {
         writes: 0,
     };
     contain("a cause's Debug", || {
-        if write!(walk, "{value:#.0?}").is_ok() && walk.values == 0 {
+        if up_to_backtrace(&mut walk, format_args!("{value:#.0?}")).is_ok() && walk.values == 0 {
             let line = &walk.line[..walk.length];
             (walk.visit)(Part::of(line, is_identifier(line)));
         }

@@ -41,6 +41,9 @@ impl BuiltIn {
                 }
             }
             Code::OutOfRange if starts(&["Error, decoded message"]) => Self::TooLargeToReceive,
+            Code::ResourceExhausted if starts(&["Error decompressing: size limit"]) => {
+                Self::TooLargeToReceive
+            }
             Code::OutOfRange if starts(&["Error, encoded message"]) => Self::TooLargeToSend,
             Code::ResourceExhausted if starts(&["Cannot return body"]) => Self::TooLargeToSend,
             _ if starts(&["h2 protocol error: "]) => Self::Transport,

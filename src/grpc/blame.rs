@@ -1,10 +1,10 @@
-//! The failures whose code blames the server, but which the call shows to be the client's.
+//! The failures whose code blames one side, but which the call shows to be the other's.
 //!
 //! An upstream sends the same codes and words, so each rule asks for more than those.
 
 use std::error::Error as _;
 
-use tonic::Status;
+use tonic::{Code, Status};
 
 use super::mode::Grpc;
 use super::origin::Answered;
@@ -19,9 +19,21 @@ pub(super) fn of_status(exchange: &Exchange<Grpc>, status: &Status, error: &Erro
     if upload::failed_with(exchange, status) && !is_upstreams(status) && !error.is_panic() {
         return Blame::Client;
     }
+    if is_upstreams_compressed(exchange, status) {
+        return Blame::Server;
+    }
     let of_inner_layer =
         Answered::of(status).and_then(|inner| inner.error.history().answered_blame);
     of_inner_layer.unwrap_or_else(|| Blame::of_grpc(status.code(), error))
+}
+
+/// Whether a compressed message was too large, in a call whose own messages aren't compressed. That
+/// is so of an upstream's stream too, whose status has nothing else to tell it by.
+fn is_upstreams_compressed(exchange: &Exchange<Grpc>, status: &Status) -> bool {
+    let encoding = exchange.call.encoding;
+    status.code() == Code::ResourceExhausted
+        && BuiltIn::of(status) == Some(BuiltIn::TooLargeToReceive)
+        && encoding.is_none_or(|encoding| encoding == Encoding::new("identity"))
 }
 
 /// Whether tonic's server refused the request with this status before it called a handler.

@@ -2,12 +2,11 @@
 
 use std::error::Error as _;
 use std::fmt;
-use std::sync::Arc;
 
 use tonic::{Code, Status};
 
 use super::status::{Author, made_from};
-use crate::error::Error;
+use crate::error::{Cause, Error, TextChain};
 use crate::wrap::Failure;
 
 /// The source of a status that a layer has settled on, for the layers further out.
@@ -44,8 +43,11 @@ pub(super) fn trace(status: &Status, noted: Option<Error>) -> (Failure, Author) 
         return (Failure::Ours(error.clone()), author);
     }
     let mut status = status.clone();
-    if let Some(noted) = noted {
-        status.set_source(Arc::new(noted));
-    }
-    (Failure::new(status), Author::Service)
+    let Some(noted) = noted else {
+        return (Failure::new(status), Author::Service);
+    };
+    // As the source, our own error would add a text that the service never had.
+    status.set_source(TextChain::boxed(noted.raw_texts().list, None).into());
+    let error = Error::unframed(Cause::above(Box::new(status)), Some(noted));
+    (Failure::Ours(error), Author::Service)
 }

@@ -1,5 +1,8 @@
 //! Error responses that the inner service wrote itself.
 
+use std::error::Error as StdError;
+use std::fmt;
+
 use bytes::Bytes;
 use http::StatusCode;
 use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
@@ -16,12 +19,24 @@ use crate::problem::Problem;
 use crate::request;
 use crate::wrap::Failure;
 
-#[derive(Debug, thiserror::Error)]
-#[error("{text}")]
+#[derive(Debug)]
 struct ErrorResponse {
     text: String,
     /// The error that the response carried, or else the request's noted cause.
-    source: Option<Error>,
+    cause: Option<Error>,
+}
+
+impl fmt::Display for ErrorResponse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl StdError for ErrorResponse {
+    /// It skips our own error, whose text would be a source that the service never had.
+    fn source(&self) -> Option<&(dyn StdError + 'static)> {
+        self.cause.as_ref()?.source()
+    }
 }
 
 /// The failure of a response with that body, which is empty if it wasn't read.
@@ -30,6 +45,12 @@ fn failure_of(head: &mut Parts, body: &str) -> Failure {
         .status
         .canonical_reason()
         .unwrap_or("<unknown status code>");
+    // A 4xx echoes what the client sent.
+    let body = if head.status.is_server_error() {
+        body
+    } else {
+        ""
+    };
     let colon = if body.is_empty() { "" } else { ": " };
     Failure::new(ErrorResponse {
         // `format!` makes a 500 whose JSON answer is logged 2% dearer.
@@ -42,7 +63,7 @@ fn failure_of(head: &mut Parts, body: &str) -> Failure {
             body,
         ]
         .concat(),
-        source: carried::take(&mut head.extensions).or_else(request::take_cause),
+        cause: carried::take(&mut head.extensions).or_else(request::take_cause),
     })
 }
 

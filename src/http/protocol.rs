@@ -93,7 +93,7 @@ fn decide(exchange: &Exchange<Http>, head: &Parts, size: &SizeHint) -> Plan {
     } else if carried::has_error(&head.extensions) {
         Plan::ReportCarried(writer)
     } else if head.status.is_server_error() || request::has_cause() {
-        let peek = own::is_worth_a_look(head, size);
+        let peek = head.status.is_server_error() && own::is_worth_a_look(head, size);
         Plan::ReportOwn { peek }
     } else {
         Plan::Ignore

@@ -5,9 +5,7 @@ use std::cell::OnceCell;
 use crate::error::{Borrowed, briefly};
 use crate::foreign::debug::Outline;
 use crate::foreign::tonic;
-use crate::text::cut;
-
-const MAX_TEXT: usize = 4096;
+use crate::text::{MAX_SHOWN, cut};
 
 /// How an error prints, which is read only when it is asked for.
 ///
@@ -31,7 +29,7 @@ impl<'a> Likeness<'a> {
     pub(super) fn text(&self) -> &str {
         self.text.get_or_init(|| {
             let (mut text, _) = self.error.text(false);
-            text.truncate(cut(&text, MAX_TEXT).len());
+            text.truncate(cut(&text, MAX_SHOWN).len());
             text
         })
     }

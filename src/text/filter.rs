@@ -16,8 +16,6 @@ pub(crate) type Redact = Arc<dyn Fn(&str) -> String + Send + Sync>;
 /// Who will read a text, which decides what is taken out of it.
 #[derive(Clone, Copy)]
 pub(crate) enum Filter<'a> {
-    /// Nobody yet. The text stays as it is, so that `redact` can still recognise it later.
-    None,
     /// The program, which gets an error's secrets too.
     Caller,
     /// A subscriber, which gets no secret that we recognise, nor what the hook removes.
@@ -28,7 +26,6 @@ impl Filter<'_> {
     /// The text as one line. It is borrowed only if nothing had to change, and no hook saw it.
     pub(crate) fn line(self, text: &str) -> Cow<'_, str> {
         match self {
-            Self::None => Cow::Borrowed(text),
             Self::Caller | Self::Log(None) if is_plain(text) => Cow::Borrowed(text),
             Self::Caller => one_line(Cow::Borrowed(text), false),
             Self::Log(redact) => {

@@ -21,7 +21,7 @@ impl Marks {
                 table[byte as usize] = match byte {
                     b'@' => Marks::AT.0,
                     b'?' | b'#' | b'&' => Marks::QUERY.0,
-                    b'=' | b'"' | b'\'' => Marks::EQUALS_OR_QUOTE.0,
+                    b'=' | b'"' | b'\'' | b'`' => Marks::EQUALS_OR_QUOTE.0,
                     b'b' | b'B' | b'z' | b'Z' => Marks::B_OR_Z.0,
                     _ => 0,
                 };

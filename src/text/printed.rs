@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 /// The most bytes of any one text that a report shows.
-pub(super) const MAX_SHOWN: usize = 4096;
+pub(crate) const MAX_SHOWN: usize = 4096;
 /// More is read than shown, so that a secret is still whole when it is looked for.
 pub(super) const MAX_READ: usize = 4 * MAX_SHOWN;
 pub(super) const CUT: &str = "... (cut)";

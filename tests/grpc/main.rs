@@ -11,6 +11,7 @@ mod mounting;
 #[cfg(feature = "http")]
 mod problems;
 mod raw;
+mod sizes;
 mod statuses;
 mod streams;
 mod trail;

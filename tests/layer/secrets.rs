@@ -42,6 +42,7 @@ fn each_spelling_loses_its_secret_and_nothing_else() {
         r#"{"authorization": "«Basic dXNlcjpwdw==»", "host": "db"}"#,
         "Authorization: Bearer «eyJhbGci.eyJzdWIi.c2ln» was refused",
         "sent bearer «a1b2c3».",
+        r#"bad token: Token("«t1»"), "token": Error("«t2»"), secret: Error(Key("«k3»"))"#,
     ];
     for marked in texts {
         let parts = || marked.split(['«', '»']).enumerate();
@@ -57,6 +58,17 @@ fn each_spelling_loses_its_secret_and_nothing_else() {
 fn ordinary_messages_come_through_unchanged() {
     let texts = [
         "invalid token: expired",
+        r#"failed to parse the token: Error("expired", line: 1, column: 0)"#,
+        r#"could not hash the password: Some(ParamsError("too much memory"))"#,
+        "invalid token: invalid type: map, expected a string",
+        "password: invalid type: null, expected a string at line 1 column 16",
+        r#"token: expired; age: invalid type: string "ten", expected u8"#,
+        r#"no token: the setting has the value: "off""#,
+        "missing cookie: session",
+        "the cookie `session` has expired",
+        r#"failed to parse the cookie: ParseError("missing name")"#,
+        "Header of type `cookie` was missing",
+        "invalid value for the set-cookie header: not ASCII",
         "the bearer token has expired",
         r#"password authentication failed for user "shop""#,
         "missing field `password` at line 1 column 20",

@@ -14,7 +14,7 @@ use serde_json::json;
 use tower::{BoxError, Layer, ServiceExt, service_fn};
 use wrap_error::{Error, note_cause};
 
-use crate::{AppError, app, ask, causes, disk, failure, fetch, lines, recorded};
+use crate::{AppError, app, ask, causes, disk, failure, fetch, lines, recorded, sources};
 
 #[tokio::test]
 async fn it_takes_any_error_and_anything_that_prints() {
@@ -198,4 +198,97 @@ async fn under_track_caller_the_line_is_the_callers_and_one_fault_on_every_route
     assert_eq!(a.frames().next().unwrap().operation(), module_path!());
     // No `?` is known for these, so the route counts.
     assert_ne!(c.fingerprint(), d.fingerprint());
+}
+
+#[tokio::test]
+async fn the_body_of_an_own_4xx_is_in_no_report_also_when_it_is_rewritten() {
+    for rewrites in [false, true] {
+        let (log, (layer, recorder)) = (Log::start(), recorded());
+        let router = app(async || {
+            note_cause!("the address is taken");
+            (StatusCode::CONFLICT, "ann@shop.test is taken")
+        });
+        let layer = layer.http().rewrite_plain_errors(rewrites);
+        assert!(
+            fetch(router.layer(layer), "/")
+                .await
+                .mentions("ann@shop.test")
+        );
+        for text in [log.text(), format!("{:?}", recorder.single())] {
+            assert!(
+                text.contains("the address is taken") && !text.contains("ann@"),
+                "{text}"
+            );
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_note_adds_its_frame_and_no_source_that_the_service_never_had() {
+    let error = failure(async || {
+        note_cause!(anyhow::anyhow!("full").context("saving"));
+        (StatusCode::BAD_GATEWAY, "sorry")
+    })
+    .await;
+    let answer = "the service answered 502 Bad Gateway: sorry";
+    assert_eq!(sources(&error), [answer, "saving", "full"]);
+    assert_eq!(error.frames().next().unwrap().operation(), module_path!());
+}
+
+#[test]
+fn no_field_that_is_a_backtrace_is_printed() {
+    /// A `Backtrace` resolves its symbols when its `Debug` is called.
+    struct Resolving;
+
+    impl fmt::Debug for Resolving {
+        fn fmt(&self, _: &mut fmt::Formatter<'_>) -> fmt::Result {
+            blow_up()
+        }
+    }
+    #[derive(Debug, thiserror::Error)]
+    #[error("full")]
+    struct Traced<T> {
+        kind: io::ErrorKind,
+        backtrace: T,
+    }
+    #[derive(Debug)]
+    #[allow(dead_code)]
+    struct OnlyDebug<T>(Traced<T>);
+
+    fn check<T: fmt::Debug + Send + Sync + 'static>(take: fn() -> T) {
+        let traced = move |kind| Traced {
+            kind,
+            backtrace: Some(take()),
+        };
+        let report = |note: &dyn Fn()| {
+            let (layer, recorder) = recorded();
+            let service = service_fn(async |_| {
+                note();
+                Ok::<_, Error>(axum::response::IntoResponse::into_response(
+                    StatusCode::GONE,
+                ))
+            });
+            let call = layer.http().layer(service).oneshot(http::Request::new(()));
+            drop(futures::executor::block_on(call));
+            recorder.single()
+        };
+        let [one, other] = [io::ErrorKind::NotFound, io::ErrorKind::TimedOut]
+            .map(|kind| report(&|| note_cause!(traced(kind))).fingerprint());
+        assert_ne!(one, other);
+        let printed = report(&|| note_cause!(OnlyDebug(traced(io::ErrorKind::Other))));
+        assert_eq!(
+            causes(&printed),
+            "OnlyDebug(Traced { kind: Other, backtrace: .."
+        );
+        recorded().0.reporter().report(traced(io::ErrorKind::Other));
+    }
+    fixtures::process::alone(false, || {
+        let log = Log::start();
+        check(|| Resolving);
+        assert!(log.contained().is_empty());
+        // Reading the program's symbols takes megabytes.
+        let memory =
+            allocation_counter::measure(|| check(std::backtrace::Backtrace::force_capture));
+        assert!(memory.bytes_total < 512 * 1024, "{memory:?}");
+    });
 }

@@ -51,6 +51,7 @@ async fn a_noted_cause_goes_beneath_the_status() {
         );
         assert_eq!(lines(&error)[0], LINE);
         assert_eq!(error.find::<Status>().unwrap().message(), "try again");
+        assert_eq!(crate::sources(&error)[1..], ["full"]);
     }
 }
 

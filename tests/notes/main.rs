@@ -97,6 +97,13 @@ fn causes(error: &Error) -> String {
     format!("{error:#}")[error.to_string().len() + ": ".len()..].to_owned()
 }
 
+/// What a walk along `source()` prints.
+fn sources(error: &Error) -> Vec<String> {
+    let first = std::error::Error::source(error);
+    let links = std::iter::successors(first, |link| link.source());
+    links.map(ToString::to_string).collect()
+}
+
 /// The lines of the frames that are in the caller's file, innermost first.
 #[track_caller]
 fn lines(error: &Error) -> Vec<u32> {

@@ -65,6 +65,12 @@ fn spelling() -> impl Strategy<Value = String> {
             Some(value)
         )),
         quoted().prop_map(|(name, value)| format!("{{{name:?}:{value:?},\"host\":\"dbhost7\"}}")),
+        quoted().prop_map(|(name, value)| format!(
+            "{name}: invalid type: string {value:?}, expected u8 on dbhost7"
+        )),
+        quoted().prop_map(|(name, value)| format!(
+            "{name}: Validation error: length [{{\"value\": String({value:?})}}] on dbhost7"
+        )),
         token().prop_map(|token| format!("dbhost7 refused Authorization: Bearer {token}")),
     ]
 }
@@ -92,6 +98,8 @@ proptest! {
         pieces in vec(select(&[
             "://", "@", ":", "/", "?", "#", "&", "=", ";", "\"", "'", "\\", "{", "}", " ", "é", "a", "7",
             "password", "Bearer ", "Some(", "http", "***", "cannot_be_a_base:", "username: ", "query: ",
+            "password: ", "invalid type: ", "unknown variant ", "`", ",", "[", "]", "key: ", "original: ",
+            "Validation error: ", "must_match", "\"value\": ", "Cookie {", "headers: [", "Error(",
         ][..]), 0..24),
     ) {
         prop_assert!(redacted(pieces.concat()).starts_with("operation failed"));

@@ -12,9 +12,10 @@ use wrap_error::Error;
 const LENGTHS: [usize; 2] = [4096, 16 * 1024];
 
 #[rustfmt::skip]
-const MARKS: [&str; 22] = [
+const MARKS: [&str; 30] = [
     "", "a", " ", "://", ":", "@", "/", "?", "&", "=", ";", "\"", "'", "\\", "{", "(", "pwd=", "pwd:",
-    "bearer ", "cannot_be_a_base:", "username:", "query:",
+    "bearer ", "cannot_be_a_base:", "username:", "query:", "pwd: invalid type:", "`", "key:",
+    "Validation error:", "value:", "Cookie {", "headers: [", ",",
 ];
 const ENDINGS: [&str; 2] = [" @?=b", "@h/?=b"];
 

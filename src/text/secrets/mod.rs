@@ -4,7 +4,9 @@
 //! and in doubt takes out too much. Each pass takes time linear in the text.
 
 mod bearer;
+mod jar;
 mod named;
+mod rejected;
 mod url;
 mod value;
 
@@ -27,9 +29,11 @@ type Places = Vec<Range<usize>>;
 type Pass = fn(&str) -> Places;
 
 pub(super) fn scrub(mut text: Cow<'_, str>) -> Cow<'_, str> {
-    let passes: [(Marks, Pass); 4] = [
+    let passes: [(Marks, Pass); 6] = [
         (Marks::AT, url::user_info),
         (Marks::QUERY, url::query_values),
+        (Marks::EQUALS_OR_QUOTE, rejected::values),
+        (Marks::EQUALS_OR_QUOTE, jar::values),
         (Marks::EQUALS_OR_QUOTE, named::values),
         (Marks::B_OR_Z, bearer::tokens),
     ];

@@ -4,17 +4,21 @@ use super::{MASK, NEAR, Places, place_of, url, value};
 use crate::text::cut;
 
 /// A name is a secret's if it ends in one of these, whatever its case and its `_` and `-`.
-const NAMES: [&str; 15] = [
+const NAMES: [&str; 19] = [
     "accesskey",
     "accesssignature",
     "accountkey",
     "apikey",
     "authorization",
+    "cookie",
+    "cookiestring",
     "credential",
     "credentials",
     "passphrase",
     "passwd",
     "password",
+    "passwordconfirm",
+    "passwordconfirmation",
     "privatekey",
     "pwd",
     "secret",
@@ -36,7 +40,9 @@ pub(super) fn values(text: &str) -> Places {
         let after = &text[at + 1..];
         let secret = match mark {
             b'=' if is_secret(name) => value::assigned(after),
-            b':' if is_secret(name) => value::of_field(after, is_quoted),
+            b':' if is_secret(name) => {
+                value::of_field(after, is_quoted).filter(|_| is_quoted || !value::is_error(after))
+            }
             b':' => {
                 let (secrets, read) = url.secrets(name, after);
                 places.extend(secrets.iter().map(|secret| place_of(secret, text)));
@@ -56,7 +62,7 @@ pub(super) fn values(text: &str) -> Places {
 }
 
 /// The name that the text ends in, and whether that has a closing quote.
-fn name_before(text: &[u8]) -> (&[u8], bool) {
+pub(super) fn name_before(text: &[u8]) -> (&[u8], bool) {
     fn trimmed(text: &[u8], is_dropped: impl Fn(&u8) -> bool) -> &[u8] {
         &text[..text.len()
             - text
@@ -73,7 +79,7 @@ fn name_before(text: &[u8]) -> (&[u8], bool) {
     (&text[before.len()..], text.len() < quoted.len())
 }
 
-fn is_secret(name: &[u8]) -> bool {
+pub(super) fn is_secret(name: &[u8]) -> bool {
     let letters = name
         .iter()
         .rev()

@@ -10,6 +10,15 @@ pub(super) fn of_field(after: &str, may_be_single_quoted: bool) -> Option<&str> 
     quoted(value).filter(|_| may_be_single_quoted || !is_single)
 }
 
+/// Whether the string after a `:` is right inside a type such as `ParseError(`. It is then a
+/// reason, as in what `expect("failed to parse the token")` prints.
+pub(super) fn is_error(after: &str) -> bool {
+    let types = &after[..after.len() - unwrapped(after).len()];
+    types
+        .rsplit_once('(')
+        .is_some_and(|(name, _)| name.ends_with("Error"))
+}
+
 /// The value after a `=`, with or without quotes.
 pub(super) fn assigned(after: &str) -> Option<&str> {
     if let Some(value) = after

@@ -1,0 +1,99 @@
+//! What a client sent for a secret's field, where serde or validator quotes it as they refuse it.
+
+use super::named::{is_secret, name_before};
+use super::{NEAR, Places, place_of, value};
+use crate::text::cut;
+
+/// What follows a field's name: in serde's text, and in validator's `Display`, `Debug` and JSON.
+const COMPLAINTS: [&str; 6] = [
+    " invalid type:",
+    " invalid value:",
+    " unknown variant ",
+    " Validation error:",
+    " Field(",
+    "[{",
+];
+
+pub(super) fn values(text: &str) -> Places {
+    let mut places = Places::new();
+    if !["value", "invalid type", "unknown variant"]
+        .iter()
+        .any(|word| text.contains(word))
+    {
+        return places;
+    }
+    // Whether the latest field is a secret's, and whether validator's parameters have begun.
+    let (mut is_secret_field, mut has_params) = (false, false);
+    // `must_match` has both fields' values, under the name of the one that repeats the secret.
+    let mut is_match = false;
+    for (before, name, after) in colons(text) {
+        if places.last().is_some_and(|last| last.end > before.len()) {
+            continue;
+        }
+        let secret = match name {
+            _ if before.ends_with("invalid type") || before.ends_with("invalid value") => {
+                is_secret_field.then(|| of_serde(after)).flatten()
+            }
+            b"value" | b"other" if has_params && (is_secret_field || is_match) => of_param(after),
+            // The `Debug` of the path that axum's rejections have.
+            b"key" if !before.ends_with('"') => {
+                let key = value::of_field(cut(after, 2 * NEAR), false);
+                is_secret_field = key.is_some_and(|key| is_secret(key.as_bytes()));
+                None
+            }
+            b"original" if is_secret_field => {
+                let complaint = cut(after, NEAR).find("unknown variant");
+                complaint.and_then(|at| of_serde(&after[at..]))
+            }
+            _ if is_secret(name) => {
+                is_secret_field = true;
+                after.strip_prefix(" unknown variant").and_then(of_serde)
+            }
+            _ => {
+                is_secret_field &= !COMPLAINTS.iter().any(|start| after.starts_with(start));
+                has_params |= name == b"params" || before.ends_with("Validation error");
+                if matches!(name, b"code" | b"error") {
+                    is_match = cut(after, NEAR / 2).contains("must_match");
+                }
+                None
+            }
+        };
+        places.extend(secret.filter(|s| !s.is_empty()).map(|s| place_of(s, text)));
+    }
+    places
+}
+
+/// For each `:`, all that is before it, the name that that ends in, and all that is after it.
+fn colons(text: &str) -> impl Iterator<Item = (&str, &[u8], &str)> {
+    text.match_indices(':').map(|(at, _)| {
+        let near = &text.as_bytes()[at.saturating_sub(NEAR)..at];
+        // An item of a list has its index after the name.
+        let index = near.iter().rposition(|&byte| byte == b'[');
+        let near = index
+            .filter(|_| near.ends_with(b"]"))
+            .map_or(near, |index| &near[..index]);
+        (&text[..at], name_before(near).0, &text[at + 1..])
+    })
+}
+
+/// As in ``integer `7`, expected`` or `string "a", expected`. A `map` or a `null` has no value.
+fn of_serde(after: &str) -> Option<&str> {
+    let start = cut(after, NEAR).find(['`', '"', '\\', ','])?;
+    match after[start..].strip_prefix('`') {
+        Some(rest) => rest.split("`, ").next(),
+        None => value::of_field(&after[start..], false),
+    }
+}
+
+/// As in `String("a")`, `Number(7)`, `"a"` or `7`. Where a list or a map ends is hard to be sure
+/// of, so that takes the rest of the text.
+fn of_param(after: &str) -> Option<&str> {
+    value::of_field(after, false).or_else(|| {
+        let start = cut(after, NEAR).find(|c: char| c.is_ascii_digit() || "[{,}".contains(c))?;
+        let rest = &after[start..];
+        if rest.starts_with(['[', '{']) {
+            return Some(rest);
+        }
+        rest.split([',', ')', '}', '\n']).next()
+    })
+}
