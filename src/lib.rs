@@ -134,7 +134,8 @@ pub mod __private {
     feature = "macros",
     feature = "metrics",
     feature = "testing",
-    feature = "tonic"
+    feature = "tonic",
+    feature = "utoipa"
 ))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/existing-service.md")]

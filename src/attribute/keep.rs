@@ -108,7 +108,7 @@ impl<E: 'static> Keep<E> {
         }
         let (mut look, mut result) = (Some(look), None);
         (self.lender)(error, &mut |error| {
-            result = look.take().map(|look| look(error))
+            result = look.take().map(|look| look(error));
         });
         result
     }

@@ -46,7 +46,7 @@ impl Error {
     /// With the `tokio` feature, so is the `JoinError` of a task that panicked.
     #[must_use]
     pub fn is_panic(&self) -> bool {
-        self.find::<Panic>().is_some()
+        self.panic().is_some()
     }
 
     /// The first `T` in the chain of causes.
@@ -116,6 +116,12 @@ impl Error {
         shown.filter_map(|node| node.frame.as_ref())
     }
 
+    /// Only a wrapper makes a `Panic`, so none is among the sources of somebody else's error.
+    pub(crate) fn panic(&self) -> Option<&Panic> {
+        let caught = self.innermost_cause().error.top().downcast_ref();
+        caught.or_else(|| self.causes().find_map(|cause| cause.task_panic.as_deref()))
+    }
+
     pub(crate) fn frames_passed(&self) -> usize {
         self.0.state.frames
     }
@@ -127,12 +133,10 @@ impl Error {
         self.frames_outermost_first().filter(is_users)
     }
 
-    /// Those of them that are this failure's own, and no layer's or note's. Innermost first.
+    /// Those of them that are this failure's own, and no layer's or note's.
     pub(crate) fn own_frames(&self) -> impl Iterator<Item = &Frame> {
-        let own = self
-            .users_frames()
-            .filter(|frame| frame.kind != Kind::Shared);
-        own.collect::<Vec<_>>().into_iter().rev()
+        self.users_frames()
+            .filter(|frame| frame.kind != Kind::Shared)
     }
 
     /// Where the failure started: the innermost frame that is the user's, if there is one.

@@ -80,7 +80,7 @@ impl Cause {
         }
     }
 
-    /// An error whose sources are copies of those of the failure beneath it.
+    /// An error whose sources are those of the failure beneath it, or copies of them.
     pub(crate) fn above(error: BoxError) -> Self {
         Self {
             len: 1,

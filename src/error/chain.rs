@@ -4,7 +4,7 @@ use std::error::Error as StdError;
 use std::fmt::{self, Debug, Display};
 
 use crate::catch::{Panic, contain};
-use crate::foreign::debug::up_to_backtrace;
+use crate::foreign::debug::write_up_to_backtrace;
 use crate::foreign::{Link, Report, held_by, tokio, tonic};
 use crate::text::{Printed, is_longer};
 
@@ -59,9 +59,9 @@ impl Display for Borrowed<'_> {
             Self::Link(error) => Display::fmt(error, f),
             Self::Error(error) => Display::fmt(error, f),
             Self::Printable(Some(display), _) => display.fmt(f),
-            Self::Printable(None, debug) => debug.map_or(Ok(()), |debug| {
-                up_to_backtrace(f, format_args!("{debug:?}"))
-            }),
+            Self::Printable(None, debug) => {
+                debug.map_or(Ok(()), |debug| write_up_to_backtrace(f, debug))
+            }
         }
     }
 }

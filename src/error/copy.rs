@@ -5,7 +5,7 @@ use tower::BoxError;
 
 use super::cause::{AnyError, Cause, Copied};
 use super::chain::Chain;
-use super::fingerprint::{combine, digest};
+use super::digest::{combine, digest};
 use super::node::Error;
 use super::texts::{TextChain, Texts, push_new};
 use crate::foreign::debug::Outline;

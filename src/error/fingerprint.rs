@@ -1,24 +1,18 @@
 use std::fmt;
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io;
+use std::hash::Hasher;
 
-use super::cause::Cause;
-use super::chain::Borrowed;
+use fnv::FnvHasher;
+
 use super::context::Context;
+use super::digest::{add, add_path};
 use super::frame::Kind;
-use super::inspect::briefly;
 use super::node::Error;
 use crate::catch::Panic;
-use crate::foreign::debug::{self, Outline, Part};
-use crate::foreign::{Link, downcast, tonic};
 use crate::text::Hex;
-
-/// How many of the causes count. It bounds the cost.
-const MAX_LINKS: usize = 8;
 
 /// What the repeats of one fault have in common, from [`Error::fingerprint`].
 ///
-/// It prints as 16 hex digits.
+/// It prints as 16 hex digits. The first 8 stay the same when the fault's line moves.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Fingerprint(u64);
 
@@ -50,41 +44,67 @@ impl Error {
     /// assert_ne!(parse("x").fingerprint(), parse("256").fingerprint());
     /// ```
     ///
-    /// It is made from these, and from no text, path or id:
+    /// Its first 8 hex digits outlive a deploy. A moved line, another machine and another compiler
+    /// don't change them, though an upgrade that changes an error's `Debug` does. They come from:
     ///
-    /// - The place and the name of the innermost frame. So one `?` is one fault on every route.
+    /// - The name of the innermost frame, and its file's path from the last `src/`.
     /// - The names of the types and variants in the first 8 causes, at every depth, as a derived
     ///   `Debug` prints them. `Db(PoolTimedOut)` differs from `Db(RowNotFound)`.
     /// - The kind of an `io::Error`, and the code of a `Problem` or a `Status`.
-    /// - A panic's place, after [`install_panic_hook`](crate::install_panic_hook).
-    /// - The route or gRPC method and the status, if the failure came in a response and no `?` is
-    ///   known.
+    /// - The code of sqlx's `PgDatabaseError`, `SqliteError` and `MySqlDatabaseError`, and the
+    ///   status of reqwest's error.
+    /// - The status of the service's own answer, if its cause was noted or no line is known.
+    /// - A panic's file, after [`install_panic_hook`](crate::install_panic_hook).
+    ///
+    /// The other 8 also come from:
+    ///
+    /// - The line and the column of the innermost frame, and those of a panic. So one `?` is one
+    ///   fault on every route.
+    /// - The route or the gRPC method, if the failure came in a response and no line is known.
     ///
     /// # What counts as one fault
     ///
     /// Failures that differ only in their texts have one fingerprint, unless their lines differ.
     /// Two bare `Status::internal("..")` in one method are one fault, for example.
     ///
-    /// Numbers, `Some` and `None` don't count, since a client may choose them. Nor does anything
-    /// inside a string, a list, a set, a map or another `Error`, or after the first 128 values of
-    /// a `Debug`. A hand-written `Debug` that prints a capitalised word can pass for a name.
+    /// Other numbers, `Some` and `None` don't count, since a client may choose them. Nor does
+    /// anything inside a string, a list, a set, a map or another `Error`, or after the first 128
+    /// values of a `Debug`, or after a field such as `backtrace`, which would be slow to print. A
+    /// hand-written `Debug` that prints a capitalised word can pass for a name.
     #[must_use]
     pub fn fingerprint(&self) -> Fingerprint {
-        let mut hasher = DefaultHasher::new();
-        let place = self.place();
-        let (location, code) = (place.location(), place.context().and_then(Context::code));
-        let numbers = [
-            location.line(),
-            location.column(),
-            code.map_or(0, u32::from),
-        ];
-        hasher.write_u64(self.innermost_cause().digest());
-        u32::hash_slice(&numbers, &mut hasher);
-        hasher.write(location.file().as_bytes());
-        hasher.write(place.operation().as_bytes());
+        let (place, cause) = (self.place(), self.innermost_cause());
+        let (route, status) = self.answer_that_counts();
+        let status = status.or_else(|| place.context()?.code());
+        let location = place.location();
 
+        let mut hasher = FnvHasher::default();
+        add(&mut hasher, cause.digest().to_le_bytes());
+        add(&mut hasher, status.unwrap_or(0).to_le_bytes());
+        add(&mut hasher, place.operation());
+        add_path(&mut hasher, location.file());
+        let first = hasher.finish();
+
+        let panic = self.panic().and_then(Panic::location);
+        let panic = panic.map(|at| (at.file(), at.line(), at.column()));
+        let own = (location.file(), location.line(), location.column());
+        for (file, line, column) in panic.into_iter().chain([own]) {
+            add(&mut hasher, file);
+            add(&mut hasher, line.to_le_bytes());
+            add(&mut hasher, column.to_le_bytes());
+        }
+        add(&mut hasher, route.unwrap_or_default());
+
+        // This is how FNV's authors say to shorten it.
+        let half = |hash: u64| (hash >> 32) ^ (hash & u64::from(u32::MAX));
+        Fingerprint(half(first) << 32 | half(hasher.finish()))
+    }
+
+    /// The route and the status of the response that the failure came in, as far as they are needed
+    /// to tell it from others.
+    fn answer_that_counts(&self) -> (Option<&str>, Option<u16>) {
         // The layer that first saw the failure, and whether a line of its own comes before that.
-        let (mut request, mut has_line) = (None, false);
+        let (mut request, mut has_line): (Option<&dyn Context>, _) = (None, false);
         for frame in self.users_frames() {
             match frame
                 .context()
@@ -94,86 +114,13 @@ impl Error {
                 None => has_line |= matches!(frame.kind, Kind::Own | Kind::Conversion),
             }
         }
-        if let Some(request) = request.filter(|request| request.came_in_response()) {
-            let is_noted = self.causes().any(|cause| cause.digest.is_some());
-            (!has_line).then(|| request.operation()).hash(&mut hasher);
-            (!has_line || is_noted)
-                .then(|| request.code())
-                .hash(&mut hasher);
-        }
-        Fingerprint(hasher.finish())
-    }
-}
-
-impl Cause {
-    /// What the cause adds to a fingerprint.
-    pub(super) fn digest(&self) -> u64 {
-        #[cfg(feature = "http")]
-        let in_context = self.problem_in_context().map(|problem| problem as Link<'_>);
-        #[cfg(not(feature = "http"))]
-        let in_context = None;
-        let links = in_context.into_iter().chain(self.links());
-        let own = self
-            .digest
-            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None));
-        let dropped = self.dropped.as_ref();
-        dropped.map_or(own, |dropped| combine(own, dropped.digest))
-    }
-}
-
-pub(super) fn combine(one: u64, other: u64) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    (one, other).hash(&mut hasher);
-    hasher.finish()
-}
-
-/// `top` is the outline of the first link, if that has been read. It saves 5% of a noted 500.
-pub(super) fn digest<'a>(
-    links: impl Iterator<Item = Borrowed<'a>>,
-    mut top: Option<&Outline>,
-) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    for link in links.take(MAX_LINKS) {
-        let outline = top.take();
-        if link
-            .link()
-            .is_some_and(|link| hash_known(link, &mut hasher))
-        {
-            continue;
-        }
-        let mut hash_name = |name: &[u8]| {
-            hasher.write(name);
-            hasher.write_u8(0);
+        let Some(request) = request.filter(|request| request.came_in_response()) else {
+            return (None, None);
         };
-        match outline {
-            Some(outline) => outline.names().for_each(hash_name),
-            None => drop(briefly(|| {
-                debug::walk(&link, |part| {
-                    if let Part::Name(name) = part {
-                        hash_name(name);
-                    }
-                });
-            })),
-        }
+        let is_noted = || self.causes().any(|cause| cause.digest.is_some());
+        (
+            request.operation().filter(|_| !has_line),
+            request.code().filter(|_| !has_line || is_noted()),
+        )
     }
-    hasher.finish()
-}
-
-/// Hashes the link if its type is one that we know more of than its `Debug` tells.
-fn hash_known(link: Link<'_>, hasher: &mut impl Hasher) -> bool {
-    #[cfg(feature = "http")]
-    if let Some(problem) = downcast::<crate::problem::Problem>(link) {
-        problem.status().hash(hasher);
-        return true;
-    }
-    if let Some(panic) = downcast::<Panic>(link) {
-        panic.location().hash(hasher);
-    } else if let Some(error) = downcast::<io::Error>(link) {
-        error.kind().hash(hasher);
-    } else if let Some(kind) = tonic::kind(link) {
-        kind.hash(hasher);
-    } else {
-        return false;
-    }
-    true
 }

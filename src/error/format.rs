@@ -6,7 +6,8 @@ use std::fmt;
 use super::chain::Borrowed;
 use super::inspect::{Listen, announce, inspect};
 use super::node::{Error, MAX_FRAMES, Role};
-use super::texts::{FAILED, Texts};
+use super::texts::{FAILED, Texts, push_new};
+use crate::foreign::status;
 use crate::text::Filter;
 
 impl Error {
@@ -44,6 +45,22 @@ impl Error {
                 .map(Self::operation)
                 .is_some_and(is_changed)
         });
+        texts
+    }
+
+    /// The same with only the message of each `Status`.
+    pub(crate) fn short_texts(&self, filter: Filter<'_>) -> Texts {
+        let mut texts = self.raw_texts();
+        if texts
+            .list
+            .iter()
+            .any(|text| status::shorten(text).is_some())
+        {
+            for text in std::mem::take(&mut texts.list) {
+                push_new(&mut texts.list, status::shorten(&text).unwrap_or(text));
+            }
+        }
+        texts.filter(filter);
         texts
     }
 

@@ -46,28 +46,21 @@ impl Name {
 
 impl Frame {
     pub(crate) fn new(name: Name, location: &'static Location<'static>) -> Self {
+        Self::of_kind(Kind::Own, name, location)
+    }
+
+    pub(crate) fn of_kind(kind: Kind, name: Name, location: &'static Location<'static>) -> Self {
+        let is_in_std = kind != Kind::Shared && is_in_std(location.file());
         Self {
             name,
             location,
             context: None,
-            kind: if is_in_std(location.file()) {
-                Kind::InStd
-            } else {
-                Kind::Own
-            },
+            kind: if is_in_std { Kind::InStd } else { kind },
         }
     }
 
     pub(crate) fn with_context(self, context: Option<Arc<dyn Context>>) -> Self {
         Self { context, ..self }
-    }
-
-    /// A line in std stays one.
-    pub(crate) fn of_kind(mut self, kind: Kind) -> Self {
-        if self.kind != Kind::InStd {
-            self.kind = kind;
-        }
-        self
     }
 
     /// Whether the line is none of the user's, who has written the `outermost` frame's.

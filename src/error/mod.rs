@@ -7,6 +7,7 @@ mod cause;
 mod chain;
 mod context;
 mod copy;
+mod digest;
 mod fingerprint;
 mod format;
 mod frame;

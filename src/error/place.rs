@@ -38,40 +38,4 @@ fn with_slashes(path: &str) -> String {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::is_fetched;
-
-    #[test]
-    fn a_file_is_fetched_if_it_is_in_cargos_folders_and_in_another_package() {
-        let futures = "/c/registry/src/index-1949cf8c/futures-util-0.3.31/src/fns.rs";
-        let shop = "/c/registry/src/index-1949cf8c/shop-1.0.0/src/error.rs";
-        let cases = [
-            (futures, "src/error.rs", true),
-            (futures, shop, true),
-            (
-                r"C:\c\registry\src\index-1949cf8c\a-1.0.0\src\a.rs",
-                "src/error.rs",
-                true,
-            ),
-            (
-                "/c/git/checkouts/axum-5a7c/9f2e/extra/src/a.rs",
-                "src/error.rs",
-                true,
-            ),
-            (
-                "/c/registry/src/index-1949cf8c/shop-1.0.0/src/web/a.rs",
-                shop,
-                false,
-            ),
-            (
-                "crates/registry/src/web/a.rs",
-                "crates/errors/src/lib.rs",
-                false,
-            ),
-            ("vendor/futures-util/src/fns.rs", "src/error.rs", false),
-        ];
-        for (file, home, expected) in cases {
-            assert_eq!(is_fetched(file, home), expected, "{file}");
-        }
-    }
-}
+mod tests;

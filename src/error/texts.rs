@@ -39,7 +39,10 @@ impl Texts {
     ) {
         let mut links = links.peekable();
         while let Some(link) = links.next() {
-            let (text, as_it_prints) = link.text(inner.is_none() && links.peek().is_none());
+            let (text, as_it_prints) = match link.link().and_then(|link| link.downcast_ref()) {
+                Some(TextChain { text, .. }) if text.len() <= MAX_SHOWN => (text.clone(), true),
+                _ => link.text(inner.is_none() && links.peek().is_none()),
+            };
             self.is_faithful &= as_it_prints;
             let name = text.strip_suffix(FAILED);
             if inner.is_none_or(|inner| name != Some(&Filter::Caller.line(inner))) {

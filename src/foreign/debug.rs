@@ -15,6 +15,14 @@ const MAX_LINE: usize = 192;
 /// Ends a walk through a huge list. It counts writes, not bytes, so a long text hides no later name.
 const MAX_WRITES: usize = 64 * 1024;
 
+/// The types that have a code which names the fault, and the field that has it.
+const CODES: [(&str, &str); 4] = [
+    ("PgDatabaseError", "code"),
+    ("SqliteError", "code"),
+    ("MySqlDatabaseError", "number"),
+    ("reqwest::Error", "kind"),
+];
+
 /// The first `max` bytes of the value's `Debug`.
 pub(crate) fn start_of(value: &dyn Debug, max: usize) -> Option<Printed> {
     contain("a cause's Debug", || {
@@ -22,171 +30,191 @@ pub(crate) fn start_of(value: &dyn Debug, max: usize) -> Option<Printed> {
     })
 }
 
-/// Writes a `Debug` as far as its first field that is named as a backtrace is.
-///
-/// A `Backtrace` resolves its symbols before it prints, which takes 100 ms or more.
-pub(crate) fn up_to_backtrace(out: &mut impl Write, debug: fmt::Arguments<'_>) -> fmt::Result {
-    struct Watch<'a, W>(&'a mut W, bool);
+/// Whether a field is named as a backtrace is. Nothing is read from there on: a `Backtrace` resolves
+/// its symbols before it prints anything, which takes 100 ms or more.
+fn is_backtrace(field: &[u8]) -> bool {
+    field.ends_with(b"backtrace")
+        || matches!(
+            field,
+            b"bt" | b"stack" | b"stack_trace" | b"stacktrace" | b"trace"
+        )
+}
 
-    impl<W: Write> Write for Watch<'_, W> {
+/// Writes the value as `{:?}` does, but ends at a backtrace.
+pub(crate) fn write_up_to_backtrace(out: &mut dyn Write, value: &dyn Debug) -> fmt::Result {
+    struct Watch<'a>(&'a mut dyn Write, bool);
+
+    impl Write for Watch<'_> {
         fn write_str(&mut self, text: &str) -> fmt::Result {
             // A field's name and its colon are two writes.
             if self.1 && text == ": " {
                 return Err(fmt::Error);
             }
-            self.1 = matches!(
-                text,
-                "bt" | "stack" | "stack_trace" | "stacktrace" | "trace"
-            ) || text.ends_with("backtrace");
+            self.1 = is_backtrace(text.as_bytes());
             self.0.write_str(text)
         }
     }
     let mut watch = Watch(out, false);
-    match watch.write_fmt(debug) {
+    match write!(watch, "{value:?}") {
         Err(_) if watch.1 => out.write_str(": .."),
         written => written,
     }
 }
 
-/// One line of a `Debug`, without its field's name and its punctuation.
-pub(crate) enum Part<'a> {
-    /// The name of a type or a variant, other than `Some` and `None`.
-    Name(&'a [u8]),
-    /// Anything else, such as a string or a number.
-    Data(&'a [u8]),
-}
-
-/// Visits the parts of the value's `Debug` at every depth, but not those in a list, set or map.
-pub(crate) fn walk(value: &dyn Debug, mut visit: impl FnMut(Part<'_>)) {
-    let mut walk = Walk {
-        visit: &mut visit,
-        line: [0; MAX_LINE],
-        length: 0,
-        indent: 0,
-        max_indent: 0,
-        values: 0,
-        writes: 0,
-    };
-    contain("a cause's Debug", || {
-        if up_to_backtrace(&mut walk, format_args!("{value:#.0?}")).is_ok() && walk.values == 0 {
-            let line = &walk.line[..walk.length];
-            (walk.visit)(Part::of(line, is_identifier(line)));
-        }
-    });
-}
-
-/// The parts of a `Debug`, kept to compare them. Each is a mark, its bytes and a newline.
-#[derive(PartialEq)]
+/// The values in a `Debug` at every depth, but not those in a list, a set or a map.
+///
+/// Each is a mark and its bytes, without a field's name or punctuation. A last mark ends them.
+#[derive(Default, PartialEq)]
 pub(crate) struct Outline(Vec<u8>);
 
-impl Outline {
-    const NAME: u8 = 1;
-    const DATA: u8 = 2;
+/// Marks a type or a variant other than `Some` and `None`, or one of the [`CODES`].
+const NAME: u8 = 0xff;
+/// Marks anything else, such as a string or a number. No text has either of these bytes.
+const DATA: u8 = 0xfe;
 
+impl Outline {
     pub(crate) fn of(value: &dyn Debug) -> Self {
-        let mut outline = Vec::with_capacity(128);
-        walk(value, |part| {
-            let (mark, bytes) = match part {
-                Part::Name(name) => (Self::NAME, name),
-                Part::Data(data) => (Self::DATA, data),
-            };
-            outline.push(mark);
-            outline.extend_from_slice(bytes);
-            outline.push(b'\n');
-        });
-        Self(outline)
+        let mut walk = Walk {
+            outline: Vec::with_capacity(256),
+            start: 1,
+            ..Walk::default()
+        };
+        walk.outline.push(DATA);
+        let print = || write!(walk, "{value:#.0?}");
+        if contain("a cause's Debug", print) == Some(Ok(())) && walk.values == 0 {
+            let value = &walk.outline[walk.start..];
+            walk.keep(value.len(), is_identifier(value) && !is_chosen(value));
+        }
+        walk.outline.truncate(walk.start);
+        Self(walk.outline)
     }
 
-    pub(crate) const EMPTY: Self = Self(Vec::new());
-
     pub(crate) fn contains(&self, inner: &Self) -> bool {
-        inner.0.is_empty() || self.0.windows(inner.0.len()).any(|parts| parts == inner.0)
+        let Some((_, values)) = inner.0.split_last() else {
+            return true;
+        };
+        // Its last value must end where one of ours does.
+        let mut windows = self.0.windows(inner.0.len());
+        windows.any(|own| own[values.len()] >= DATA && own.starts_with(values))
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
-        let parts = self.0.split(|&byte| byte == b'\n');
-        parts.filter_map(|part| part.strip_prefix(&[Self::NAME]))
+        let from_each_name = self.0.split(|&byte| byte == NAME).skip(1);
+        from_each_name.filter_map(|rest| rest.split(|&byte| byte == DATA).next())
+    }
+
+    /// Whether the value is printed inside this one, as far as the first word of its `Debug` tells.
+    pub(crate) fn shows(&self, value: &dyn Debug) -> bool {
+        struct FirstWord<'a>(&'a Outline, bool);
+
+        impl Write for FirstWord<'_> {
+            fn write_str(&mut self, word: &str) -> fmt::Result {
+                self.1 = self.0.names().skip(1).any(|name| name == word.as_bytes());
+                Err(fmt::Error)
+            }
+        }
+        let mut first = FirstWord(self, false);
+        contain("a cause's Debug", || write!(first, "{value:#.0?}"));
+        first.1
     }
 }
 
-struct Walk<'a> {
-    visit: &'a mut dyn FnMut(Part<'_>),
-    /// The first `length` bytes are the start of the current line, without its indent.
-    line: [u8; MAX_LINE],
-    length: usize,
+/// Reads an outline line by line, as the `Debug` is written.
+#[derive(Default)]
+struct Walk {
+    outline: Vec<u8>,
+    /// Where the current line starts in `outline`, without its indent and its field's name.
+    start: usize,
     indent: usize,
-    /// Lines with more indent than this are inside something that isn't visited.
+    /// Lines with more indent than this are inside something that isn't read.
     max_indent: usize,
+    /// The indent and the field of the line that will have a code. Once that has begun, no field.
+    code: Option<(usize, &'static str)>,
     values: usize,
     writes: usize,
 }
 
-impl Write for Walk<'_> {
+impl Write for Walk {
+    /// A derived `Debug` writes each step of an indent, each colon and each line's end by itself.
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.writes += 1;
-        if self.writes > MAX_WRITES || self.values > MAX_VALUES {
-            return Err(fmt::Error);
-        }
-        for byte in text.bytes() {
-            match byte {
-                b'\n' => self.end_line()?,
-                b' ' if self.length == 0 => self.indent += 1,
-                _ if self.length < MAX_LINE => {
-                    self.line[self.length] = byte;
-                    self.length += 1;
+        let line = &self.outline[self.start..];
+        match text.as_bytes() {
+            _ if self.writes > MAX_WRITES || self.values > MAX_VALUES => return Err(fmt::Error),
+            b"    " if line.is_empty() => self.indent += 4,
+            b": " if self.indent > 0 && line.iter().copied().all(is_in_name) => self.end_field()?,
+            text => {
+                let room = MAX_LINE.saturating_sub(line.len());
+                self.outline
+                    .extend_from_slice(&text[..text.len().min(room)]);
+                if text.ends_with(b"\n") {
+                    self.end_line()?;
                 }
-                _ => {}
             }
         }
         Ok(())
     }
 }
 
-impl Walk<'_> {
+impl Walk {
+    fn end_field(&mut self) -> fmt::Result {
+        let name = &self.outline[self.start..];
+        if is_backtrace(name) {
+            return Err(fmt::Error);
+        }
+        if let Some((indent, field)) = &mut self.code {
+            if *indent == self.indent && field.as_bytes() == name {
+                *field = "";
+            }
+        }
+        self.outline.truncate(self.start);
+        Ok(())
+    }
+
     fn end_line(&mut self) -> fmt::Result {
-        let (line, indent) = (&self.line[..take(&mut self.length)], take(&mut self.indent));
+        let (line, indent) = (&self.outline[self.start..], take(&mut self.indent));
         if indent > self.max_indent || matches!(line, [b')' | b'}' | b']', ..]) {
+            self.code.take_if(|(wanted, _)| indent < *wanted);
+            self.outline.truncate(self.start);
             return Ok(());
         }
-        let (part, opens) = match without_field(line) {
-            [b'('] => (Part::Data(b""), true),
-            [name @ .., b'('] | [name @ .., b' ', b'{'] if is_identifier(name) => {
-                (Part::of(name, true), true)
+        let (value, opens) = match line {
+            b"(\n" => (&b""[..], true),
+            [name @ .., b'(', b'\n'] | [name @ .., b' ', b'{', b'\n'] if is_identifier(name) => {
+                (name, true)
             }
-            [unit @ .., b','] if indent > 0 => (Part::of(unit, is_identifier(unit)), false),
-            other => (Part::Data(other), false),
+            [unit @ .., b',', b'\n'] if indent > 0 => (unit, false),
+            other => (other, false),
         };
-        (self.visit)(part);
-        self.values += 1;
+        let is_code = self.code.take_if(|code| *code == (indent, "")).is_some();
+        if opens {
+            let known = CODES.iter().find(|(name, _)| name.as_bytes() == value);
+            // reqwest's is the first value of a variant.
+            let in_variant = (is_code && value == b"Status").then_some("");
+            let field = known.map(|&(_, field)| field).or(in_variant);
+            self.code = field.map(|field| (indent + 4, field)).or(self.code);
+        }
+        // No derived `Debug` goes on after any other first line, so the rest is somebody's text.
+        let is_derived = opens || indent > 0;
+        let is_name = is_derived && (opens || is_identifier(value)) && !is_chosen(value);
+        self.keep(value.len(), is_code || is_name);
         self.max_indent = indent + if opens { 4 } else { 0 };
-        // No derived `Debug` goes on after such a first line, so the rest is somebody's text.
-        if opens || indent > 0 {
-            Ok(())
-        } else {
-            Err(fmt::Error)
-        }
+        if is_derived { Ok(()) } else { Err(fmt::Error) }
+    }
+
+    /// Keeps the first `length` bytes of the line as a value, and starts the next.
+    fn keep(&mut self, length: usize, is_name: bool) {
+        self.outline[self.start - 1] = if is_name { NAME } else { DATA };
+        self.outline.truncate(self.start + length);
+        self.outline.push(DATA);
+        self.start = self.outline.len();
+        self.values += 1;
     }
 }
 
-impl<'a> Part<'a> {
-    fn of(value: &'a [u8], is_identifier: bool) -> Self {
-        if is_identifier && !matches!(value, b"Some" | b"None" | b"NaN") {
-            Self::Name(value)
-        } else {
-            Self::Data(value)
-        }
-    }
-}
-
-fn without_field(line: &[u8]) -> &[u8] {
-    match line
-        .iter()
-        .position(|&byte| byte == b' ')
-        .map(|blank| line.split_at(blank + 1))
-    {
-        Some(([name @ .., b':', _], value)) if name.iter().all(|&byte| is_in_name(byte)) => value,
-        _ => line,
-    }
+/// Whether it is a word that a client's data may choose, or the missing name of a tuple.
+fn is_chosen(value: &[u8]) -> bool {
+    matches!(value, b"Some" | b"None" | b"NaN" | b"")
 }
 
 /// Whether the text is spelt as a type is, with or without a path: `Busy`, or `hyper::Error`.

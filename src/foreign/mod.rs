@@ -10,6 +10,7 @@ pub(crate) mod h2;
 pub(crate) mod http;
 mod link;
 mod report;
+pub(crate) mod status;
 
 pub(crate) use link::{Link, downcast, held_by, same, take_as};
 pub(crate) use report::{Report, adds_context};

@@ -8,8 +8,9 @@ use crate::catch::contain;
 
 /// The statuses that tonic makes itself, known by their codes and their words.
 ///
-/// A handler or an upstream can say the same, so words alone must never blame a client.
-#[derive(Clone, Copy, PartialEq, Hash)]
+/// A handler or an upstream can say the same, so words alone must never blame a client. The
+/// variants' names are in fingerprints.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum BuiltIn {
     UnknownMethod,
     UnknownEncoding,

@@ -8,7 +8,7 @@ use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
 use super::carried::{self, Writer};
 use super::render::replace_body;
 use super::send::problem_for;
-use crate::error::Error;
+use crate::error::{Error, Kind};
 use crate::foreign::axum::with_rejections;
 use crate::problem::Problem;
 use crate::wrap::Failure;
@@ -46,7 +46,17 @@ impl IntoResponse for Problem {
 impl IntoResponseParts for Error {
     type Error = Infallible;
 
-    fn into_response_parts(self, mut parts: ResponseParts) -> Result<ResponseParts, Infallible> {
+    fn into_response_parts(
+        mut self,
+        mut parts: ResponseParts,
+    ) -> Result<ResponseParts, Infallible> {
+        // It was made to be put here, as a rule in an `into_response` that all faults pass.
+        if let Some(frame) = self
+            .newest_frame_mut()
+            .filter(|frame| frame.kind == Kind::ByHand)
+        {
+            frame.kind = Kind::Shared;
+        }
         if !carried::has_error(parts.extensions()) {
             parts.extensions_mut().insert(self);
         }

@@ -13,7 +13,7 @@ use super::carried::{self, Writer};
 use super::mode::Http;
 use super::send::{answered_with, report, send};
 use crate::answer::{Exchange, MAX_TEXT};
-use crate::error::{Error, Phase};
+use crate::error::{Cause, Error, Phase};
 use crate::foreign::http::is_failure;
 use crate::problem::Problem;
 use crate::request;
@@ -40,31 +40,24 @@ impl StdError for ErrorResponse {
 }
 
 /// The failure of a response with that body, which is empty if it wasn't read.
-fn failure_of(head: &mut Parts, body: &str) -> Failure {
-    let reason = head
-        .status
-        .canonical_reason()
-        .unwrap_or("<unknown status code>");
-    // A 4xx echoes what the client sent.
-    let body = if head.status.is_server_error() {
-        body
-    } else {
-        ""
-    };
+fn failure_of(status: StatusCode, body: &str, cause: Option<Error>) -> Failure {
+    let reason = status.canonical_reason().unwrap_or("<unknown status code>");
     let colon = if body.is_empty() { "" } else { ": " };
-    Failure::new(ErrorResponse {
-        // `format!` makes a 500 whose JSON answer is logged 2% dearer.
-        text: [
-            "the service answered ",
-            head.status.as_str(),
-            " ",
-            reason,
-            colon,
-            body,
-        ]
-        .concat(),
-        cause: carried::take(&mut head.extensions).or_else(request::take_cause),
-    })
+    // `format!` makes a 500 whose JSON answer is logged 2% dearer.
+    let parts = [
+        "the service answered ",
+        status.as_str(),
+        " ",
+        reason,
+        colon,
+        body,
+    ];
+    let text = parts.concat();
+    let Some(inner) = cause.clone() else {
+        return Failure::new(ErrorResponse { text, cause });
+    };
+    let answer = Cause::above(Box::new(ErrorResponse { text, cause }));
+    Failure::Ours(Error::unframed(answer, Some(inner)))
 }
 
 /// Whether the body is short, and not compressed.
@@ -126,7 +119,13 @@ pub(super) fn replace(exchange: &Exchange<Http>, head: &mut Parts, body: &[u8]) 
 
 /// Puts a problem in the place of a body with that text, which is empty if it wasn't read.
 pub(super) fn replace_text(exchange: &Exchange<Http>, head: &mut Parts, text: &str) -> Bytes {
-    let failure = exchange.wrap_response(failure_of(head, text), Phase::Call);
+    let failure = match carried::take(&mut head.extensions).or_else(request::take_cause) {
+        Some(cause) if exchange.settings.policy.is_compact => Failure::Ours(cause),
+        // A 4xx's text is for the client alone.
+        cause if head.status.is_client_error() => failure_of(head.status, "", cause),
+        cause => failure_of(head.status, text, cause),
+    };
+    let failure = exchange.wrap_response(failure, Phase::Call);
     send(
         exchange,
         failure,
@@ -141,10 +140,13 @@ pub(super) fn report_as_it_is(
     head: &mut Parts,
     body: &[u8],
 ) -> StatusCode {
-    let text = String::from_utf8_lossy(body);
-    // With no text, the status would only repeat a field of the event.
-    let noted = text.is_empty().then(request::take_cause).flatten();
-    let failure = noted.map_or_else(|| failure_of(head, &text), Failure::Ours);
+    // The check alone is ten times as quick.
+    let text = std::str::from_utf8(body).map_or_else(|_| String::from_utf8_lossy(body), Into::into);
+    let failure = match request::take_cause() {
+        // With no text, the status would only repeat a field of the event.
+        Some(noted) if text.is_empty() => Failure::Ours(noted),
+        noted => failure_of(head.status, &text, noted),
+    };
     let mut failure = exchange.wrap_response(failure, Phase::Call);
     answered_with(&mut failure, head.status);
     report(failure, head, Writer::Service);

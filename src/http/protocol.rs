@@ -87,13 +87,18 @@ fn decide(exchange: &Exchange<Http>, head: &Parts, size: &SizeHint) -> Plan {
     let rewrites = exchange.mode.rewrite_plain_errors
         && writer == Writer::Service
         && own::is_plain(head, size.exact());
+    // A 4xx echoes what the client sent, and a compact event has only the cause if there is one.
+    let has_cause = || carried::has_error(&head.extensions) || request::has_cause();
+    let wants_text =
+        head.status.is_server_error() && !(exchange.settings.policy.is_compact && has_cause());
     if masks || rewrites {
-        let read = own::is_readable(head, size.exact());
+        let is_needed = wants_text || head.status.is_client_error();
+        let read = is_needed && own::is_readable(head, size.exact());
         Plan::Replace { read }
     } else if carried::has_error(&head.extensions) {
         Plan::ReportCarried(writer)
     } else if head.status.is_server_error() || request::has_cause() {
-        let peek = head.status.is_server_error() && own::is_worth_a_look(head, size);
+        let peek = wants_text && own::is_worth_a_look(head, size);
         Plan::ReportOwn { peek }
     } else {
         Plan::Ignore

@@ -11,6 +11,29 @@ use crate::history::Blame;
 
 /// These settings are this layer's own. Of nested layers the innermost logs, so give them to each.
 impl<M, C> WrapErrorLayer<M, C> {
+    /// Whether each event is one short line, whose message has the causes. The default is `false`,
+    /// which gives every field.
+    ///
+    /// ```
+    /// let layer = wrap_error::WrapErrorLayer::new().compact_logs(true);
+    /// ```
+    ///
+    /// ```text
+    /// {"message":"GET /stock failed: No such file or directory (os error 2)",
+    ///  "error.id":"50f7a1b70c11c5fb","error.type":"500","error.fingerprint":"653feb5bbd81090b",
+    ///  "operation":"GET /stock","code.file.path":"src/main.rs","code.line.number":24}
+    /// ```
+    ///
+    /// The file and the line are there only if they are the failure's own, and never a note's or a
+    /// layer's. If more such lines are known, `exception.stacktrace` lists them. `error.skipped`,
+    /// `error.spans` and the request's id are there if they have a value.
+    ///
+    /// If an answer that your service wrote has a cause, its body isn't read. So the callback
+    /// doesn't get that text either.
+    pub fn compact_logs(self, compact: bool) -> Self {
+        self.with(|settings| settings.policy.is_compact = compact)
+    }
+
     /// Logs only `burst` failures of each [fingerprint](Error::fingerprint) in each `period` at
     /// their level. The default is no limit.
     ///

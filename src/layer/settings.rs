@@ -80,8 +80,8 @@ impl Settings {
 
     /// The layer's frame. `unnamed` is its name if the user gave it none.
     pub(crate) fn frame(&self, unnamed: Name, context: Option<Arc<dyn Context>>) -> Frame {
-        let frame = Frame::new(self.name.clone().unwrap_or(unnamed), self.location);
-        frame.of_kind(Kind::Shared).with_context(context)
+        let name = self.name.clone().unwrap_or(unnamed);
+        Frame::of_kind(Kind::Shared, name, self.location).with_context(context)
     }
 
     /// Wraps a failure, which from now on is redacted as this layer does it.

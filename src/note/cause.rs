@@ -34,7 +34,7 @@ fn leave(
     // Only a `#[track_caller]` function's caller is the line of one fault.
     request::set_cause(if is_foreign(caller, own) {
         let earlier = request::take_cause().filter(|earlier| knows_more(earlier, &copy));
-        let frame = Frame::new(name, own).of_kind(Kind::Shared);
+        let frame = Frame::of_kind(Kind::Shared, name, own);
         earlier.unwrap_or_else(|| copy.push(frame, Phase::Call))
     } else {
         copy.push(Frame::new(name, caller), Phase::Call)
@@ -60,6 +60,6 @@ fn knows_more(earlier: &Error, copy: &Error) -> bool {
     let lines = |error: &Error| -> Vec<_> { error.own_frames().map(Frame::location).collect() };
     let note = earlier.frames_outermost_first().next();
     note.is_some_and(|note| note.kind == Kind::Own)
-        && lines(earlier).starts_with(&lines(copy))
+        && lines(earlier).ends_with(&lines(copy))
         && Copied::of_ours(earlier) == Copied::of_ours(copy)
 }

@@ -54,7 +54,7 @@ impl TrackedCall {
 
     /// For an argument that lives on in the result, or that can't be copied: its lines come first.
     pub fn pass_on<T>(&self, value: &T, lend: Lender<T>, is_moved: bool) {
-        if self.is_outermost {
+        if self.is_outermost && request::has_lines() {
             lend(value, &mut |value| self.follow(value, is_moved, false));
         }
     }
@@ -78,7 +78,7 @@ impl TrackedCall {
         });
     }
 
-    fn follow(&self, argument: Borrowed<'_>, is_moved: bool, copies: bool) {
+    fn follow(&self, argument: Borrowed<'_>, is_moved: bool, is_copied: bool) {
         if with_call(|trace| trace.dropped.is_some()) != Some(false) {
             return;
         }
@@ -90,7 +90,7 @@ impl TrackedCall {
             (true, false) => lines.peek(&top, chain),
             (false, _) => Trace::default(),
         });
-        if copies {
+        if is_copied {
             let ours = end.ours();
             let mut copied = Copied::of(chain, ours.as_ref(), Some(top.outline()));
             if let Some(ours) = ours {
@@ -146,7 +146,7 @@ impl TrackedCall {
             let mut trace = self.finish(take_trace(), name, own);
             if trace.frames.is_empty() {
                 let name = name.map_or(Name::BY_HAND, Name::Static);
-                let frame = Frame::new(name, own).of_kind(Kind::Shared);
+                let frame = Frame::of_kind(Kind::Shared, name, own);
                 trace.push(frame, OpenSpans::default());
             }
             return carry(value, trace);

@@ -8,7 +8,7 @@ use tower::BoxError;
 use tracing::Level;
 
 use crate::catch::{Panic, contain};
-use crate::error::{Error, FAILED, Fingerprint, Phase, TextChain};
+use crate::error::{Error, FAILED, Fingerprint, Frame, Phase, TextChain};
 use crate::foreign::Link;
 use crate::text::Filter;
 
@@ -47,6 +47,7 @@ pub(super) struct Event<'a> {
     pub(super) request: &'a RequestFields<'a>,
     pub(super) panic: Option<&'a Panic>,
     pub(super) filter: Filter<'a>,
+    pub(super) is_compact: bool,
     /// If a throttle has worked it out already.
     pub(super) fingerprint: Option<Fingerprint>,
     pub(super) skipped: u64,
@@ -55,19 +56,17 @@ pub(super) struct Event<'a> {
 impl Event<'_> {
     /// Whether anybody was listening.
     pub(super) fn emit(&self, level: Level) -> bool {
-        let Self {
-            error,
-            request,
-            filter,
-            ..
-        } = *self;
+        let (error, request, filter) = (self.error, self.request, self.filter);
         // The fields are worked out inside `tracing`'s macro, so only if somebody is listening.
         let cell = OnceCell::new();
-        let texts = || cell.get_or_init(|| EventTexts::of(error, filter));
+        let texts = || cell.get_or_init(|| EventTexts::of(error, filter, self.is_compact));
         let place = LazyCell::new(|| self.place());
         let line = |text| filter.line(text);
         let fingerprint = || self.fingerprint.unwrap_or_else(|| error.fingerprint());
         let skipped = i64::try_from(self.skipped).unwrap_or(i64::MAX);
+        // A field with no value is left out, and these are what a compact event does without.
+        let is_full = !self.is_compact;
+        let full = is_full.then_some(request);
         // A call site's level is a constant, so each level needs its own. Numbers are `i64`, since
         // OpenTelemetry exports a `u64` as a string.
         macro_rules! at {
@@ -76,28 +75,28 @@ impl Event<'_> {
                     target: "wrap_error",
                     Level::$level,
                     {
-                        "error" = texts().as_error(error),
+                        "error" = is_full.then(|| texts().as_error(error)),
                         "error.id" = %error.id(),
                         "error.type" = request.error_type(error, self.panic.is_some()),
                         "error.fingerprint" = fingerprint().hex().as_str(),
                         "error.skipped" = (skipped > 0).then_some(skipped),
                         "error.spans" = error.innermost_cause().spans.as_deref().map(line).as_deref(),
                         "operation" = &*texts().operation,
-                        "phase" = %error.phase().name(),
-                        "exception.message" = texts().message.as_str(),
-                        "exception.stacktrace" = frames(error, filter).as_str(),
-                        "code.file.path" = &*filter.own_line(place.0),
-                        "code.line.number" = i64::from(place.1),
-                        "http.request.method" = request.http_method.map(line).as_deref(),
-                        "url.path" = request.path.map(line).as_deref(),
-                        "http.route" = request.route.map(|route| filter.own_line(route)).as_deref(),
-                        "http.response.status_code" = request.http_status.map(i64::from),
-                        "rpc.method" = request.rpc_method.map(line).as_deref(),
-                        "rpc.status_code" = request.rpc_code,
+                        "phase" = is_full.then(|| tracing::field::display(error.phase().name())),
+                        "exception.message" = is_full.then(|| texts().message.as_str()),
+                        "exception.stacktrace" = self.stacktrace().as_deref(),
+                        "code.file.path" = place.map(|(file, _)| filter.own_line(file)).as_deref(),
+                        "code.line.number" = place.map(|(_, line)| i64::from(line)),
+                        "http.request.method" = full.and_then(|full| full.http_method).map(line).as_deref(),
+                        "url.path" = full.and_then(|full| full.path).map(line).as_deref(),
+                        "http.route" = full.and_then(|full| full.route).map(|route| filter.own_line(route)).as_deref(),
+                        "http.response.status_code" = full.and_then(|full| full.http_status).map(i64::from),
+                        "rpc.method" = full.and_then(|full| full.rpc_method).map(line).as_deref(),
+                        "rpc.status_code" = full.and_then(|full| full.rpc_code),
                         "http.request.header.x-request-id" = request.request_id.map(line).as_deref(),
                     },
                     "{}",
-                    texts().headline(),
+                    if is_full { texts().headline() } else { &texts().message },
                 )
             };
         }
@@ -112,12 +111,27 @@ impl Event<'_> {
     }
 
     /// The file and the line where the failure started.
-    fn place(&self) -> (&str, u32) {
+    fn place(&self) -> Option<(&str, u32)> {
         if let Some(panic) = self.panic.and_then(Panic::location) {
-            return (panic.file(), panic.line());
+            return Some((panic.file(), panic.line()));
         }
-        let place = self.error.place().location();
-        (place.file(), place.line())
+        let frame = if self.is_compact {
+            self.error.own_frames().last()?
+        } else {
+            self.error.place()
+        };
+        Some((frame.location().file(), frame.location().line()))
+    }
+
+    /// The frames, innermost first. A compact event has only the failure's own, if they are several.
+    fn stacktrace(&self) -> Option<String> {
+        if !self.is_compact {
+            return Some(list(self.error.frames(), self.filter));
+        }
+        let mut own: Vec<_> = self.error.own_frames().collect();
+        own.reverse();
+        own.dedup_by_key(|frame| (frame.location().file(), frame.location().line()));
+        (own.len() > 1).then(|| list(own.into_iter(), self.filter))
     }
 }
 
@@ -134,9 +148,13 @@ struct EventTexts<'a> {
 }
 
 impl<'a> EventTexts<'a> {
-    fn of(error: &'a Error, filter: Filter<'_>) -> Self {
+    fn of(error: &'a Error, filter: Filter<'_>, is_compact: bool) -> Self {
         let operation = filter.line(error.operation());
-        let causes = error.texts(filter);
+        let causes = if is_compact {
+            error.short_texts(filter)
+        } else {
+            error.texts(filter)
+        };
         let mut message = String::with_capacity(256);
         message.push_str(&operation);
         message.push_str(FAILED);
@@ -145,7 +163,7 @@ impl<'a> EventTexts<'a> {
             message.push_str(text);
         }
         let is_fit = causes.is_faithful && matches!(operation, Cow::Borrowed(_));
-        let stand_in = (!is_fit).then(|| {
+        let stand_in = (!is_fit && !is_compact).then(|| {
             let mut texts = causes.list;
             texts.insert(0, [&operation, FAILED].concat());
             TextChain::boxed(texts, None)
@@ -166,10 +184,9 @@ impl<'a> EventTexts<'a> {
     }
 }
 
-/// Innermost first.
-fn frames(error: &Error, filter: Filter<'_>) -> String {
+fn list<'a>(frames: impl Iterator<Item = &'a Frame>, filter: Filter<'_>) -> String {
     let mut text = String::with_capacity(256);
-    for frame in error.frames() {
+    for frame in frames {
         if !text.is_empty() {
             text.push_str("; ");
         }

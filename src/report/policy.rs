@@ -9,7 +9,7 @@ use tracing::Level;
 use super::counters::count_failure;
 use super::event::{Event, RequestFields};
 use super::throttle::{Key, Throttle};
-use crate::catch::{Panic, catch, contain};
+use crate::catch::{catch, contain};
 use crate::error::{Error, Phase};
 use crate::history::{Blame, LayerId, Task};
 use crate::text::{Filter, Redact};
@@ -26,6 +26,7 @@ pub(crate) struct Policy {
     pub(crate) choose_level: Option<Hook<Option<Level>>>,
     pub(crate) choose_blame: Option<Hook<Option<Blame>>>,
     pub(crate) redact: Option<Redact>,
+    pub(crate) is_compact: bool,
     throttle: Option<Arc<LogThrottle>>,
 }
 
@@ -44,6 +45,7 @@ impl Policy {
             choose_level: None,
             choose_blame: None,
             redact: None,
+            is_compact: false,
             throttle: None,
         }
     }
@@ -100,12 +102,13 @@ impl Policy {
     }
 
     fn log(&self, error: &Error, request: &RequestFields<'_>, level: Level) {
-        let panic = error.find::<Panic>();
+        let panic = error.panic();
         let mut event = Event {
             error,
             request,
             panic,
             filter: Filter::Log(self.redact.as_ref()),
+            is_compact: self.is_compact,
             fingerprint: None,
             skipped: 0,
         };

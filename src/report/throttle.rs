@@ -6,6 +6,8 @@ use std::mem;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use fnv::FnvBuildHasher;
+
 use crate::error::{Error, Fingerprint};
 
 const MAX_FAULTS: usize = 1024;
@@ -71,8 +73,11 @@ pub(super) struct Throttle<K = Key> {
     table: Mutex<Table<K>>,
 }
 
+/// The keys are hashes already, and there are few.
+type Faults<K> = HashMap<K, Tally, FnvBuildHasher>;
+
 struct Table<K> {
-    faults: HashMap<K, Tally>,
+    faults: Faults<K>,
     /// How many failures there have been, which orders them better than a clock.
     failures: u64,
 }
@@ -91,7 +96,7 @@ impl<K: Copy + Eq + Hash> Throttle<K> {
             period,
             max_faults: MAX_FAULTS,
             table: Mutex::new(Table {
-                faults: HashMap::new(),
+                faults: Faults::default(),
                 failures: 0,
             }),
         }
@@ -145,7 +150,7 @@ impl<K: Copy + Eq + Hash> Throttle<K> {
 }
 
 /// Many go at once, so that a flood of new faults doesn't search the table for each.
-fn forget_the_older_half_of_the_settled<K>(faults: &mut HashMap<K, Tally>) {
+fn forget_the_older_half_of_the_settled<K>(faults: &mut Faults<K>) {
     let settled = faults.values().filter(|tally| tally.skipped == 0);
     let mut ages: Vec<u64> = settled.map(|tally| tally.latest).collect();
     if let Some(last) = ages.len().checked_sub(1) {

@@ -39,7 +39,7 @@ impl<'a> Likeness<'a> {
         self.outline.get_or_init(|| {
             // A status in a stream's trailers has only its code and its message, as its text has.
             if self.error.link().and_then(tonic::kind).is_some() {
-                return Outline::EMPTY;
+                return Outline::default();
             }
             briefly(|| Outline::of(&self.error)).0
         })

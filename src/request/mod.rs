@@ -20,8 +20,8 @@ pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use likeness::Likeness;
 pub use lines::Lines;
 pub(crate) use notes::{
-    end_call, has_cause, is_repeat, set_cause, start_call, take_cause, with_call, with_lines,
-    with_own_lines,
+    end_call, has_cause, has_lines, is_repeat, set_cause, start_call, take_cause, with_call,
+    with_lines, with_own_lines,
 };
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{

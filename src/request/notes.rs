@@ -18,8 +18,15 @@ pub(crate) fn set_cause(cause: Error) {
 }
 
 pub(crate) fn has_cause() -> bool {
-    let has_cause = |contents: &Contents| contents.cause.is_some();
-    with_current(|current| current.notes.0.as_deref().is_some_and(has_cause)) == Some(true)
+    has(|contents| contents.cause.is_some())
+}
+
+pub(crate) fn has_lines() -> bool {
+    has(|contents| !contents.lines.is_empty())
+}
+
+fn has(is_there: impl FnOnce(&Contents) -> bool) -> bool {
+    with_current(|current| current.notes.0.as_deref().is_some_and(is_there)) == Some(true)
 }
 
 pub(crate) fn take_cause() -> Option<Error> {
@@ -28,12 +35,12 @@ pub(crate) fn take_cause() -> Option<Error> {
 
 /// Starts a tracked call, unless one is under way. It then gives that one's caller.
 pub(crate) fn start_call(caller: Caller) -> Option<Caller> {
-    with_contents(|contents| match &contents.call {
-        Some((outer, _)) => Some(*outer),
-        None => {
-            contents.call = Some((caller, Trace::default()));
-            None
+    with_contents(|contents| {
+        if let Some((outer, _)) = &contents.call {
+            return Some(*outer);
         }
+        contents.call = Some((caller, Trace::default()));
+        None
     })?
 }
 

@@ -25,14 +25,16 @@ pub(crate) enum Filter<'a> {
 impl Filter<'_> {
     /// The text as one line. It is borrowed only if nothing had to change, and no hook saw it.
     pub(crate) fn line(self, text: &str) -> Cow<'_, str> {
+        let is_torn = matches!(self, Self::Log(_)) && text.len() > MAX_READ;
+        let text = match self {
+            Self::Caller => Cow::Borrowed(text),
+            Self::Log(redact) => redacted(cut(text, MAX_READ), is_torn, redact),
+        };
+        let marks = Marks::of(&text);
         match self {
-            Self::Caller | Self::Log(None) if is_plain(text) => Cow::Borrowed(text),
-            Self::Caller => one_line(Cow::Borrowed(text), false),
-            Self::Log(redact) => {
-                let is_torn = text.len() > MAX_READ;
-                let text = redacted(cut(text, MAX_READ), is_torn, redact);
-                one_line(scrub(text), is_torn)
-            }
+            _ if marks.is_empty() && !is_torn && text.len() <= MAX_SHOWN => text,
+            Self::Caller => one_line(text, marks, false),
+            Self::Log(_) => one_line(scrub(text, marks), marks, is_torn),
         }
     }
 
@@ -47,10 +49,6 @@ impl Filter<'_> {
     }
 }
 
-fn is_plain(text: &str) -> bool {
-    text.len() <= MAX_SHOWN && Marks::of(text).is_empty()
-}
-
 fn redacted<'a>(text: &'a str, is_torn: bool, redact: Option<&Redact>) -> Cow<'a, str> {
     redact.map_or(Cow::Borrowed(text), |redact| {
         let mut redacted = redact(text);
@@ -61,10 +59,9 @@ fn redacted<'a>(text: &'a str, is_torn: bool, redact: Option<&Redact>) -> Cow<'a
     })
 }
 
-fn one_line(text: Cow<'_, str>, is_torn: bool) -> Cow<'_, str> {
+fn one_line(text: Cow<'_, str>, marks: Marks, is_torn: bool) -> Cow<'_, str> {
     let is_cut = is_torn || text.len() > MAX_SHOWN;
-    let breaks =
-        || Marks::of(&text).has(Marks::CONTROL_OR_NOT_ASCII) && text.contains(breaks_lines);
+    let breaks = || marks.has(Marks::CONTROL_OR_NOT_ASCII) && text.contains(breaks_lines);
     if !is_cut && !breaks() {
         return text;
     }

@@ -38,7 +38,7 @@ impl Printed {
     /// At most `max` bytes.
     pub(crate) fn start_of(value: impl fmt::Display, max: usize) -> Self {
         let mut read = Self {
-            text: String::with_capacity(max.min(96)),
+            text: String::with_capacity(max.min(256)),
             whole: true,
             max,
         };
@@ -70,4 +70,26 @@ pub(crate) fn is_longer(value: fmt::Arguments<'_>, length: usize) -> bool {
         }
     }
     Room(length).write_fmt(value).is_err()
+}
+
+/// Undoes what `Debug` does to the `str` that the text starts with, and gives the rest too.
+pub(crate) fn unquote(quoted: &str) -> Option<(String, &str)> {
+    let (mut text, mut rest) = (String::new(), quoted.strip_prefix('"')?.chars());
+    loop {
+        text.push(match rest.next()? {
+            '"' => return Some((text, rest.as_str())),
+            '\\' => match rest.next()? {
+                'n' => '\n',
+                'r' => '\r',
+                't' => '\t',
+                '0' => '\0',
+                'u' => {
+                    let digits: String = rest.by_ref().skip(1).take_while(|&c| c != '}').collect();
+                    char::from_u32(u32::from_str_radix(&digits, 16).ok()?)?
+                }
+                c => c,
+            },
+            c => c,
+        });
+    }
 }

@@ -16,7 +16,7 @@ impl Error {
     #[cold]
     #[track_caller]
     pub fn new(cause: impl Into<BoxError> + 'static) -> Self {
-        let frame = Frame::new(Name::BY_HAND, Location::caller()).of_kind(Kind::ByHand);
+        let frame = Frame::of_kind(Kind::ByHand, Name::BY_HAND, Location::caller());
         wrap(Failure::new(cause), frame, Phase::Call)
     }
 
@@ -30,7 +30,7 @@ impl Error {
     #[cold]
     #[track_caller]
     pub(crate) fn converted(failure: Failure) -> Self {
-        let frame = Frame::new(Name::BY_HAND, Location::caller()).of_kind(Kind::Conversion);
+        let frame = Frame::of_kind(Kind::Conversion, Name::BY_HAND, Location::caller());
         wrap(failure, frame, Phase::Call)
     }
 }

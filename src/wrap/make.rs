@@ -31,8 +31,11 @@ pub(crate) fn wrap_in(failure: Failure, spans: OpenSpans) -> Error {
     if wants_backtrace && inner.is_none() && cause.backtrace().is_none() {
         cause.backtrace = capture_backtrace();
     }
-    let top = Likeness::of(Borrowed::Link(cause.error.top()));
-    let trace = request::with_lines(|lines| lines.take(&top, cause.chain()));
+    let mut trace = Trace::default();
+    if request::has_lines() {
+        let top = Likeness::of(Borrowed::Link(cause.error.top()));
+        trace = request::with_lines(|lines| lines.take(&top, cause.chain()));
+    }
     assemble(cause, inner, trace, spans)
 }
 

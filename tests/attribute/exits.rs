@@ -17,8 +17,8 @@ fn each_returned_err_has_its_own_line_and_so_its_own_fingerprint() {
     const START: u32 = line!();
     #[wrap_error(notify)]
     fn load(way: u8) -> Result<u8, BoxError> {
-        let recovered = (|| Err::<u8, _>(DbError))().or(Ok::<_, DbError>(way))?;
-        if recovered == 0 {
+        let recovered = || Err::<u8, _>(DbError);
+        if recovered().unwrap_or(way) == 0 {
             return Err(Box::new(DbError));
         }
         match way {

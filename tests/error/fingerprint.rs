@@ -154,3 +154,55 @@ fn nothing_that_a_client_may_choose_counts() {
     ];
     assert_eq!(chosen, [chosen[0]; 13]);
 }
+
+#[test]
+fn only_the_field_that_is_a_known_types_code_counts() {
+    #[derive(Debug)]
+    #[allow(dead_code)]
+    struct MySqlDatabaseError {
+        code: Option<&'static str>,
+        inner: Other,
+        number: u16,
+    }
+    #[derive(Debug)]
+    #[allow(dead_code)]
+    struct Other {
+        number: u16,
+    }
+    let of = |code, other, number| {
+        let (code, inner) = (Some(code), Other { number: other });
+        holding((
+            MySqlDatabaseError {
+                code,
+                inner,
+                number,
+            },
+            Other { number: other },
+        ))
+    };
+    assert_eq!(of("23000", 1, 1062), of("HY000", 2, 1062));
+    assert_ne!(of("23000", 1, 1062), of("23000", 1, 1452));
+}
+
+#[test]
+fn a_source_counts_whether_or_not_the_debug_above_it_shows_it() {
+    #[derive(thiserror::Error)]
+    #[error("failed")]
+    struct Discreet(#[source] Shop);
+
+    impl std::fmt::Debug for Discreet {
+        fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            f.debug_tuple("Discreet").field(&Code::Busy).finish()
+        }
+    }
+    assert_ne!(of(Discreet(Shop::Gone)), of(Discreet(Shop::Forbidden)));
+    let shown = |error: Shop| of(anyhow!(error).context("loading"));
+    assert_ne!(shown(Shop::Gone), shown(Shop::Forbidden));
+}
+
+#[test]
+fn only_the_second_half_has_the_line() {
+    let before = Error::new(Shop::Gone).fingerprint().to_string();
+    let after = Error::new(Shop::Gone).fingerprint().to_string();
+    assert!(before[..8] == after[..8] && before[8..] != after[8..]);
+}

@@ -15,6 +15,7 @@ mod masking;
 mod nesting;
 mod own_text;
 mod plain;
+mod recipes;
 mod reporter;
 mod request;
 mod uploads;

@@ -203,7 +203,11 @@ async fn a_tracked_status_takes_its_cause_and_its_line_out_of_another_thread() {
 
 #[tokio::test]
 async fn a_tracked_status_with_no_line_keeps_its_cause_and_is_a_fault_of_its_method() {
-    let by_std = || Err(Dropped(AppError::Invalid("name".into()))).map_err(Status::from);
+    let by_std = || {
+        load()
+            .map_err(|_| Dropped(AppError::Invalid("name".into())))
+            .map_err(Status::from)
+    };
     let errors = every_kind(by_std).await;
     assert!(causes(&errors[0]).ends_with("invalid: name"));
     assert_ne!(errors[0].fingerprint(), errors[1].fingerprint());

@@ -9,6 +9,7 @@
 
 mod bounds;
 mod causes;
+mod compact;
 mod conversions;
 mod grpc;
 mod kept;

@@ -100,6 +100,7 @@ both! {
             Self("placed", Location::caller().line())
         }
 
+        #[allow(clippy::boxed_local)]
         pub fn r#loop(mut self: Box<Self>, text: &'a mut str) -> Self {
             text.make_ascii_uppercase();
             self.0 = text;

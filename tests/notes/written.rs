@@ -66,7 +66,8 @@ impl From<StoreError> for ApiError {
         if error.is_missing {
             return Self::not_found();
         }
-        None.unwrap_or_else(|| Self::saying(Self::internal(), "sorry"))
+        let in_a_closure = || Self::internal().saying("sorry");
+        in_a_closure()
     }
 }
 
@@ -144,7 +145,7 @@ fn a_subscriber_that_walks_the_sources_finds_the_dropped_cause() {
 #[rustfmt::skip]
 async fn an_error_or_a_generic_text_among_the_arguments_is_the_cause() {
     let start = line!();
-    let cases: [(fn() -> ApiError, &str); 9] = [
+    let cases: [(fn() -> _, _); 9] = [
         (|| ApiError::internal(), "sorry"),
         (|| ApiError::new(StatusCode::GONE, "gone"), "gone"),
         (|| ApiError::io(io::Error::other("full")), "sorry: full"),

@@ -60,7 +60,7 @@ fn convert(place: u32, error: Made) -> Result<(), Made> {
     match place {
         0 => Err(Box::new(error))?,
         1 => Err(Box::new(error))?,
-        _ => Err(Box::new(error)).map_err(Made::from),
+        _ => std::hint::black_box(Err(Box::new(error))).map_err(Made::from),
     }
 }
 

@@ -47,6 +47,18 @@ pub enum AppError {
     Number(#[from] std::num::ParseIntError),
 }
 
+/// Knows the line of each call.
+#[cfg_attr(feature = "wrapped", errors::track_from(crate = errors))]
+impl AppError {
+    /// Makes the error of a text.
+    pub fn of(text: &str, _: impl std::fmt::Display) -> Self {
+        if let Err(error) = text.parse::<u8>() {
+            return error.into();
+        }
+        "".parse::<u8>().unwrap_err().into()
+    }
+}
+
 /// Tells the layer of an error.
 pub fn note(error: &AppError) {
     errors::note_cause!(error);

@@ -2,6 +2,9 @@
 //!
 //! Each case runs twice, with different numbers of calls, and the difference leaves out the setup.
 //! The profiles stay in `target/tmp`, for `callgrind_annotate`.
+//!
+//! It fails if a deployed case's share of the hand-written stack is more than a tenth above the one
+//! in `shares.txt`. With `--record`, it writes that file.
 
 use std::process::Command;
 use std::{env, fs};
@@ -9,6 +12,7 @@ use std::{env, fs};
 const CHILD: &str = "COST_CASE";
 const FEW: u64 = 200;
 const MANY: u64 = 2200;
+const SHARES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/shares.txt");
 
 fn main() {
     if let Ok(task) = env::var(CHILD) {
@@ -20,15 +24,44 @@ fn main() {
         .skip(1)
         .find(|arg| !arg.starts_with('-'))
         .unwrap_or_default();
+    let (mut peer, mut shares) = (f64::NAN, Vec::new());
     for (index, case) in cost::cases()
         .enumerate()
         .filter(|(_, case)| case.group.contains(&filter))
     {
         let [few, many] = [FEW, MANY].map(|calls| count(index, calls, case.wants_backtraces()));
         let [instructions, atomics] = [0, 1].map(|n| (many[n] - few[n]) / (MANY - FEW) as f64);
-        println!(
-            "{:<32}{:<36}{instructions:>7.0} instructions{atomics:>4.0} atomic writes",
+        print!(
+            "{index:>2} {:<32}{:<28}{instructions:>7.0} instructions{atomics:>4.0} atomic writes",
             case.group, case.name,
+        );
+        if case.name == cost::deployed::PEER {
+            peer = instructions;
+        } else if case.group.starts_with("deployed") {
+            print!("{:>7.3} of the stack", instructions / peer);
+            shares.push((
+                format!("{}: {}", case.group, case.name),
+                instructions / peer,
+            ));
+        }
+        println!();
+    }
+    if env::args().any(|arg| arg == "--record") {
+        let line = |(case, share): &(String, f64)| format!("{share:.3} {case}\n");
+        fs::write(SHARES, shares.iter().map(line).collect::<String>()).unwrap();
+    }
+    check(&shares);
+}
+
+fn check(shares: &[(String, f64)]) {
+    let recorded = fs::read_to_string(SHARES).unwrap();
+    for (case, share) in shares {
+        let mut lines = recorded.lines().filter_map(|line| line.split_once(' '));
+        let line = lines.find(|(_, name)| name == case);
+        let (limit, _) = line.unwrap_or_else(|| panic!("`{case}` has no recorded share"));
+        assert!(
+            *share <= 1.1 * limit.parse::<f64>().unwrap(),
+            "`{case}` has risen from {limit} to {share:.3} of the hand-written stack"
         );
     }
 }

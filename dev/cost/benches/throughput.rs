@@ -32,6 +32,7 @@ fn main() {
     let (server, clients) = (runtime(), runtime());
     let routers = [
         with_our_errors().layer(layer()),
+        with_our_errors().layer(layer().compact_logs(true)),
         hand_written(),
         with_our_errors(),
     ];
@@ -41,17 +42,19 @@ fn main() {
     for (path, status) in [("/ok", 200), ("/error", 500), ("/missing", 404)] {
         let round = |_| addresses.map(|address| clients.block_on(rate(address, path, status)));
         let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
-        let median = |of: fn(&[f64; 3]) -> f64| {
+        let median = |of: &dyn Fn(&[f64; 4]) -> f64| {
             let mut all: Vec<_> = rounds.iter().map(of).collect();
             all.sort_by(f64::total_cmp);
             all[ROUNDS / 2]
         };
-        println!(
-            "{status}: {:>7.0} requests a second, {:.2} of the hand-written stack, {:.2} of no layer",
-            median(|[ours, ..]| *ours),
-            median(|[ours, stack, _]| ours / stack),
-            median(|[ours, _, bare]| ours / bare),
-        );
+        for (ours, event) in ["default", "compact"].into_iter().enumerate() {
+            println!(
+                "{status}, {event}: {:>7.0} requests a second, {:.2} of the hand-written stack, {:.2} of no layer",
+                median(&|rates| rates[ours]),
+                median(&|rates| rates[ours] / rates[2]),
+                median(&|rates| rates[ours] / rates[3]),
+            );
+        }
     }
 }
 

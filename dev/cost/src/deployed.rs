@@ -15,42 +15,58 @@ use tower_http::trace::{DefaultMakeSpan, TraceLayer};
 use tracing::{Level, Subscriber};
 use wrap_error::http::Http;
 use wrap_error::prelude::*;
-use wrap_error::{Result, WrapErrorLayer, note_cause, track_from};
+use wrap_error::{Result, WrapErrorLayer, note_cause, track_from, wrap_error};
 
 use crate::http::{document, getting, new_id};
 use crate::{Call, Case, Refused, answer};
 
-const PEER: &str = "hand-written";
-const RECIPE: &str = "wrap-error, own error type";
+/// The name of the case that the others of its group are a share of.
+pub const PEER: &str = "hand-written";
 
-pub(crate) const CASES: &[Case] = &[
-    Case::new("deployed, success", PEER, || peer("/ok")),
-    Case::new("deployed, success", "wrap-error", || ours(layer(), "/ok")),
-    Case::new("deployed, success", RECIPE, || recipe("/ok")),
-    Case::new("deployed, 500", PEER, || peer("/error")),
-    Case::new("deployed, 500", "wrap-error", || ours(layer(), "/error")),
-    Case::new("deployed, 500", RECIPE, || recipe("/error")),
-    Case::new(
-        "deployed, 500",
-        "wrap-error, own error type and page",
-        || recipe("/page"),
-    ),
-    Case::new(
-        "deployed, 500",
-        "wrap-error, skipped by the throttle",
-        || ours(layer().throttle_logs(1, Duration::MAX), "/error"),
-    ),
-    Case::new("deployed, 404", PEER, || peer("/missing")),
-    Case::new("deployed, 404", "wrap-error", || ours(layer(), "/missing")),
-    Case::new("deployed, 500, backtraces on", PEER, || peer("/error")),
-    Case::new("deployed, 500, backtraces on", "wrap-error", || {
-        ours(layer(), "/error")
-    }),
-    Case::new("deployed, 404, backtraces on", PEER, || peer("/missing")),
-    Case::new("deployed, 404, backtraces on", "wrap-error", || {
-        ours(layer(), "/missing")
-    }),
+/// A case of ours, with the default event and with the compact one.
+macro_rules! both {
+    ($group:literal, $name:literal, $routes:expr, $layer:expr, $path:literal) => {
+        [
+            Case::new($group, $name, || ours($routes, $layer, $path)),
+            Case::new($group, concat!($name, ", compact"), || {
+                ours($routes, $layer.compact_logs(true), $path)
+            }),
+        ]
+    };
+}
+
+#[rustfmt::skip]
+pub(crate) const CASES: &[&[Case]] = &[
+    &[Case::new("deployed, success", PEER, || peer("/ok"))],
+    &both!("deployed, success", "wrap-error", with_our_errors(), layer(), "/ok"),
+    &both!("deployed, success", "attribute", with_our_errors(), layer(), "/found"),
+    &both!("deployed, success", "own type", with_own_errors(), layer(), "/ok"),
+    &[Case::new("deployed, 500", PEER, || peer("/error"))],
+    &both!("deployed, 500", "wrap-error", with_our_errors(), layer(), "/error"),
+    &both!("deployed, 500", "own type, JSON", with_own_errors(), layer(), "/error"),
+    &both!("deployed, 500", "own type, page", with_own_errors(), layer(), "/page"),
+    &both!("deployed, 500", "throttled", with_our_errors(), throttling(), "/error"),
+    &[Case::new("deployed, 500 with a source", PEER, || peer("/source"))],
+    &both!("deployed, 500 with a source", "attribute", with_our_errors(), layer(), "/order"),
+    &both!("deployed, 500 with a source", "own type, JSON", with_own_errors(), layer(), "/source"),
+    &both!("deployed, 500 with a source", "throttled", with_our_errors(), throttling(), "/order"),
+    &[Case::new("deployed, 404", PEER, || peer("/missing"))],
+    &both!("deployed, 404", "wrap-error", with_our_errors(), layer(), "/missing"),
+    &both!("deployed, 404", "attribute", with_our_errors(), layer(), "/unknown"),
+    &[Case::new("deployed, 500, backtraces on", PEER, || peer("/error"))],
+    &both!("deployed, 500, backtraces on", "wrap-error", with_our_errors(), layer(), "/error"),
+    &[Case::new("deployed, 404, backtraces on", PEER, || peer("/missing"))],
+    &both!("deployed, 404, backtraces on", "wrap-error", with_our_errors(), layer(), "/missing"),
 ];
+
+/// An error with one source.
+#[derive(Debug, thiserror::Error)]
+#[error("loading the order")]
+struct Loading(#[source] Refused);
+
+fn load() -> Result<u64, Loading> {
+    answer(false).map_err(Loading)
+}
 
 fn look_up() -> Option<&'static str> {
     black_box(None)
@@ -62,14 +78,18 @@ fn peer(path: &'static str) -> Call {
 
 /// Handlers that log one line with their causes, and answer with a problem document.
 pub fn hand_written() -> Router {
-    async fn error() -> Result<String, Response> {
-        let loaded = answer(false).map_err(anyhow::Error::new);
-        loaded.map(|n| n.to_string()).map_err(|e| {
-            let id = new_id();
-            tracing::error!(error.id = id, error = format!("{e:#}"), "request failed");
-            document(StatusCode::INTERNAL_SERVER_ERROR, &id)
-        })
+    fn respond(result: anyhow::Result<u64>) -> Response {
+        match result {
+            Ok(n) => n.to_string().into_response(),
+            Err(e) => {
+                let id = new_id();
+                tracing::error!(error.id = id, error = format!("{e:#}"), "request failed");
+                document(StatusCode::INTERNAL_SERVER_ERROR, &id)
+            }
+        }
     }
+    let error = async || respond(answer(false).map_err(anyhow::Error::new));
+    let source = async || respond(load().map_err(anyhow::Error::new));
     async fn missing() -> Result<&'static str, Response> {
         look_up().ok_or_else(|| {
             let id = new_id();
@@ -88,6 +108,7 @@ pub fn hand_written() -> Router {
         }))
         .map_err(BoxError::from);
     routes(get(error))
+        .route("/source", get(source))
         .route("/missing", get(missing))
         .layer(stack)
 }
@@ -96,8 +117,12 @@ pub fn layer() -> WrapErrorLayer<Http> {
     WrapErrorLayer::with_callback(|e| _ = black_box(e)).http()
 }
 
-fn ours(layer: WrapErrorLayer<Http>, path: &'static str) -> Call {
-    logging(getting(with_our_errors().layer(layer), path))
+fn throttling() -> WrapErrorLayer<Http> {
+    layer().throttle_logs(1, Duration::MAX)
+}
+
+fn ours(routes: Router, layer: WrapErrorLayer<Http>, path: &'static str) -> Call {
+    logging(getting(routes.layer(layer), path))
 }
 
 /// Handlers that fail with `wrap_error::Error`. They have no layer yet.
@@ -108,17 +133,35 @@ pub fn with_our_errors() -> Router {
     async fn missing() -> Result<&'static str> {
         look_up().or_problem(StatusCode::NOT_FOUND)
     }
-    routes(get(error)).route("/missing", get(missing))
+    #[wrap_error]
+    async fn found() -> Result<&'static str> {
+        Ok(answer(true).map(|_| "ok")?)
+    }
+    #[wrap_error]
+    async fn order() -> Result<String> {
+        Ok(load()?.to_string())
+    }
+    #[wrap_error]
+    async fn no_order() -> Result<&'static str> {
+        Ok(look_up().ok_or(StatusCode::NOT_FOUND)?)
+    }
+    routes(get(error))
+        .route("/missing", get(missing))
+        .route("/found", get(found))
+        .route("/order", get(order))
+        .route("/unknown", get(no_order))
 }
 
-/// An existing service's enum. It answers with the hand-written peer's JSON, whose text the layer
-/// reads and logs, or with a page, which it doesn't.
-fn recipe(path: &'static str) -> Call {
+/// An existing service's enum. It answers with the hand-written peer's JSON, whose text the
+/// default event has, or with a page, which is never read.
+fn with_own_errors() -> Router {
     #[track_from]
     #[derive(Debug, thiserror::Error)]
     enum AppError {
         #[error(transparent)]
         Refused(#[from] Refused),
+        #[error(transparent)]
+        Loading(#[from] Loading),
     }
     impl IntoResponse for AppError {
         fn into_response(self) -> Response {
@@ -135,10 +178,10 @@ fn recipe(path: &'static str) -> Call {
             (StatusCode::INTERNAL_SERVER_ERROR, Html("<h1>Sorry</h1>")).into_response()
         })
     }
-    logging(getting(
-        routes(get(error)).route("/page", get(page)).layer(layer()),
-        path,
-    ))
+    let source = async || Ok::<_, AppError>(load()?.to_string());
+    routes(get(error))
+        .route("/source", get(source))
+        .route("/page", get(page))
 }
 
 fn routes(error: MethodRouter) -> Router {

@@ -48,15 +48,8 @@ impl Case {
 }
 
 pub fn cases() -> impl Iterator<Item = &'static Case> {
-    [
-        deployed::CASES,
-        layer::CASES,
-        attribute::CASES,
-        tracked::CASES,
-        grpc::CASES,
-    ]
-    .into_iter()
-    .flatten()
+    let parts = [layer::CASES, attribute::CASES, tracked::CASES, grpc::CASES];
+    deployed::CASES.iter().copied().chain(parts).flatten()
 }
 
 /// Sets std's backtrace switch, which a process reads only once.

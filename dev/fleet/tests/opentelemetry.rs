@@ -52,15 +52,15 @@ impl Exported {
     }
 
     fn check(&self, request: impl AsyncFn(WrapErrorLayer)) {
-        for redacts in [false, true] {
-            self.check_once(&request, redacts);
+        for (redacts, compact) in [(false, false), (true, false), (false, true), (true, true)] {
+            self.check_once(&request, redacts, compact);
         }
     }
 
     /// Makes a request that fails, and checks that its span and one log record both tell of it.
-    fn check_once(&self, request: impl AsyncFn(WrapErrorLayer), redacts: bool) {
+    fn check_once(&self, request: impl AsyncFn(WrapErrorLayer), redacts: bool, compact: bool) {
         let recorder = Recorder::new();
-        let mut layer = WrapErrorLayer::with_callback(recorder.callback());
+        let mut layer = WrapErrorLayer::with_callback(recorder.callback()).compact_logs(compact);
         if redacts {
             layer = layer.redact(|text| text.replace(MARKER, "***"));
         }
@@ -87,18 +87,28 @@ impl Exported {
             named.map(|pair| pair.value.to_string()).collect()
         };
         assert_eq!(values("error.id"), [id.as_str()]);
+        let texts = if compact {
+            vec![event.name.to_string()]
+        } else {
+            values("exception.message")
+        };
         assert!(
-            matches!(&values("exception.message")[..], [text] if text.contains(if redacts { "***" } else { MARKER }))
+            matches!(&texts[..], [text] if text.contains(if redacts { "***" } else { MARKER }))
         );
         let place = recorder.single().frames().next().unwrap().location();
-        assert_eq!(values("code.file.path"), [place.file()]);
+        // A compact event has no place if the only frame is the layer's.
+        let places = usize::from(!compact || recorder.single().frames().len() > 1);
+        assert_eq!(values("code.file.path"), vec![place.file(); places]);
         let numbers = ["code.line.number", "http.response.status_code"];
         let mut numbers = event
             .attributes
             .iter()
             .filter(|pair| numbers.contains(&pair.key.as_str()));
         assert!(numbers.all(|pair| matches!(pair.value, Value::I64(_))));
-        assert_eq!(values("code.line.number"), [place.line().to_string()]);
+        assert_eq!(
+            values("code.line.number"),
+            vec![place.line().to_string(); places]
+        );
         assert!(matches!(span.status, Status::Error { .. }));
 
         let logs = self.logs.get_emitted_logs().unwrap();
@@ -114,7 +124,13 @@ impl Exported {
             "code.line.number".into(),
             AnyValue::Int(place.line().into()),
         );
-        assert!(log.record.attributes_iter().any(|pair| *pair == line));
+        assert_eq!(
+            log.record
+                .attributes_iter()
+                .filter(|pair| **pair == line)
+                .count(),
+            places
+        );
 
         assert_eq!(format!("{spans:?} {logs:?}").contains(MARKER), !redacts);
 

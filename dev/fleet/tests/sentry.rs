@@ -1,6 +1,9 @@
 mod recipe;
 
+use std::io;
+
 use axum::Router;
+use axum::extract::Path;
 use axum::routing::get;
 use fixtures::faulty::Faulty;
 use fixtures::web::{self, Connection, VERSIONS, request};
@@ -14,6 +17,15 @@ use tracing_subscriber::prelude::*;
 use wrap_error::http::Problem;
 use wrap_error::testing::Recorder;
 use wrap_error::{Error, WrapErrorLayer};
+
+/// One fault at the lines that two builds have it at, and another fault.
+async fn deployed(Path(build): Path<String>) -> Error {
+    match &*build {
+        "old" => Error::new(io::Error::from(io::ErrorKind::NotFound)),
+        "new" => Error::new(io::Error::from(io::ErrorKind::NotFound)),
+        _ => Error::new(io::Error::from(io::ErrorKind::StorageFull)),
+    }
+}
 
 /// What Sentry is sent for one request that passes two layers, and the failure.
 fn events_for(path: &str, inner: WrapErrorLayer) -> (Vec<Event<'static>>, Error) {
@@ -29,6 +41,7 @@ fn events_for(path: &str, inner: WrapErrorLayer) -> (Vec<Event<'static>>, Error)
             "/error",
             get(async || Error::new(anyhow::Error::new(DbError).context("loading"))),
         )
+        .route("/deploy/{build}", get(deployed))
         .route("/panic", get(async || blow_up::<()>()))
         .route("/lines", get(async || Error::new("one\ntwo")))
         .route(
@@ -82,7 +95,9 @@ fn a_servers_failure_is_one_event_with_its_chain_and_a_clients_is_none() {
         assert_eq!(texts, chain);
         assert_eq!(event.exception.last().unwrap().ty, "Failure");
         assert_eq!(event.tags["error.id"], error.id().to_string());
-        assert_eq!(*event.fingerprint, [error.fingerprint().to_string()]);
+        let digits = if error.is_panic() { 16 } else { 8 };
+        let fault = &error.fingerprint().to_string()[..digits];
+        assert_eq!(*event.fingerprint, [fault, error.operation()]);
     }
     assert!(events_for("/gone", WrapErrorLayer::new()).0.is_empty());
 }
@@ -96,6 +111,24 @@ fn repeats_are_one_group_and_another_fault_is_another() {
             .fingerprint
     };
     assert!(group("/error") == group("/error") && group("/error") != group("/lines"));
+}
+
+#[test]
+fn with_either_event_a_fault_whose_line_has_moved_is_one_group_and_two_faults_are_two() {
+    for compact in [false, true] {
+        let [old, new, other] = ["old", "new", "other"].map(|build| {
+            let layer = WrapErrorLayer::new().compact_logs(compact);
+            let (mut events, error) = events_for(&format!("/deploy/{build}"), layer);
+            assert_eq!(events[0].tags["error.id"], error.id().to_string());
+            (events.remove(0), error.fingerprint())
+        });
+        assert!(old.0.fingerprint == new.0.fingerprint && old.1 != new.1);
+        assert_ne!(old.0.fingerprint, other.0.fingerprint);
+        if compact {
+            let title = "GET /deploy/{build} failed: entity not found";
+            assert_eq!(old.0.message.as_deref(), Some(title));
+        }
+    }
 }
 
 #[test]

@@ -43,7 +43,7 @@ pub(super) fn expand(mut block: ItemImpl, names: &Names) -> Result<TokenStream, 
     if trait_name.is_some() && !tracker.is_from {
         return Err("`#[track_from]` tracks no trait but `From`");
     }
-    let mut tracked = Vec::new();
+    let mut copies = Vec::new();
     for item in &mut block.items {
         let ImplItem::Fn(function) = item else {
             continue;
@@ -57,16 +57,16 @@ pub(super) fn expand(mut block: ItemImpl, names: &Names) -> Result<TokenStream, 
                 .insert(0, parse_quote_spanned!(ours=> #[cfg(clippy)]));
             copy.attrs
                 .insert(0, parse_quote_spanned!(ours=> #[cfg(not(clippy))]));
-            tracked.push(ImplItem::Fn(copy));
+            copies.push(ImplItem::Fn(copy));
         }
     }
-    if tracked.is_empty() {
+    if copies.is_empty() {
         return Err(
             "`#[track_from]` found no function here that returns the type, and is neither `const` \
              nor `async`",
         );
     }
-    block.items.extend(tracked);
+    block.items.extend(copies);
     Ok(block.into_token_stream())
 }
 

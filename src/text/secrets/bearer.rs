@@ -7,13 +7,13 @@ const MAX_WORD: usize = 19;
 
 pub(super) fn tokens(text: &str) -> Places {
     let mut places = Places::new();
-    let may_end_scheme =
-        |pair: &[u8]| matches!(pair, [b'r' | b'c' | b'n' | b'R' | b'C' | b'N', b' ']);
-    for (at, _) in (1..)
-        .zip(text.as_bytes().windows(2))
-        .filter(|(_, pair)| may_end_scheme(pair))
+    let bytes = text.as_bytes();
+    let may_end_scheme = |at: usize| text[..at].ends_with(['r', 'c', 'n', 'R', 'C', 'N']);
+    for (at, _) in text
+        .match_indices(' ')
+        .filter(|&(at, _)| may_end_scheme(at))
     {
-        let before = &text.as_bytes()[..at];
+        let before = &bytes[..at];
         let schemes = ["bearer", "basic", "token"].map(|scheme| strip_suffix(before, scheme));
         let is_header =
             |name: &&[u8]| strip_suffix(name.trim_ascii_end(), "authorization:").is_some();

@@ -5,10 +5,10 @@ use crate::text::cut;
 
 pub(super) fn values(text: &str) -> Places {
     let mut places = Places::new();
-    let Some(mut done) = text.find("Cookie") else {
+    if !text.contains("Cookie") {
         return places;
-    };
-    let mut is_in_jar = false;
+    }
+    let (mut done, mut is_in_jar) = (0, false);
     for (at, mark) in text.match_indices([':', '(', '{']) {
         let (before, after) = (&text[..at], &text[at + 1..]);
         is_in_jar |= before.ends_with("Cookie ") || before.ends_with("Cookies ");

@@ -28,7 +28,7 @@ type Places = Vec<Range<usize>>;
 
 type Pass = fn(&str) -> Places;
 
-pub(super) fn scrub(mut text: Cow<'_, str>) -> Cow<'_, str> {
+pub(super) fn scrub(mut text: Cow<'_, str>, marks: Marks) -> Cow<'_, str> {
     let passes: [(Marks, Pass); 6] = [
         (Marks::AT, url::user_info),
         (Marks::QUERY, url::query_values),
@@ -37,7 +37,6 @@ pub(super) fn scrub(mut text: Cow<'_, str>) -> Cow<'_, str> {
         (Marks::EQUALS_OR_QUOTE, named::values),
         (Marks::B_OR_Z, bearer::tokens),
     ];
-    let marks = Marks::of(&text);
     for (_, find) in passes.into_iter().filter(|&(needed, _)| marks.has(needed)) {
         let places = find(&text);
         if !places.is_empty() {

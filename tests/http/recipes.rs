@@ -1,0 +1,74 @@
+//! What the manual says of other people's routers and layers.
+
+use std::time::Duration;
+
+use axum::Router;
+use axum::routing::get;
+use fixtures::DbError;
+use fixtures::log::Log;
+use fixtures::web::VERSIONS;
+use http::StatusCode;
+use tower::Layer;
+use tower_http::timeout::TimeoutLayer;
+use wrap_error::{Error, WrapErrorLayer};
+
+use crate::connect;
+
+#[tokio::test]
+async fn under_nest_service_only_a_layer_of_its_own_knows_more_than_the_method() {
+    let (layer, fail) = (
+        WrapErrorLayer::new().http(),
+        get(async || Error::new(DbError)),
+    );
+    let users = Router::new().route("/users/{id}", fail.clone());
+    let app = Router::new()
+        .nest_service("/bare", users.clone())
+        .nest_service("/admin", users.layer(layer.clone()))
+        .nest_service("/files", layer.clone().name("files").layer(fail))
+        .layer(layer);
+    let mut connection = connect(app, VERSIONS[0]).await;
+    for (path, operation) in [
+        ("/bare/users/7", "GET"),
+        ("/admin/users/7", "GET /admin/users/{id}"),
+        ("/files/a", "files"),
+    ] {
+        let log = Log::start();
+        connection.get(path).await;
+        assert_eq!(log.single()["operation"], operation);
+    }
+}
+
+#[tokio::test]
+async fn tower_https_timeout_is_reported_if_it_is_outside_or_answers_with_a_5xx() {
+    let layer = WrapErrorLayer::new().report_cancelled(true).http();
+    let timeout = |status| TimeoutLayer::with_status_code(status, Duration::from_millis(1));
+    let locked = || crate::app(std::future::pending::<()>);
+    let (slow, away) = (StatusCode::REQUEST_TIMEOUT, StatusCode::SERVICE_UNAVAILABLE);
+    let cases = [
+        (
+            locked().layer(timeout(slow)).layer(layer.clone()),
+            slow,
+            None,
+        ),
+        (
+            locked().layer(layer.clone()).layer(timeout(slow)),
+            slow,
+            Some(("WARN", "cancelled")),
+        ),
+        (
+            locked().layer(timeout(away)).layer(layer),
+            away,
+            Some(("ERROR", "503")),
+        ),
+    ];
+    for (app, status, expected) in cases {
+        let log = Log::start();
+        assert_eq!(crate::get(app, VERSIONS[0]).await.status, status);
+        let events = log.events();
+        let text = |name| events[0][name].as_str().unwrap();
+        assert_eq!(
+            (!events.is_empty()).then(|| (text("level"), text("error.type"))),
+            expected
+        );
+    }
+}
