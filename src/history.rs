@@ -21,8 +21,9 @@ pub enum Blame {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct LayerId(u64);
 
-impl LayerId {
-    pub(crate) fn new() -> Self {
+/// Each is a new one.
+impl Default for LayerId {
+    fn default() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Self(NEXT.fetch_add(1, Ordering::Relaxed))
     }

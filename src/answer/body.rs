@@ -15,7 +15,7 @@ use super::exchange::Exchange;
 use super::protocol::Protocol;
 use crate::catch::Caught;
 use crate::error::{Error, Phase};
-use crate::layer::{Settings, Watched, Watcher};
+use crate::layer::{Watched, Watcher};
 use crate::wrap::Failure;
 
 pin_project! {
@@ -37,14 +37,6 @@ struct Transfer<P: Protocol> {
 }
 
 impl<P: Protocol> Transfer<P> {
-    fn count(&mut self, sent: usize, ended: bool) {
-        self.owed = if ended {
-            0
-        } else {
-            self.owed.saturating_sub(sent as u64)
-        };
-    }
-
     /// Gives the trailers to end with, or the error to abort with.
     #[cold]
     fn interrupt(self, caught: Caught<Failure>) -> Result<HeaderMap, Error> {
@@ -57,90 +49,61 @@ impl<P: Protocol> Transfer<P> {
 }
 
 impl<P: Protocol> Watcher for Transfer<P> {
-    fn on_watch(&self) -> Option<&Settings> {
-        (self.owed > 0).then_some(&self.exchange.settings)
-    }
-
-    fn cancel(self, failure: Failure) -> Error {
-        let code = P::cancelled(&self.stream);
-        self.exchange.abandon(failure, Phase::Cancelled, Some(code))
+    fn abandoned(self, discard: impl FnOnce()) {
+        if self.owed > 0 {
+            let code = Some(P::cancelled(&self.stream));
+            let report = |failure| self.exchange.abandon(failure, Phase::Cancelled, code);
+            self.exchange.settings.cancel(discard, report);
+        }
     }
 }
 
 impl<B: Body, P: Protocol> ResponseBody<B, P> {
     pub(super) fn own(bytes: Bytes) -> Self {
         Self {
-            inner: Watched::finished(),
+            inner: Watched::new(None, None),
             own: Some(bytes),
         }
     }
 
-    pub(super) fn of_success(
-        body: B,
-        exchange: Box<Exchange<P>>,
-        stream: P::Stream,
-        head: &Parts,
-    ) -> Self {
-        let watch = exchange.on_watch().is_some() && !body.is_end_stream();
-        let owed = if watch {
-            bytes_to_send(exchange.method(), head, &body)
-        } else {
-            0
-        };
-        Self::watch(
-            Inner::Untouched { body },
-            Transfer {
-                exchange,
-                stream,
-                owed,
-            },
-        )
-    }
-
-    pub(super) fn of_failure(
+    /// Nothing is `owed` of a body whose failure has been reported.
+    pub(super) fn watch(
         body: Inner<B>,
         exchange: Box<Exchange<P>>,
         stream: P::Stream,
+        owed: u64,
     ) -> Self {
-        Self::watch(
-            body,
-            Transfer {
-                exchange,
-                stream,
-                owed: 0,
-            },
-        )
-    }
-
-    fn watch(body: Inner<B>, transfer: Transfer<P>) -> Self {
+        let transfer = Transfer {
+            exchange,
+            stream,
+            owed,
+        };
         Self {
-            inner: Watched::new(Some(body), transfer),
+            inner: Watched::new(Some(body), Some(transfer)),
             own: Some(Bytes::new()),
         }
     }
 }
 
 /// How much of a body a server takes. It drops the rest unread, and without asking for the end.
-fn bytes_to_send(method: &Method, head: &Parts, body: &impl Body) -> u64 {
-    let bodiless = method == Method::HEAD
-        || (method == Method::CONNECT && head.status.is_success())
+pub(super) fn bytes_owed(
+    exchange: &Exchange<impl Protocol>,
+    head: &Parts,
+    body: &impl Body,
+) -> u64 {
+    if !exchange.settings.report_cancelled || body.is_end_stream() {
+        return 0;
+    }
+    let bodiless = exchange.method() == Method::HEAD
+        || (exchange.method() == Method::CONNECT && head.status.is_success())
         || head.status.is_informational()
-        || matches!(
-            head.status,
-            StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED
-        );
+        || [StatusCode::NO_CONTENT, StatusCode::NOT_MODIFIED].contains(&head.status);
     if bodiless {
         return 0;
     }
-    let declared = || {
-        head.headers
-            .get(CONTENT_LENGTH)?
-            .to_str()
-            .ok()?
-            .parse()
-            .ok()
-    };
-    declared()
+    let declared = head.headers.get(CONTENT_LENGTH);
+    let declared = declared.and_then(|length| length.to_str().ok()?.parse().ok());
+    declared
         .or_else(|| body.size_hint().exact())
         .unwrap_or(u64::MAX)
 }
@@ -161,11 +124,8 @@ where
         let this = self.project();
         let (mut body, slot) = this.inner.parts();
         let Some(transfer) = slot else {
-            let rest = this
-                .own
-                .as_mut()
-                .map(std::mem::take)
-                .filter(|rest| !rest.is_empty());
+            let rest = this.own.as_mut().map(std::mem::take);
+            let rest = rest.filter(|rest| !rest.is_empty());
             return Poll::Ready(rest.map(|rest| Ok(Frame::data(rest))));
         };
 
@@ -178,9 +138,10 @@ where
                 return Poll::Pending;
             }
             Poll::Ready(Some(Ok(frame))) if frame.is_data() => {
-                if transfer.owed > 0 {
-                    let sent = frame.data_ref().map_or(0, Bytes::len);
-                    transfer.count(sent, body.get().is_none_or(Inner::is_end_stream));
+                let sent = frame.data_ref().map_or(0, Bytes::len);
+                transfer.owed = transfer.owed.saturating_sub(sent as u64);
+                if transfer.owed > 0 && body.get().is_none_or(Inner::is_end_stream) {
+                    transfer.owed = 0;
                 }
                 transfer.exchange.notes = scope.pause();
                 return Poll::Ready(Some(Ok(frame)));

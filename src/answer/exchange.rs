@@ -7,9 +7,10 @@ use tracing::level_filters::LevelFilter;
 
 use super::mode::Mode;
 use super::request::Snapshot;
-use crate::error::Context;
+use crate::error::{Context, Phase};
 use crate::layer::Settings;
 use crate::request::{Notes, Scope};
+use crate::wrap::Failure;
 
 /// One request in flight: all that it takes to report its failure, up to the end of the body.
 ///
@@ -17,31 +18,32 @@ use crate::request::{Notes, Scope};
 #[allow(missing_debug_implementations)]
 pub struct Exchange<M: Mode> {
     pub(crate) settings: Arc<Settings>,
-    pub(crate) mode: M,
     pub(crate) call: M::Call,
     pub(crate) context: Option<Arc<dyn Context>>,
     /// They wait here between polls.
     pub(super) notes: Notes,
     pub(super) request: Snapshot,
     pub(super) span: Option<Span>,
+    /// A failure that came before there was a future. It is reported at the first poll, since tonic
+    /// enters the request's span only then, or else when the future is dropped.
+    pub(super) early: Option<(Failure, Phase)>,
 }
 
 impl<M: Mode> Exchange<M> {
     pub(super) fn new<B>(
         settings: Arc<Settings>,
-        mode: M,
         request: &Request<B>,
         context: Option<Arc<dyn Context>>,
     ) -> Box<Self> {
         let (snapshot, is_nested) = Snapshot::of(request);
         Box::new(Self {
             settings,
-            mode,
             call: M::call(request, is_nested),
             context,
             notes: Notes::default(),
             request: snapshot,
             span: None,
+            early: None,
         })
     }
 

@@ -1,9 +1,8 @@
 //! The headers that both protocols read or write.
 
+use http::HeaderName;
 use http::response::Parts;
-use http::{HeaderMap, HeaderName, HeaderValue};
 
-use crate::error::ErrorId;
 use crate::foreign::http::{frames_the_answer, is_failure, is_of_a_connection};
 use crate::layer::WrapErrorLayer;
 
@@ -36,20 +35,12 @@ impl<M, C> WrapErrorLayer<M, C> {
                 && !name.as_str().ends_with("-bin"),
             "`{name}` can't hold an error id: choose a name such as `x-error-id`"
         );
-        self.with(|settings| settings.error_id_header = Some(name))
+        self.with(|settings| settings.answers.error_id_header = Some(name))
     }
-}
-
-pub(super) fn put_error_id(headers: &mut HeaderMap, name: &HeaderName, id: ErrorId) {
-    let id = HeaderValue::from_str(id.hex().as_str()).expect("hex digits are a header value");
-    headers.insert(name, id);
 }
 
 /// Whether a response's head tells of a failure in either protocol.
 pub(super) fn is_failed(head: &Parts) -> bool {
-    is_failure(head.status)
-        || head
-            .headers
-            .get(&GRPC_STATUS)
-            .is_some_and(|code| code != "0")
+    let code = head.headers.get(&GRPC_STATUS);
+    is_failure(head.status) || code.is_some_and(|code| code != "0")
 }

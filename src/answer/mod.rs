@@ -1,4 +1,4 @@
-//! Step five, answer: what HTTP and gRPC have in common.
+//! Answering a client: what HTTP and gRPC have in common.
 //!
 //! One service, future and body serve both. A [`Protocol`] only finds the failure in a response,
 //! and writes a verdict to the wire.
@@ -6,12 +6,12 @@
 mod body;
 mod buffered;
 mod exchange;
-mod failure;
 mod future;
 mod header;
 mod mode;
 mod protocol;
 mod readiness;
+mod reporting;
 mod request;
 mod rewriting;
 mod service;
@@ -19,10 +19,10 @@ mod service;
 pub use body::ResponseBody;
 pub(crate) use buffered::MAX_TEXT;
 pub(crate) use exchange::Exchange;
-pub(crate) use failure::RequestFailure;
 pub use future::ResponseFuture;
 pub(crate) use header::GRPC_STATUS;
 pub(crate) use mode::Mode;
 pub(crate) use protocol::{Handling, Protocol};
 pub(crate) use readiness::Readiness;
+pub(crate) use reporting::Reporting;
 pub use request::RequestInfo;

@@ -5,11 +5,11 @@ use super::request::RequestInfo;
 use crate::report::RequestFields;
 
 /// How a protocol names and describes a failure.
-pub trait Mode: Clone + 'static {
+pub trait Mode: Sized + 'static {
     /// What the client was told, as the error's context holds it.
     type Code: Copy + Send + Sync + 'static;
     /// What it saves of a request, besides a [`RequestInfo`].
-    type Call: Clone + Send + Sync + 'static;
+    type Call: Send + Sync + 'static;
 
     /// The code of a request that is dropped before it has a response.
     const CANCELLED: Option<Self::Code>;

@@ -5,7 +5,9 @@ use http_body::SizeHint;
 
 use super::exchange::Exchange;
 use super::mode::Mode;
+use super::reporting::Reporting;
 use crate::error::{Error, Phase};
+use crate::layer::Watcher;
 use crate::wrap::Failure;
 
 /// A mode that answers the client instead of returning an error.
@@ -14,8 +16,7 @@ pub trait Protocol: Mode {
     type Stream;
 
     /// Reports a failure that left no response, and writes one.
-    fn answer(exchange: &Exchange<Self>, failure: Failure, phase: Phase, head: &mut Parts)
-    -> Bytes;
+    fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes;
 
     /// Looks for a failure in a response. `length` gives what is known of its body's.
     fn inspect(
@@ -59,14 +60,28 @@ pub enum Handling<P: Protocol> {
 pub(super) type Peek<P> = fn(&Exchange<P>, &mut Parts, &[u8]) -> <P as Protocol>::Stream;
 pub(super) type Rewrite<P> = fn(&Exchange<P>, &mut Parts, &[u8]) -> Bytes;
 
-/// Reports a failure that left no response, and makes one.
-#[cold]
-pub(super) fn respond<P: Protocol>(
-    exchange: &Exchange<P>,
-    failure: Failure,
-    phase: Phase,
-) -> Response<Bytes> {
-    let (mut head, ()) = Response::new(()).into_parts();
-    let body = P::answer(exchange, failure, phase, &mut head);
-    Response::from_parts(head, body)
+impl<P: Protocol> Exchange<P> {
+    /// Reports a failure that left no response, and makes one.
+    #[cold]
+    pub(super) fn respond(&self, failure: Failure, phase: Phase) -> Response<Bytes> {
+        let (mut head, ()) = Response::new(()).into_parts();
+        let body = P::answer(self.wrap(failure, phase), phase, &mut head);
+        Response::from_parts(head, body)
+    }
+
+    /// The same for the failure that came before there was a future, if one did.
+    pub(super) fn respond_early(&mut self) -> Option<Response<Bytes>> {
+        let (failure, phase) = self.early.take()?;
+        let _scope = self.enter();
+        Some(self.respond(failure, phase))
+    }
+}
+
+impl<P: Protocol> Watcher for Box<Exchange<P>> {
+    fn abandoned(mut self, discard: impl FnOnce()) {
+        if self.respond_early().is_none() {
+            let report = |failure| self.abandon(failure, Phase::Cancelled, P::CANCELLED);
+            self.settings.cancel(discard, report);
+        }
+    }
 }

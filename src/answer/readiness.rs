@@ -39,10 +39,8 @@ impl Readiness {
     pub(super) fn failure(&mut self) -> Option<(Failure, Notes)> {
         let dead = self.0.as_mut()?;
         dead.unheard = None;
-        Some((
-            Failure::Ours(dead.error.clone()),
-            mem::take(&mut dead.notes),
-        ))
+        let failure = Failure::Ours(dead.error.clone());
+        Some((failure, mem::take(&mut dead.notes)))
     }
 }
 
@@ -58,7 +56,7 @@ impl Drop for Dead {
     fn drop(&mut self) {
         if let Some(settings) = self.unheard.take() {
             let _scope = settings.enter(mem::take(&mut self.notes));
-            settings.fail(Failure::Ours(self.error.clone()), Phase::Ready, None);
+            settings.fail(Failure::Ours(self.error.clone()), Phase::Ready, &mut ());
         }
     }
 }

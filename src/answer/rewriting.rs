@@ -9,31 +9,18 @@ use tower::BoxError;
 
 use super::buffered::Buffered;
 use super::exchange::Exchange;
-use super::protocol::{Protocol, Rewrite, respond};
+use super::protocol::{Protocol, Rewrite};
 use crate::error::Phase;
 use crate::layer::Watched;
 
 /// A response that is held back while its short body is read, to be rewritten.
 pub(super) struct Rewriting<B, P: Protocol> {
-    body: Watched<Buffered<B>, Box<Exchange<P>>>,
-    head: Parts,
-    rewrite: Rewrite<P>,
+    pub(super) body: Watched<Buffered<B>, Box<Exchange<P>>>,
+    pub(super) head: Parts,
+    pub(super) rewrite: Rewrite<P>,
 }
 
 impl<B: Body<Error: Into<BoxError> + 'static>, P: Protocol> Rewriting<B, P> {
-    pub(super) fn new(
-        head: Parts,
-        body: B,
-        exchange: Box<Exchange<P>>,
-        rewrite: Rewrite<P>,
-    ) -> Self {
-        Self {
-            body: Watched::new(Some(Buffered::new(body)), exchange),
-            head,
-            rewrite,
-        }
-    }
-
     pub(super) fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Response<Bytes>> {
         const KEPT: &str = "kept until the body is read";
 
@@ -51,7 +38,7 @@ impl<B: Body<Error: Into<BoxError> + 'static>, P: Protocol> Rewriting<B, P> {
         let (failure, data) = (body.take_failure(), body.data());
         guarded.discard();
         if let Some(failure) = failure {
-            return Poll::Ready(respond(&exchange, failure, Phase::Stream));
+            return Poll::Ready(exchange.respond(failure, Phase::Stream));
         }
         let mut head = std::mem::replace(&mut self.head, Response::new(()).into_parts().0);
         let body = (self.rewrite)(&exchange, &mut head, &data);

@@ -42,19 +42,18 @@ where
         let (dead, notes) = self.mode.readiness().failure().unzip();
         let scope = self.settings.enter(notes.unwrap_or_default());
         let context = self.context.capture(&self.settings, &mut request).share();
-        let settings = Arc::clone(&self.settings);
-        let mut exchange = Exchange::new(settings, self.mode.clone(), &request, context);
-        let (failure, phase) = match dead {
-            Some(failure) => (failure, Phase::Ready),
-            None => match self.call_inner(request) {
-                Ok(future) => {
-                    exchange.notes = scope.pause();
-                    return ResponseFuture::new(future, exchange);
-                }
-                Err(failure) => (failure, Phase::Call),
-            },
+        let mut exchange = Exchange::new(Arc::clone(&self.settings), &request, context);
+        let called = match dead {
+            Some(failure) => Err((failure, Phase::Ready)),
+            None => self
+                .call_inner(request)
+                .map_err(|early| (early, Phase::Call)),
         };
-        exchange.notes = scope.postpone();
-        ResponseFuture::failed(exchange, failure, phase)
+        let future = called.map_err(|early| exchange.early = Some(early)).ok();
+        exchange.notes = match future {
+            Some(_) => scope.pause(),
+            None => scope.postpone(),
+        };
+        ResponseFuture::new(future, exchange)
     }
 }

@@ -1,15 +1,15 @@
 //! `keep = true`: showing the callback an error that has to leave as it came.
 
-use std::any::{Any, type_name};
+use std::any::type_name;
 use std::error::Error as StdError;
 use std::mem::discriminant;
 
 use tower::BoxError;
 
 use crate::catch::contain;
-use crate::error::{AnyError, Borrowed, Cause, Chain, Error, Frame, Phase, briefly};
+use crate::error::{Borrowed, Cause, Chain, Error, Frame, Phase, briefly};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::foreign::{Link, Report, take_as};
+use crate::foreign::{AnyError, Link};
 use crate::note::{ByTraits, Lender};
 use crate::report::{call_back, notify};
 use crate::request::{self, Likeness, Lines};
@@ -76,7 +76,7 @@ impl<E: 'static> Keep<E> {
         callback: Option<impl FnOnce(&Error)>,
     ) -> E {
         // An error of ours that can be reached takes the frame itself.
-        if let Some(ours) = ours_on_top(&mut error) {
+        if let Some(ours) = AnyError::top_mut_of::<Error>(&mut error) {
             *ours = notify(ours.clone().push(frame, Phase::Call), callback);
             return error;
         }
@@ -102,8 +102,7 @@ impl<E: 'static> Keep<E> {
     /// Shows `look` the most that can be seen of the error, unless it prints nothing.
     fn look_at<R>(&self, error: &E, look: impl FnOnce(Borrowed<'_>) -> R) -> Option<R> {
         let link = self.boxing.as_ref().map(|boxing| (boxing.as_link)(error));
-        let in_box = || Some(&**(error as &dyn Any).downcast_ref::<BoxError>()? as Link<'_>);
-        if let Some(link) = link.or_else(|| Report::top_of(error)).or_else(in_box) {
+        if let Some(link) = link.or_else(|| AnyError::top_of(error)) {
             return Some(look(Borrowed::Link(link)));
         }
         let (mut look, mut result) = (Some(look), None);
@@ -122,18 +121,17 @@ impl<E: 'static> Keep<E> {
             lent.lend(|lent| call_back(lent, Some(callback)))
         };
         let mut error = Some(error);
-        if let Some(erased) = take_erased(&mut error) {
-            return restore_erased(show(erased)).expect(RETURNED);
+        if let Some(erased) = AnyError::take(&mut error) {
+            return show(erased).give_back().expect(RETURNED);
         }
         let error = error.expect("taken only by a branch that returns");
         let Some(boxing) = &self.boxing else {
             let text = self.look_at(&error, |error| error.text(true).0);
-            show(AnyError::Boxed(
-                text.unwrap_or(type_name::<E>().into()).into(),
-            ));
+            let text = text.unwrap_or(type_name::<E>().into());
+            show(AnyError::Boxed(text.into()));
             return error;
         };
-        let boxed = restore_erased(show(AnyError::Boxed((boxing.to_box)(error))));
+        let boxed = show(AnyError::Boxed((boxing.to_box)(error))).give_back();
         boxed.and_then(boxing.from_box).expect(RETURNED)
     }
 
@@ -159,29 +157,5 @@ impl<E: 'static> Keep<E> {
         let (after, _) = self.look_at(&rebuilt, shape)??;
         (discriminant(&rebuilt) == discriminant(error) && after == before)
             .then_some((rebuilt, ours))
-    }
-}
-
-/// Takes the error if it is a report or a `BoxError`, which are causes as they are.
-fn take_erased<E: 'static>(error: &mut Option<E>) -> Option<AnyError> {
-    let report = Report::take(error).map(AnyError::Report);
-    report.or_else(|| take_as::<BoxError>(error).map(AnyError::Boxed))
-}
-
-fn restore_erased<E: 'static>(error: AnyError) -> Option<E> {
-    match error {
-        AnyError::Report(report) => report.give_back(),
-        AnyError::Boxed(error) => take_as(&mut Some(error)),
-    }
-}
-
-/// The error if it is ours, or else the top error of a `BoxError` or a report if that is.
-fn ours_on_top(error: &mut dyn Any) -> Option<&mut Error> {
-    if error.is::<Error>() {
-        error.downcast_mut()
-    } else if error.is::<BoxError>() {
-        error.downcast_mut::<BoxError>()?.downcast_mut()
-    } else {
-        Report::top_mut_of(error)
     }
 }

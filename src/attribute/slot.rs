@@ -6,7 +6,7 @@ use std::panic::Location;
 
 use super::keep::Keep;
 use crate::catch::{Unwind, contain};
-use crate::error::{Error, Frame, Name, Phase, Value, Values};
+use crate::error::{Error, Frame, Phase, Value, Values};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::note::ByTraits;
 use crate::report::counters::count_function_failure;
@@ -220,6 +220,6 @@ impl<T, E, V: Values> Slot<T, E, V> {
     }
 
     fn frame(&mut self, location: &'static Location<'static>) -> Frame {
-        Frame::new(Name::Static(self.name), location).with_context(self.context.share())
+        Frame::new(self.name, location).with_context(self.context.share())
     }
 }

@@ -5,8 +5,7 @@ use std::task::{Context, Poll};
 
 use pin_project_lite::pin_project;
 
-use super::contain::contain;
-use super::unwind::{Unwind, catch};
+use super::unwind::{Unwind, catch, contain};
 
 /// How wrapped code failed.
 pub(crate) enum Caught<E> {
@@ -14,14 +13,13 @@ pub(crate) enum Caught<E> {
     Panic(Unwind),
 }
 
-impl<E> Caught<E> {
-    /// One result for both ways to fail.
-    pub(crate) fn flatten<T>(caught: Result<Result<T, E>, Unwind>) -> Result<T, Self> {
-        match caught {
-            Ok(Ok(value)) => Ok(value),
-            Ok(Err(error)) => Err(Self::Error(error)),
-            Err(unwind) => Err(Self::Panic(unwind)),
-        }
+/// Runs a poll, and gives one result for both ways to fail.
+pub(crate) fn catch_poll<T, E>(
+    poll: impl FnOnce() -> Poll<Result<T, E>>,
+) -> Poll<Result<T, Caught<E>>> {
+    match catch(poll) {
+        Ok(polled) => polled.map_err(Caught::Error),
+        Err(unwind) => Poll::Ready(Err(Caught::Panic(unwind))),
     }
 }
 
@@ -82,17 +80,13 @@ impl<F: Future<Output = Result<T, E>>, T, E> Future for Guarded<F> {
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let mut inner = self.project().inner;
         assert!(inner.is_some(), "future polled after it finished");
-        let polled = catch(|| {
+        catch_poll(|| {
             let future = inner.as_mut().as_pin_mut();
             let polled = future.map_or(Poll::Pending, |future| future.poll(cx));
             if matches!(polled, Poll::Ready(Ok(_))) {
                 inner.set(None);
             }
             polled
-        });
-        match polled {
-            Ok(polled) => polled.map_err(Caught::Error),
-            Err(unwind) => Poll::Ready(Err(Caught::Panic(unwind))),
-        }
+        })
     }
 }

@@ -1,6 +1,5 @@
 use std::any::Any;
 use std::backtrace::{Backtrace, BacktraceStatus};
-use std::borrow::Cow;
 use std::fmt;
 use std::panic::PanicHookInfo;
 use std::sync::Arc;
@@ -16,28 +15,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// ```
 #[derive(thiserror::Error)]
 pub struct Panic {
-    message: Cow<'static, str>,
+    message: String,
     location: Option<PanicLocation>,
     backtrace: Option<Box<Backtrace>>,
-    logged: Logged,
-}
-
-/// Whether an event has shown a panic. The quiet hook keeps a clone, to print the panic if none does.
-#[derive(Clone, Default)]
-pub(crate) struct Logged(Arc<AtomicBool>);
-
-impl Logged {
-    pub(crate) fn set(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    pub(crate) fn get(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
-    }
-
-    pub(crate) fn is_of(&self, panic: &Panic) -> bool {
-        Arc::ptr_eq(&self.0, &panic.logged.0)
-    }
+    /// Whether an event has shown it. The quiet hook keeps a clone, to print the panic if none does.
+    pub(crate) logged: Arc<AtomicBool>,
 }
 
 /// A backtrace, if std's environment variables ask for one.
@@ -48,12 +30,12 @@ pub(crate) fn capture_backtrace() -> Option<Box<Backtrace>> {
 
 impl Panic {
     /// A panic of which only the message is known. It has none if its payload was not text.
-    pub(crate) fn with_message(message: Option<Cow<'static, str>>) -> Self {
+    pub(crate) fn with_message(message: Option<String>) -> Self {
         Self {
-            message: message.unwrap_or("a payload that is not text".into()),
+            message: message.unwrap_or_else(|| "a payload that is not text".into()),
             location: None,
             backtrace: None,
-            logged: Logged::default(),
+            logged: Arc::default(),
         }
     }
 
@@ -66,11 +48,7 @@ impl Panic {
     }
 
     pub(super) fn of(payload: &(dyn Any + Send)) -> Self {
-        let literal = payload
-            .downcast_ref::<&'static str>()
-            .copied()
-            .map(Cow::Borrowed);
-        Self::with_message(literal.or_else(|| payload.downcast_ref().cloned().map(Cow::Owned)))
+        Self::with_message(payload_text(payload).map(str::to_owned))
     }
 
     /// What was given to `panic!`, or a fixed phrase if the payload was not text.
@@ -89,8 +67,8 @@ impl Panic {
         self.backtrace.as_deref()
     }
 
-    pub(crate) fn logged(&self) -> &Logged {
-        &self.logged
+    pub(crate) fn set_logged(&self) {
+        self.logged.store(true, Ordering::Relaxed);
     }
 }
 

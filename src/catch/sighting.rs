@@ -7,7 +7,7 @@
 //! type and text.
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::panic::PanicHookInfo;
 
@@ -19,27 +19,15 @@ use super::panic::{Panic, payload_text};
 const MAX_SIGHTINGS: usize = 8;
 
 thread_local! {
-    static SIGHTINGS: RefCell<Sightings> = const {
-        RefCell::new(Sightings { now: Moment(0), latest: Vec::new() })
-    };
+    /// How many there have been, which serves as the thread's clock.
+    static COUNT: Cell<u64> = const { Cell::new(0) };
+    /// The latest, each with its time and the digest of its payload.
+    static SIGHTINGS: RefCell<Vec<(u64, u64, Sighting)>> = const { RefCell::new(Vec::new()) };
 }
 
-struct Sightings {
-    now: Moment,
-    /// Each with the digest of its payload.
-    latest: Vec<(Moment, u64, Sighting)>,
-}
-
-/// A thread's time, counted in sightings.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) struct Moment(u64);
-
-impl Moment {
-    #[inline]
-    pub(super) fn now() -> Self {
-        let now = SIGHTINGS.try_with(|sightings| sightings.borrow().now);
-        now.unwrap_or(Self(0))
-    }
+#[inline]
+pub(super) fn now() -> u64 {
+    COUNT.get()
 }
 
 /// Who saw a panic before the `catch` did.
@@ -62,20 +50,20 @@ pub(crate) fn record_panic<R>(info: &PanicHookInfo<'_>, also: impl FnOnce(&Panic
 impl Sighting {
     pub(super) fn leave(self, payload: &(dyn Any + Send)) {
         _ = SIGHTINGS.try_with(|sightings| {
-            let Sightings { now, latest } = &mut *sightings.borrow_mut();
+            let mut latest = sightings.borrow_mut();
             if latest.len() == MAX_SIGHTINGS {
                 latest.remove(0);
             }
-            latest.push((*now, digest(payload), self));
-            now.0 += 1;
+            latest.push((now(), digest(payload), self));
+            COUNT.set(now() + 1);
         });
     }
 
     /// Takes all that was seen since `start`, and gives the latest sighting of the payload.
-    pub(super) fn take(start: Moment, payload: &(dyn Any + Send)) -> Option<Self> {
-        let take = |sightings: &RefCell<Sightings>| {
-            let latest = &mut sightings.borrow_mut().latest;
-            let earlier = latest.partition_point(|(moment, ..)| *moment < start);
+    pub(super) fn take(start: u64, payload: &(dyn Any + Send)) -> Option<Self> {
+        let take = |sightings: &RefCell<Vec<(u64, u64, Self)>>| {
+            let mut latest = sightings.borrow_mut();
+            let earlier = latest.partition_point(|(time, ..)| *time < start);
             let mut seen = latest.drain(earlier..);
             seen.rfind(|(_, seen, _)| *seen == digest(payload))
         };

@@ -1,18 +1,23 @@
-//! Panics that are the failure.
+//! Stopping a panic, and what can be done with it then.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use tower::BoxError;
 
-use super::contain::{Payload, dispose, log};
+use super::log::{Payload, dispose, log};
 use super::panic::Panic;
-use super::sighting::{Moment, Sighting};
+use super::sighting::{Sighting, now};
 
 /// Runs wrapped code, whose panic is a failure to report.
 #[inline]
 pub(crate) fn catch<R>(run: impl FnOnce() -> R) -> Result<R, Unwind> {
-    let start = Moment::now();
+    let start = now();
     catch_unwind(AssertUnwindSafe(run)).map_err(|payload| Unwind::new(start, payload))
+}
+
+/// Runs a hook, whose panic must not displace the failure at hand: it is logged as `what`'s.
+pub(crate) fn contain<R>(what: &'static str, run: impl FnOnce() -> R) -> Option<R> {
+    catch(run).map_err(|unwind| unwind.log_as(what, None)).ok()
 }
 
 /// A caught panic that can still be sent on its way.
@@ -21,7 +26,7 @@ pub struct Unwind(Box<(Payload, Option<Sighting>)>);
 
 impl Unwind {
     #[cold]
-    fn new(start: Moment, payload: Payload) -> Self {
+    fn new(start: u64, payload: Payload) -> Self {
         let sighting = Sighting::take(start, &*payload);
         Self(Box::new((payload, sighting)))
     }
@@ -48,11 +53,8 @@ impl Unwind {
     #[cold]
     pub(crate) fn log_as(self, what: &'static str, message: Option<&str>) {
         let (payload, sighting) = *self.0;
-        log(
-            what,
-            message.unwrap_or(Panic::of(&*payload).message()),
-            sighting.as_ref(),
-        );
+        let panic = Panic::of(&*payload);
+        log(what, message.unwrap_or(panic.message()), sighting.as_ref());
         dispose(payload);
     }
 

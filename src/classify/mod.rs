@@ -1,4 +1,4 @@
-//! Step three, classify: what the client is told of an error, and who is to blame.
+//! What the client is told of an error, and who is to blame.
 //!
 //! The rules are the same for every protocol, and for the counters of a layer that speaks none.
 

@@ -7,33 +7,9 @@ use tower::BoxError;
 
 use super::chain::{Borrowed, Chain, MAX_DEPTH};
 use crate::catch::Panic;
-use crate::foreign::{Link, Report, downcast};
+use crate::foreign::{AnyError, Link, downcast};
 #[cfg(feature = "http")]
 use crate::problem::Problem;
-
-/// An error with its type erased.
-#[derive(Debug)]
-pub enum AnyError {
-    Boxed(BoxError),
-    Report(Report),
-}
-
-impl AnyError {
-    /// The error itself, as opposed to its sources.
-    pub(crate) fn top(&self) -> Link<'_> {
-        match self {
-            Self::Boxed(error) => &**error,
-            Self::Report(report) => report.top(),
-        }
-    }
-
-    fn as_report(&self) -> Option<&Report> {
-        match self {
-            Self::Report(report) => Some(report),
-            Self::Boxed(_) => None,
-        }
-    }
-}
 
 /// What is left of a chain of errors without its types.
 #[derive(Debug, PartialEq)]
@@ -49,7 +25,7 @@ pub struct Copied {
 pub struct Cause {
     pub(crate) error: AnyError,
     /// What `or_problem` put on top of the error.
-    pub(super) answer: Option<BoxError>,
+    pub(crate) answer: Option<BoxError>,
     /// How many of the error's links are its own, and not those of an error of ours inside it.
     pub(super) len: usize,
     /// The chain is cyclic, or a `source()` in it panics.
@@ -88,17 +64,6 @@ impl Cause {
         }
     }
 
-    /// The cause of a refusal. With no reason, the answer is the error.
-    pub(crate) fn with_answer(answer: BoxError, reason: Option<AnyError>) -> Self {
-        match reason {
-            Some(reason) => Self {
-                answer: Some(answer),
-                ..Self::new(reason)
-            },
-            None => Self::new(AnyError::Boxed(answer)),
-        }
-    }
-
     /// The answer if there is one, or else the error.
     pub(crate) fn top(&self) -> Link<'_> {
         match &self.answer {
@@ -111,7 +76,7 @@ impl Cause {
     pub(crate) fn chain(&self) -> Chain<'_> {
         Chain {
             top: Borrowed::Link(self.error.top()),
-            report: self.error.as_report(),
+            erased: Some(&self.error),
             len: self.len,
         }
     }
@@ -124,15 +89,12 @@ impl Cause {
     }
 
     pub(crate) fn is_eyre(&self) -> bool {
-        matches!(self.error, AnyError::Report(Report::Eyre(_)))
+        matches!(self.error, AnyError::Eyre(_))
     }
 
     /// The backtrace that was taken for the error, or that it brought along.
     pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
-        self.backtrace.as_deref().or_else(|| match &self.error {
-            AnyError::Boxed(error) => error.downcast_ref::<Panic>()?.backtrace(),
-            AnyError::Report(report) => report.backtrace(),
-        })
+        self.backtrace.as_deref().or_else(|| self.error.backtrace())
     }
 
     /// A `T` that no `source()` leads to: a report's context or boxed error, or a task's panic.
@@ -140,18 +102,15 @@ impl Cause {
     where
         T: std::error::Error + Send + Sync + 'static,
     {
-        let in_report = || {
-            let report = self.error.as_report()?;
-            let in_box = || downcast(&**report.part::<BoxError>()?);
-            report.part().or_else(in_box)
-        };
-        in_report().or_else(|| downcast(self.task_panic.as_deref()?))
+        let in_box = || downcast(&**self.error.part::<BoxError>()?);
+        let in_report = self.error.part().or_else(in_box);
+        in_report.or_else(|| downcast(self.task_panic.as_deref()?))
     }
 
     /// The problem that was given to anyhow or eyre as context.
     #[cfg(feature = "http")]
     pub(crate) fn problem_in_context(&self) -> Option<&Problem> {
-        let problem = self.error.as_report()?.part::<Problem>()?;
+        let problem = self.error.part::<Problem>()?;
         // A report also finds the error at its bottom, which is a source and not a context.
         let is_it = |link| downcast(link).is_some_and(|other| std::ptr::eq(problem, other));
         (!self.links().any(is_it)).then_some(problem)

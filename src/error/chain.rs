@@ -5,8 +5,8 @@ use std::fmt::{self, Debug, Display};
 
 use crate::catch::{Panic, contain};
 use crate::foreign::debug::write_up_to_backtrace;
-use crate::foreign::{Link, Report, held_by, tokio, tonic};
-use crate::text::{Printed, is_longer};
+use crate::foreign::{AnyError, Link, held_by, tokio, tonic};
+use crate::text::Printed;
 
 /// Room for eight errors per kept frame, and an end to any cycle.
 pub(super) const MAX_DEPTH: usize = 512;
@@ -42,7 +42,8 @@ impl<'a> Borrowed<'a> {
                 return (text, is_last);
             }
             let plain = Printed::of(self);
-            if is_last && plain.whole && is_longer(format_args!("{self:#}"), plain.text.len()) {
+            let has_more = || !Printed::start_of(format_args!("{self:#}"), plain.text.len()).whole;
+            if is_last && plain.whole && has_more() {
                 return (Printed::of(format_args!("{self:#}")).text, false);
             }
             (plain.text, plain.whole)
@@ -77,15 +78,12 @@ impl Debug for Borrowed<'_> {
     }
 }
 
-/// A `source()` that panicked.
-pub(super) struct Broken;
-
 /// An error and its sources, including those that `source()` skips.
 #[derive(Clone, Copy)]
 pub(crate) struct Chain<'a> {
     pub(super) top: Borrowed<'a>,
-    /// The report that `top` is the top of, which may hide one of the links.
-    pub(super) report: Option<&'a Report>,
+    /// What `top` is the top of. A report may hide one of the links.
+    pub(super) erased: Option<&'a AnyError>,
     /// The most links to go through.
     pub(super) len: usize,
 }
@@ -94,12 +92,13 @@ impl<'a> Chain<'a> {
     pub(crate) fn of(top: Borrowed<'a>) -> Self {
         Self {
             top,
-            report: None,
+            erased: None,
             len: MAX_DEPTH,
         }
     }
 
-    pub(super) fn beneath(self, link: Borrowed<'a>) -> Result<Option<Link<'a>>, Broken> {
+    /// The next link, or an `Err` if `source()` panics.
+    pub(super) fn beneath(self, link: Borrowed<'a>) -> Result<Option<Link<'a>>, ()> {
         let error: &(dyn StdError + 'a) = match link {
             Borrowed::Link(link) => match held_by(link) {
                 Some(held) => return Ok(Some(held)),
@@ -108,8 +107,8 @@ impl<'a> Chain<'a> {
             Borrowed::Error(error) => error,
             Borrowed::Printable(..) => return Ok(None),
         };
-        let source = contain("a cause's source()", || error.source()).ok_or(Broken)?;
-        Ok(source.map(|source| self.report.map_or(source, |report| report.reveal(source))))
+        let source = contain("a cause's source()", || error.source()).ok_or(())?;
+        Ok(source.map(|source| self.erased.map_or(source, |erased| erased.reveal(source))))
     }
 
     pub(crate) fn links(self) -> impl Iterator<Item = Borrowed<'a>> {

@@ -3,11 +3,12 @@
 
 use tower::BoxError;
 
-use super::cause::{AnyError, Cause, Copied};
+use super::cause::{Cause, Copied};
 use super::chain::Chain;
 use super::digest::{combine, digest};
 use super::node::Error;
 use super::texts::{TextChain, Texts, push_new};
+use crate::foreign::AnyError;
 use crate::foreign::debug::Outline;
 use crate::text::Filter;
 

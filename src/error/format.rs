@@ -105,7 +105,7 @@ impl fmt::Debug for Error {
             return Ok(());
         }
         // A `Status` has its source's `Debug` in its `Display`, which people log as one line.
-        if matches!(self.0.role, Role::Proxy(_)) {
+        if matches!(self.0.role, Role::Proxy(..)) {
             return write!(f, ": {}", self.redacted());
         }
 

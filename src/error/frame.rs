@@ -45,8 +45,8 @@ impl Name {
 }
 
 impl Frame {
-    pub(crate) fn new(name: Name, location: &'static Location<'static>) -> Self {
-        Self::of_kind(Kind::Own, name, location)
+    pub(crate) fn new(name: &'static str, location: &'static Location<'static>) -> Self {
+        Self::of_kind(Kind::Own, Name::Static(name), location)
     }
 
     pub(crate) fn of_kind(kind: Kind, name: Name, location: &'static Location<'static>) -> Self {
@@ -75,10 +75,7 @@ impl Frame {
         match &self.name {
             Name::Static(name) => name,
             Name::Owned(name) => name,
-            Name::OfRequest => self
-                .context()
-                .and_then(Context::operation)
-                .unwrap_or_default(),
+            Name::OfRequest => self.context().and_then(Context::operation).unwrap_or(""),
         }
     }
 
@@ -95,12 +92,8 @@ impl Frame {
 
 impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} at {}",
-            Filter::Caller.line(self.operation()),
-            self.location
-        )
+        let name = Filter::Caller.line(self.operation());
+        write!(f, "{name} at {}", self.location)
     }
 }
 

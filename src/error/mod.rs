@@ -19,7 +19,7 @@ mod place;
 mod scan;
 mod texts;
 
-pub(crate) use cause::{AnyError, Cause, Copied};
+pub(crate) use cause::{Cause, Copied};
 pub(crate) use chain::{Borrowed, Chain};
 pub(crate) use context::{Context, Value, Values};
 pub use fingerprint::Fingerprint;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tower::BoxError;
 
 use super::cause::Cause;
-use super::frame::Frame;
+use super::frame::{Frame, Kind};
 use super::id::ErrorId;
 use super::phase::Phase;
 use crate::history::History;
@@ -100,31 +100,33 @@ pub(super) enum Role {
     /// The cause has to go back to its owner, so a clone is what the function makes.
     Lent(fn(&Error) -> Error),
     /// It stands for `inner` in a framework's hands, and a clone is a clone of that.
-    Proxy(Box<Proxy>),
-}
-
-pub(super) struct Proxy {
-    /// What `source()` gives in place of the cause.
-    pub(super) source: Option<BoxError>,
-    pub(super) on_drop: Option<fn(&Error)>,
+    ///
+    /// It may have what `source()` gives in place of the cause, and a function to call as it drops.
+    Proxy(Option<BoxError>, Option<fn(&Error)>),
 }
 
 impl Error {
     /// Starts a failure, or continues `inner`. It needs a [frame](Self::push) before anybody sees it.
     pub(crate) fn unframed(cause: Cause, inner: Option<Self>) -> Self {
         let state = inner.as_ref().map(|inner| inner.0.state.clone());
+        let state = state.unwrap_or_else(|| State {
+            id: ErrorId::new(),
+            phase: Phase::Call,
+            history: History::default(),
+            frames: 0,
+            lost_causes: false,
+        });
+        let inner = inner.map(Self::without_empty_node);
+        Self::of(state, Some(cause), inner, Role::Ordinary)
+    }
+
+    fn of(state: State, cause: Option<Cause>, inner: Option<Self>, role: Role) -> Self {
         Self(Arc::new(Node {
-            state: state.unwrap_or_else(|| State {
-                id: ErrorId::new(),
-                phase: Phase::Call,
-                history: History::default(),
-                frames: 0,
-                lost_causes: false,
-            }),
+            state,
             frame: None,
-            cause: Some(cause),
-            inner: inner.map(Self::without_empty_node),
-            role: Role::Ordinary,
+            cause,
+            inner,
+            role,
         }))
     }
 
@@ -138,10 +140,8 @@ impl Error {
         node.state.frames = node.state.frames.saturating_add(1);
         node.state.phase = node.state.phase.then(phase);
         // Past the limit, the new frame takes the place of the one before.
-        while let Some(spare) = node
-            .inner
-            .take_if(|inner| inner.0.state.frames > MAX_FRAMES)
-        {
+        let is_spare = |inner: &mut Self| inner.0.state.frames > MAX_FRAMES;
+        while let Some(spare) = node.inner.take_if(is_spare) {
             node.inner.clone_from(&spare.0.inner);
         }
         self
@@ -164,14 +164,15 @@ impl Error {
         self.node_mut().state.lost_causes = true;
     }
 
-    /// The frame that was just added, unless a clone shares it.
-    pub(crate) fn newest_frame_mut(&mut self) -> Option<&mut Frame> {
-        Arc::get_mut(&mut self.0)?.frame.as_mut()
+    /// The frame that [`Error::new`] has just added, unless a clone shares it.
+    pub(crate) fn by_hand_frame(&mut self) -> Option<&mut Frame> {
+        let frame = Arc::get_mut(&mut self.0)?.frame.as_mut()?;
+        (frame.kind == Kind::ByHand).then_some(frame)
     }
 
     /// The first node, or a new one in front of it if a clone would see the change.
     fn node_mut(&mut self) -> &mut Node {
-        if Arc::strong_count(&self.0) > 1 || matches!(self.0.role, Role::Proxy(_)) {
+        if Arc::strong_count(&self.0) > 1 || matches!(self.0.role, Role::Proxy(..)) {
             *self = Self(Arc::clone(&self.0)).behind();
         }
         Arc::get_mut(&mut self.0).expect("no clone shares the node, and no `Weak` is ever made")
@@ -179,13 +180,8 @@ impl Error {
 
     /// The same failure, behind a node that adds nothing to it yet.
     fn behind(self) -> Self {
-        Self(Arc::new(Node {
-            state: self.0.state.clone(),
-            frame: None,
-            cause: None,
-            inner: Some(self.without_empty_node()),
-            role: Role::Ordinary,
-        }))
+        let state = self.0.state.clone();
+        Self::of(state, None, Some(self.without_empty_node()), Role::Ordinary)
     }
 
     fn without_empty_node(self) -> Self {
@@ -197,13 +193,8 @@ impl Error {
 
     /// A proxy whose `source()` is `source`, or that calls `on_drop`. No clone delays that.
     pub(crate) fn into_proxy(self, source: Option<BoxError>, on_drop: Option<fn(&Self)>) -> Self {
-        Self(Arc::new(Node {
-            state: self.0.state.clone(),
-            frame: None,
-            cause: None,
-            inner: Some(self.clone()),
-            role: Role::Proxy(Box::new(Proxy { source, on_drop })),
-        }))
+        let role = Role::Proxy(source, on_drop);
+        Self::of(self.0.state.clone(), None, Some(self.clone()), role)
     }
 
     /// Shows `show` an error whose cause comes back afterwards. Its clones are made by `copy`.
@@ -216,13 +207,10 @@ impl Error {
 
     /// The same failure with another cause in place of the first node's.
     pub(super) fn with_cause(&self, cause: Cause) -> Self {
-        Self(Arc::new(Node {
-            state: self.0.state.clone(),
-            frame: self.0.frame.clone(),
-            cause: Some(cause),
-            inner: self.0.inner.clone(),
-            role: Role::Ordinary,
-        }))
+        let (state, inner) = (self.0.state.clone(), self.0.inner.clone());
+        let mut copy = Self::of(state, Some(cause), inner, Role::Ordinary);
+        copy.node_mut().frame.clone_from(&self.0.frame);
+        copy
     }
 
     /// This error and each earlier state of it.
@@ -235,7 +223,7 @@ impl Clone for Error {
     fn clone(&self) -> Self {
         match (&self.0.role, &self.0.inner) {
             (Role::Lent(copy), _) => copy(self),
-            (Role::Proxy(_), Some(inner)) => inner.clone(),
+            (Role::Proxy(..), Some(inner)) => inner.clone(),
             _ => Self(Arc::clone(&self.0)),
         }
     }
@@ -243,10 +231,8 @@ impl Clone for Error {
 
 impl Drop for Node {
     fn drop(&mut self) {
-        if let (Role::Proxy(proxy), Some(inner)) = (&self.role, &self.inner) {
-            if let Some(on_drop) = proxy.on_drop {
-                on_drop(inner);
-            }
+        if let (Role::Proxy(_, Some(on_drop)), Some(inner)) = (&self.role, &self.inner) {
+            on_drop(inner);
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::error::Error as StdError;
 
 use super::cause::Cause;
-use super::chain::{Borrowed, Broken, Chain};
+use super::chain::{Borrowed, Chain};
 use super::inspect::{Listen, announce, inspect};
 use super::node::{Error, Role};
 use super::texts::TextChain;
@@ -18,22 +18,11 @@ impl StdError for Error {
 
 impl Error {
     fn shown_source(&self) -> Link<'_> {
-        if let Role::Proxy(proxy) = &self.0.role {
-            if let Some(source) = &proxy.source {
-                return &**source;
-            }
+        match &self.0.role {
+            Role::Proxy(Some(source), _) => &**source,
+            _ => self.cause().error.top(),
         }
-        self.cause().error.top()
     }
-}
-
-/// What the chain of somebody else's error ends in.
-pub(crate) enum End {
-    Ours(Error),
-    /// An error with no source.
-    Last,
-    /// A `source()` that panicked, or more links than we follow.
-    Broken,
 }
 
 impl Cause {
@@ -41,42 +30,32 @@ impl Cause {
     pub(crate) fn scan(&mut self) -> Option<Error> {
         let (chain, end) = self.chain().scan();
         (self.len, self.task_panic) = (chain.len, chain.task_panic());
-        self.is_broken = matches!(end, End::Broken);
-        end.ours()
-    }
-}
-
-impl End {
-    pub(crate) fn ours(self) -> Option<Error> {
-        match self {
-            Self::Ours(error) => Some(error),
-            Self::Last | Self::Broken => None,
-        }
+        self.is_broken = end.is_err();
+        end.unwrap_or(None)
     }
 }
 
 impl Chain<'_> {
-    /// The links above our own error, or else all, and what comes after them.
-    pub(crate) fn scan(self) -> (Self, End) {
+    /// The links above an error of ours, and that error, or else all the links.
+    ///
+    /// With an `Err`, they end at a `source()` that panics, or are more than we follow.
+    pub(crate) fn scan(self) -> (Self, Result<Option<Error>, ()>) {
         let mut link = self.top;
         for depth in 0..self.len {
             if let Some(ours) = link.link().and_then(downcast::<Error>) {
-                return (Self { len: depth, ..self }, End::Ours(ours.clone()));
+                return (Self { len: depth, ..self }, Ok(Some(ours.clone())));
             }
             let (next, mut asked) = inspect(Listen::Source, || self.beneath(link));
-            let end = match (next, asked.pop()) {
-                (Ok(Some(next)), Some(ours)) if is_source_of(next, &ours) => End::Ours(ours),
-                (Ok(Some(next)), _) => {
-                    link = Borrowed::Link(next);
-                    continue;
-                }
-                (Ok(None), _) => End::Last,
-                (Err(Broken), _) => End::Broken,
-            };
             let len = depth + 1;
-            return (Self { len, ..self }, end);
+            let Ok(Some(next)) = next else {
+                return (Self { len, ..self }, next.map(|_| None));
+            };
+            if let Some(ours) = asked.pop().filter(|ours| is_source_of(next, ours)) {
+                return (Self { len, ..self }, Ok(Some(ours)));
+            }
+            link = Borrowed::Link(next);
         }
-        (self, End::Broken)
+        (self, Err(()))
     }
 }
 

@@ -8,7 +8,7 @@ use std::fmt::{self, Debug, Write};
 use std::mem::take;
 
 use crate::catch::contain;
-use crate::text::Printed;
+use crate::text::{Printed, print_to};
 
 const MAX_VALUES: usize = 128;
 const MAX_LINE: usize = 192;
@@ -33,30 +33,23 @@ pub(crate) fn start_of(value: &dyn Debug, max: usize) -> Option<Printed> {
 /// Whether a field is named as a backtrace is. Nothing is read from there on: a `Backtrace` resolves
 /// its symbols before it prints anything, which takes 100 ms or more.
 fn is_backtrace(field: &[u8]) -> bool {
-    field.ends_with(b"backtrace")
-        || matches!(
-            field,
-            b"bt" | b"stack" | b"stack_trace" | b"stacktrace" | b"trace"
-        )
+    const NAMES: [&[u8]; 5] = [b"bt", b"stack", b"stack_trace", b"stacktrace", b"trace"];
+    field.ends_with(b"backtrace") || NAMES.contains(&field)
 }
 
 /// Writes the value as `{:?}` does, but ends at a backtrace.
 pub(crate) fn write_up_to_backtrace(out: &mut dyn Write, value: &dyn Debug) -> fmt::Result {
-    struct Watch<'a>(&'a mut dyn Write, bool);
-
-    impl Write for Watch<'_> {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            // A field's name and its colon are two writes.
-            if self.1 && text == ": " {
-                return Err(fmt::Error);
-            }
-            self.1 = is_backtrace(text.as_bytes());
-            self.0.write_str(text)
+    let mut is_after_name = false;
+    let written = print_to(format_args!("{value:?}"), |text| {
+        // A field's name and its colon are two writes.
+        if is_after_name && text == ": " {
+            return Err(fmt::Error);
         }
-    }
-    let mut watch = Watch(out, false);
-    match write!(watch, "{value:?}") {
-        Err(_) if watch.1 => out.write_str(": .."),
+        is_after_name = is_backtrace(text.as_bytes());
+        out.write_str(text)
+    });
+    match written {
+        Err(_) if is_after_name => out.write_str(": .."),
         written => written,
     }
 }
@@ -105,17 +98,14 @@ impl Outline {
 
     /// Whether the value is printed inside this one, as far as the first word of its `Debug` tells.
     pub(crate) fn shows(&self, value: &dyn Debug) -> bool {
-        struct FirstWord<'a>(&'a Outline, bool);
-
-        impl Write for FirstWord<'_> {
-            fn write_str(&mut self, word: &str) -> fmt::Result {
-                self.1 = self.0.names().skip(1).any(|name| name == word.as_bytes());
-                Err(fmt::Error)
-            }
-        }
-        let mut first = FirstWord(self, false);
-        contain("a cause's Debug", || write!(first, "{value:#.0?}"));
-        first.1
+        let mut is_shown = false;
+        let compare = |word: &str| {
+            is_shown = self.names().skip(1).any(|name| name == word.as_bytes());
+            Err(fmt::Error)
+        };
+        let print = || print_to(format_args!("{value:#.0?}"), compare);
+        contain("a cause's Debug", print);
+        is_shown
     }
 }
 

@@ -2,18 +2,16 @@
 //!
 //! Where a feature is off, a stand-in that recognises nothing takes the file's place.
 
-pub(crate) mod anyhow;
+mod any_error;
 pub(crate) mod debug;
-pub(crate) mod eyre;
 pub(crate) mod h2;
 #[cfg(any(feature = "http", feature = "tonic"))]
 pub(crate) mod http;
 mod link;
-mod report;
 pub(crate) mod status;
 
+pub(crate) use any_error::{AnyError, adds_context};
 pub(crate) use link::{Link, downcast, held_by, same, take_as};
-pub(crate) use report::{Report, adds_context};
 
 #[cfg(feature = "axum")]
 pub(crate) mod axum;

@@ -13,5 +13,5 @@ pub(crate) fn task_panic<'a>(links: impl Iterator<Item = Link<'a>>) -> Option<Pa
         .find(|error| error.is_panic())?;
     let text = error.to_string();
     let message = text.find('"').and_then(|start| unquote(&text[start..]));
-    Some(Panic::with_message(message.map(|(text, _)| text.into())))
+    Some(Panic::with_message(message.map(|(text, _)| text)))
 }

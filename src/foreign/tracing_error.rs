@@ -14,21 +14,13 @@ pub(crate) struct OpenSpans(Option<Box<SpanTrace>>);
 
 impl OpenSpans {
     pub(crate) fn capture() -> Self {
-        let capture =
-            || Some(SpanTrace::capture()).filter(|s| s.status() == SpanTraceStatus::CAPTURED);
-        Self(
-            contain("the tracing subscriber", capture)
-                .flatten()
-                .map(Box::new),
-        )
+        let spans = contain("the tracing subscriber", SpanTrace::capture);
+        let spans = spans.filter(|spans| spans.status() == SpanTraceStatus::CAPTURED);
+        Self(spans.map(Box::new))
     }
 
     pub(crate) fn or_current(self) -> Self {
-        if self.0.is_some() {
-            self
-        } else {
-            Self::capture()
-        }
+        self.0.map_or_else(Self::capture, |spans| Self(Some(spans)))
     }
 
     /// As in `load{id=7}; request{user="ann"}`, innermost first. That needs an `ErrorLayer`.
@@ -46,7 +38,7 @@ impl fmt::Display for OpenSpans {
             spans.with_spans(|span, fields| {
                 result = write!(f, "{separator}{}", span.name());
                 if result.is_ok() && !fields.is_empty() {
-                    result = write!(f, "{{{}}}", WithoutColors(fields));
+                    result = write!(f, "{{{}}}", without_colors(fields));
                 }
                 separator = "; ";
                 result.is_ok()
@@ -58,15 +50,11 @@ impl fmt::Display for OpenSpans {
 
 /// `ErrorLayer` shares its text of the fields with a `fmt` layer. That one's colours would come
 /// between a secret's name and its value, where scrubbing looks for `=`.
-struct WithoutColors<'a>(&'a str);
-
-impl fmt::Display for WithoutColors<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut pieces = self.0.split("\u{1b}[");
-        f.write_str(pieces.next().unwrap_or_default())?;
-        pieces.try_for_each(|piece| {
-            let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
-            f.write_str(rest.strip_prefix('m').unwrap_or(piece))
-        })
-    }
+fn without_colors(fields: &str) -> String {
+    let mut pieces = fields.split("\u{1b}[");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| {
+        let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        text + rest.strip_prefix('m').unwrap_or(piece)
+    })
 }

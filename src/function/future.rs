@@ -7,9 +7,10 @@ use futures_core::TryFuture;
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
-use super::fail::fail;
 use crate::catch::Guarded;
-use crate::error::{Error, Phase, Result};
+use crate::error::{Error, Frame, Phase, Result};
+use crate::report::notify;
+use crate::wrap::wrap;
 
 /// Wraps a future at the place where it is used. Every future that fails with a cause has this.
 ///
@@ -76,13 +77,9 @@ where
         let mut this = self.project();
         this.inner.as_mut().poll(cx).map_err(|caught| {
             this.inner.discard();
-            fail(
-                caught.into(),
-                "future",
-                this.location,
-                Phase::Call,
-                this.callback.take(),
-            )
+            let frame = Frame::new("future", this.location);
+            let error = wrap(caught.into(), frame, Phase::Call);
+            notify(error, this.callback.take())
         })
     }
 }

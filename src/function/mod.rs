@@ -1,6 +1,5 @@
 //! Wrappers for plain code. They call back, but don't log: their caller may recover.
 
-mod fail;
 mod future;
 mod result;
 mod stream;

@@ -7,9 +7,10 @@ use futures_core::{FusedStream, Stream, TryStream};
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
-use super::fail::fail;
 use crate::catch::{Caught, Guarded};
-use crate::error::{Error, Phase, Result};
+use crate::error::{Error, Frame, Phase, Result};
+use crate::report::notify;
+use crate::wrap::wrap;
 
 /// Wraps a stream's errors. Every stream that fails with a cause has this.
 ///
@@ -77,21 +78,15 @@ where
 
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<T>>> {
         let mut this = self.project();
-        this.inner
-            .as_mut()
-            .poll_next(|stream| stream.poll_next(cx))
-            .map_err(|caught| {
-                if matches!(caught, Caught::Panic(_)) {
-                    this.inner.discard();
-                }
-                fail(
-                    caught.into(),
-                    "stream",
-                    this.location,
-                    Phase::Stream,
-                    this.callback.as_mut(),
-                )
-            })
+        let polled = this.inner.as_mut().poll_next(|stream| stream.poll_next(cx));
+        polled.map_err(|caught| {
+            if matches!(caught, Caught::Panic(_)) {
+                this.inner.discard();
+            }
+            let frame = Frame::new("stream", this.location);
+            let error = wrap(caught.into(), frame, Phase::Stream);
+            notify(error, this.callback.as_mut())
+        })
     }
 
     /// A panic may end the stream at its next item, or add one at its end.

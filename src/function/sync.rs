@@ -2,9 +2,10 @@ use std::panic::Location;
 
 use tower::BoxError;
 
-use super::fail::fail;
-use crate::catch::{Caught, catch};
-use crate::error::{Error, Phase, Result};
+use crate::catch::catch;
+use crate::error::{Error, Frame, Phase, Result};
+use crate::report::notify;
+use crate::wrap::{self, Failure};
 
 /// Runs `run`, and turns its error or panic into an [`Error`] with a frame named `function`.
 ///
@@ -54,7 +55,11 @@ fn guard<T, E>(
 where
     E: Into<BoxError> + 'static,
 {
-    let location = Location::caller();
-    Caught::flatten(catch(run))
-        .map_err(|caught| fail(caught.into(), "function", location, Phase::Call, callback))
+    let failure = match catch(run) {
+        Ok(Ok(value)) => return Ok(value),
+        Ok(Err(error)) => Failure::new(error),
+        Err(unwind) => unwind.into(),
+    };
+    let frame = Frame::new("function", Location::caller());
+    Err(notify(wrap::wrap(failure, frame, Phase::Call), callback))
 }

@@ -3,8 +3,7 @@ use std::sync::Arc;
 use tonic::Status;
 use tonic::server::NamedService;
 
-use super::fit::Budget;
-use super::mode::{Grpc, Hooks};
+use super::mode::Grpc;
 use super::upload::WatchUploads;
 use crate::answer::Readiness;
 use crate::error::Error;
@@ -27,10 +26,7 @@ impl<C> WrapErrorLayer<IntoError, C> {
     /// let server = Server::builder().layer(layer);
     /// ```
     pub fn grpc(self) -> WrapErrorLayer<Grpc, C> {
-        self.with_mode(Grpc {
-            budget: Budget::within(8 * 1024),
-            readiness: Readiness::default(),
-        })
+        self.with_mode(Grpc(Readiness::default()))
     }
 }
 
@@ -54,9 +50,7 @@ impl<C> WrapErrorLayer<Grpc, C> {
         self,
         classify: impl Fn(&Error) -> Option<Status> + Send + Sync + 'static,
     ) -> Self {
-        self.with(|settings| {
-            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)));
-        })
+        self.with(|settings| settings.answers.choose_status = Some(Arc::new(classify)))
     }
 
     /// Whether a status is the client's fault if it is the error of the request's own body, as when
@@ -70,10 +64,8 @@ impl<C> WrapErrorLayer<Grpc, C> {
     /// let layer = wrap_error::WrapErrorLayer::new().grpc().blame_uploads(true);
     /// ```
     pub fn blame_uploads(self, blame: bool) -> WrapErrorLayer<Grpc, WatchUploads<C>> {
-        self.with(|settings| {
-            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.blame_uploads = blame);
-        })
-        .map_context(WatchUploads)
+        self.with(|settings| settings.answers.blame_uploads = blame)
+            .map_context(WatchUploads)
     }
 
     /// Sets how many bytes of headers your clients accept. The default is 8 KiB, above which
@@ -82,9 +74,8 @@ impl<C> WrapErrorLayer<Grpc, C> {
     /// A status is trimmed to that, counted after encoding and as HTTP/2 counts, less room for what
     /// the server adds: a sixteenth, but from 128 to 512 bytes. A size below 384 is raised to that,
     /// which holds a code and an error id.
-    pub fn max_status_size(mut self, bytes: usize) -> Self {
-        self.mode.budget = Budget::within(bytes);
-        self
+    pub fn max_status_size(self, bytes: usize) -> Self {
+        self.with(|settings| settings.answers.max_status_size = Some(bytes))
     }
 }
 

@@ -3,7 +3,8 @@ use std::panic::Location;
 use tonic::Status;
 
 use super::{status, trail};
-use crate::error::{AnyError, Cause, Error, Kind};
+use crate::error::{Cause, Error, Kind};
+use crate::foreign::AnyError;
 use crate::foreign::tracing_error::OpenSpans;
 use crate::note::{ByTraits, Carrier};
 use crate::request::Trace;
@@ -17,10 +18,7 @@ use crate::wrap::assemble;
 impl From<Error> for Status {
     #[track_caller]
     fn from(mut error: Error) -> Self {
-        if let Some(frame) = error
-            .newest_frame_mut()
-            .filter(|frame| frame.kind == Kind::ByHand)
-        {
+        if let Some(frame) = error.by_hand_frame() {
             // Only a `#[track_caller]` function gives both calls one place, which is that of a `?`.
             if frame.location() == Location::caller() {
                 frame.kind = Kind::Conversion;

@@ -19,85 +19,63 @@ const BEFORE_ID: &[u8] = b"%20(error%20id%20";
 /// What a copy of the message takes in the details, beside its text.
 const COPY_OVERHEAD: usize = 12;
 
-/// How many bytes of headers a status may have.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Budget(usize);
-
-impl Budget {
-    /// Leaves room within a client's limit for what the server and outer layers add, such as `date`.
-    pub(super) fn within(limit: usize) -> Self {
-        let limit = limit.max(384);
-        Self(limit - (limit / 16).clamp(128, 512))
+/// Trims a status to a client's `limit`. The header `kept` counts, but is never removed.
+pub(super) fn fit(headers: &mut HeaderMap, limit: Option<usize>, kept: Option<&HeaderName>) {
+    let limit = limit.unwrap_or(8 * 1024).max(384);
+    // This leaves room for what the server and outer layers add, such as `date`.
+    let budget = limit - (limit / 16).clamp(128, 512);
+    if total(headers) <= budget {
+        return;
     }
+    let kept = kept.and_then(|name| Some((name, headers.remove(name)?)));
+    let taken = kept.as_ref().map_or(0, |(name, value)| size(name, value));
+    trim(headers, budget.saturating_sub(taken));
+    headers.extend(kept.map(|(name, value)| (name.clone(), value)));
+}
 
-    /// The header `kept` counts, but is never removed.
-    pub(super) fn fit(self, headers: &mut HeaderMap, kept: Option<&HeaderName>) {
-        if total(headers) <= self.0 {
-            return;
-        }
-        let kept = kept.and_then(|name| Some((name, headers.remove(name)?)));
-        let taken = kept.as_ref().map_or(0, |(name, value)| size(name, value));
-        Self(self.0.saturating_sub(taken)).trim(headers);
-        headers.extend(kept.map(|(name, value)| (name.clone(), value)));
+/// Removes the largest details and metadata until the start of the message fits, then cuts that.
+#[cold]
+fn trim(headers: &mut HeaderMap, budget: usize) {
+    let Some(message) = headers.remove(&MESSAGE) else {
+        return remove_largest(headers, budget);
+    };
+    let rest_of_details = take_copy(headers, &message);
+    // A copy is no longer than the encoded message, and base64 makes four bytes of three.
+    let with_copy = |length: usize| length + length.div_ceil(3) * 4 + COPY_OVERHEAD;
+    let floor = size(&MESSAGE, &message).min(MESSAGE_FLOOR);
+    let needed = rest_of_details.as_ref().map_or(floor, |_| with_copy(floor));
+    remove_largest(headers, budget.saturating_sub(needed));
+
+    let mut room = budget.saturating_sub(total(headers) + MESSAGE.as_str().len() + OVERHEAD);
+    let rest_of_details = rest_of_details.filter(|_| headers.contains_key(&DETAILS));
+    if rest_of_details.is_some() && with_copy(message.len()) > room {
+        room = room.saturating_sub(COPY_OVERHEAD) / 7 * 3;
     }
-
-    /// Removes the largest details and metadata until the start of the message fits, then cuts that.
-    #[cold]
-    fn trim(self, headers: &mut HeaderMap) {
-        let Some(message) = headers.remove(&MESSAGE) else {
-            return self.make_room(headers, 0);
-        };
-        let rest_of_details = take_copy(headers, &message);
-        // A copy is no longer than the encoded message, and base64 makes four bytes of three.
-        let with_copy = |length: usize| length + length.div_ceil(3) * 4 + COPY_OVERHEAD;
-        let floor = size(&MESSAGE, &message).min(MESSAGE_FLOOR);
-        self.make_room(
-            headers,
-            if rest_of_details.is_some() {
-                with_copy(floor)
-            } else {
-                floor
-            },
-        );
-
-        let mut room = self
-            .0
-            .saturating_sub(total(headers) + MESSAGE.as_str().len() + OVERHEAD);
-        let rest_of_details = rest_of_details.filter(|_| headers.contains_key(&DETAILS));
-        if rest_of_details.is_some() && with_copy(message.len()) > room {
-            room = room.saturating_sub(COPY_OVERHEAD) / 7 * 3;
-        }
-        let kept = cut_keeping_id(message.as_bytes(), room);
-        if let Some(mut details) = rest_of_details {
-            details::add_message(&mut details, &percent_decode(&kept).collect::<Vec<_>>());
-            put(headers, &DETAILS, BASE64.encode(details).as_bytes());
-        }
-        put(headers, &MESSAGE, &kept);
+    let kept = cut_keeping_id(message.as_bytes(), room);
+    if let Some(mut details) = rest_of_details {
+        details::add_message(&mut details, &percent_decode(&kept).collect::<Vec<_>>());
+        put(headers, &DETAILS, BASE64.encode(details).as_bytes());
     }
+    put(headers, &MESSAGE, &kept);
+}
 
-    fn make_room(self, headers: &mut HeaderMap, room: usize) {
-        let size_of_all = |name| {
-            headers
-                .get_all(name)
-                .iter()
-                .map(|value| size(name, value))
-                .sum()
-        };
-        let optional = headers
-            .keys()
-            .filter(|name| **name != STATUS && **name != CONTENT_TYPE);
-        let mut fields: Vec<(HeaderName, usize)> = optional
-            .map(|name| (name.clone(), size_of_all(name)))
-            .collect();
-        fields.sort_by_key(|&(_, size)| Reverse(size));
-        let mut used = total(headers);
-        for (name, size) in fields {
-            if used + room <= self.0 {
-                break;
-            }
-            headers.remove(name);
-            used -= size;
+/// Removes fields, the largest first, until the headers are within the budget.
+fn remove_largest(headers: &mut HeaderMap, budget: usize) {
+    let mut fields: Vec<(HeaderName, usize)> = Vec::new();
+    for name in headers.keys() {
+        if name != STATUS && name != CONTENT_TYPE {
+            let sizes = headers.get_all(name).iter().map(|value| size(name, value));
+            fields.push((name.clone(), sizes.sum()));
         }
+    }
+    fields.sort_by_key(|&(_, size)| Reverse(size));
+    let mut used = total(headers);
+    for (name, size) in fields {
+        if used <= budget {
+            break;
+        }
+        headers.remove(name);
+        used -= size;
     }
 }
 

@@ -1,7 +1,7 @@
 //! Answering gRPC clients with a status. Start at
 //! [`WrapErrorLayer::grpc`](crate::WrapErrorLayer::grpc).
 
-mod blame;
+mod blame_by_call;
 mod builder;
 mod convert;
 mod details;

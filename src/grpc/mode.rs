@@ -1,32 +1,19 @@
 use std::sync::Arc;
 
 use http::Request;
-use tonic::{Code, Status};
+use tonic::Code;
 
-use super::fit::Budget;
 use super::wire::{self, Encoding};
 use crate::answer::{Mode, Readiness, RequestInfo};
-use crate::error::Error;
 use crate::report::RequestFields;
 use crate::text::cut;
-
-type Classify = dyn Fn(&Error) -> Option<Status> + Send + Sync;
 
 const MAX_METHOD: usize = 256;
 
 /// The mode of a layer that answers failures over gRPC, chosen by
 /// [`WrapErrorLayer::grpc`](crate::WrapErrorLayer::grpc).
 #[derive(Clone, Debug)]
-pub struct Grpc {
-    pub(super) budget: Budget,
-    pub(super) readiness: Readiness,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Hooks {
-    pub(super) classify: Option<Arc<Classify>>,
-    pub(super) blame_uploads: bool,
-}
+pub struct Grpc(pub(super) Readiness);
 
 #[derive(Clone, Debug)]
 pub struct Call {
@@ -53,7 +40,7 @@ impl Mode for Grpc {
     const CANCELLED: Option<Code> = Some(Code::Cancelled);
 
     fn readiness(&mut self) -> &mut Readiness {
-        &mut self.readiness
+        &mut self.0
     }
 
     fn call<B>(request: &Request<B>, is_nested: bool) -> Call {

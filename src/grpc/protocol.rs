@@ -11,8 +11,8 @@ use tonic::{Code, Status};
 use super::mode::Grpc;
 use super::origin::Answered;
 use super::trail::{self, Trail};
-use super::{blame, send, wire};
-use crate::answer::{Exchange, Handling, Protocol};
+use super::{blame_by_call, send, wire};
+use crate::answer::{Exchange, Handling, Protocol, Reporting};
 use crate::error::{Error, Phase};
 use crate::wrap::Failure;
 
@@ -27,18 +27,13 @@ pub struct Stream {
 impl Protocol for Grpc {
     type Stream = Stream;
 
-    fn answer(
-        exchange: &Exchange<Self>,
-        failure: Failure,
-        phase: Phase,
-        head: &mut Parts,
-    ) -> Bytes {
+    fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes {
         // Any other client would take gRPC's 200 for a success.
-        if !exchange.call.is_grpc {
+        if !failure.exchange.call.is_grpc {
             head.status = StatusCode::INTERNAL_SERVER_ERROR;
         }
         head.headers.insert(CONTENT_TYPE, GRPC_CONTENT_TYPE);
-        let (mut status, answered) = send::answer(exchange, failure, phase, &mut head.headers);
+        let (mut status, answered) = send::answer(failure, phase, &mut head.headers);
         status.set_source(answered);
         head.extensions.insert(status);
         Bytes::new()
@@ -68,7 +63,11 @@ impl Protocol for Grpc {
 
     fn inspect_trailers(exchange: &Exchange<Self>, stream: Stream, trailers: &mut HeaderMap) {
         if let Some(code) = wire::failure_code(trailers) {
-            inspect_failed_stream(exchange, code, stream.trail, trailers);
+            let mut sent = wire::read(code, trailers);
+            if let Some(source) = stream.trail.source_of(&sent) {
+                sent.set_source(source);
+            }
+            trail::announce(send::review(exchange, &mut sent, Phase::Stream, trailers));
         }
     }
 
@@ -81,7 +80,8 @@ impl Protocol for Grpc {
             return Err(exchange.abort(failure, None));
         }
         let mut trailers = HeaderMap::new();
-        let (_, answered) = send::answer(exchange, failure, Phase::Stream, &mut trailers);
+        let failure = exchange.wrap(failure, Phase::Stream);
+        let (_, answered) = send::answer(failure, Phase::Stream, &mut trailers);
         trail::announce(answered);
         Ok(trailers)
     }
@@ -91,30 +91,12 @@ impl Protocol for Grpc {
     }
 }
 
-#[cold]
-fn inspect_failed_stream(
-    exchange: &Exchange<Grpc>,
-    code: Code,
-    trail: Trail,
-    trailers: &mut HeaderMap,
-) {
-    let mut sent = wire::read(code, trailers);
-    if let Some(source) = trail.source_of(&sent) {
-        sent.set_source(source);
-    }
-    trail::announce(send::review(exchange, &mut sent, Phase::Stream, trailers));
-}
-
 /// tonic puts a handler's `Status` into the response's extensions, source and all.
 #[cold]
 fn inspect_failure(exchange: &mut Exchange<Grpc>, code: Code, head: &mut Parts) {
-    let Parts {
-        headers,
-        extensions,
-        ..
-    } = head;
+    let (headers, extensions) = (&mut head.headers, &mut head.extensions);
     let mut review = |sent: &mut Status, headers: &mut HeaderMap| {
-        let is_unknown = || blame::is_unknown_method(sent);
+        let is_unknown = || blame_by_call::is_unknown_method(sent);
         exchange.call.is_unknown =
             Answered::of(sent).map_or_else(is_unknown, |inner| inner.is_unknown_method);
         let answered = send::review(exchange, sent, Phase::Call, headers);

@@ -6,36 +6,33 @@ use std::sync::Arc;
 use http::HeaderMap;
 use tonic::{Code, Status};
 
-use super::mode::{Grpc, Hooks};
+use super::mode::Grpc;
 use super::origin::{self, Answered};
 use super::status::{self, Author};
-use super::{blame, wire};
-use crate::answer::{Exchange, RequestFailure};
+use super::{blame_by_call, fit, wire};
+use crate::answer::{Exchange, Reporting};
 use crate::error::Phase;
 use crate::foreign::tonic::is_servers;
 use crate::history::Blame;
 use crate::request;
-use crate::wrap::Failure;
 
 /// Writes the status for a failure that has none yet.
 pub(super) fn answer(
-    exchange: &Exchange<Grpc>,
-    failure: Failure,
+    failure: Reporting<'_, Grpc>,
     phase: Phase,
     headers: &mut HeaderMap,
 ) -> (Status, Arc<Answered>) {
-    let failure = exchange.wrap(failure, phase);
-    let (mut status, mut author) = match chosen(exchange, &failure) {
+    let (mut status, mut author) = match chosen(&failure) {
         Some(status) => (status, Author::Layer),
         None => status::for_error(&failure, phase == Phase::Stream),
     };
-    let blame = blame::of_status(exchange, &status, &failure);
-    if let Some(mask) = mask(exchange, &failure, status.code(), author) {
+    let blame = blame_by_call::of_status(&status, &failure);
+    if let Some(mask) = mask(&failure, status.code(), author) {
         wire::keep_of_the_call(status.metadata(), headers);
         (status, author) = (mask, Author::Layer);
     }
     wire::write(&status, headers);
-    let answered = settle(exchange, failure, (status.code(), blame), author, headers);
+    let answered = settle(failure, (status.code(), blame), author, headers);
     (status, answered)
 }
 
@@ -56,56 +53,49 @@ pub(super) fn review(
         failure.set_id(id);
     }
     let is_open = Answered::of(sent).is_none();
-    let chosen = is_open.then(|| chosen(exchange, &failure)).flatten();
+    let chosen = is_open.then(|| chosen(&failure)).flatten();
     let blame = match &chosen {
-        Some(chosen) => blame::of_status(exchange, chosen, &failure),
-        None if !has_cause && phase == Phase::Call && blame::is_refused(exchange, sent) => {
+        Some(chosen) => blame_by_call::of_status(chosen, &failure),
+        None if !has_cause && phase == Phase::Call && blame_by_call::is_refused(exchange, sent) => {
             Blame::Client
         }
-        None => blame::of_status(exchange, sent, &failure),
+        None => blame_by_call::of_status(sent, &failure),
     };
-    if let Some(other) = chosen.or_else(|| mask(exchange, &failure, sent.code(), author)) {
+    if let Some(other) = chosen.or_else(|| mask(&failure, sent.code(), author)) {
         wire::erase(sent.metadata(), headers);
         wire::write(&other, headers);
         (*sent, author) = (other, Author::Layer);
     }
-    settle(exchange, failure, (sent.code(), blame), author, headers)
+    settle(failure, (sent.code(), blame), author, headers)
 }
 
-fn chosen(exchange: &Exchange<Grpc>, failure: &RequestFailure<'_, Grpc>) -> Option<Status> {
-    let hooks: &Hooks = exchange.settings.mode_hooks()?;
-    failure
-        .classify(hooks.classify.as_deref())
-        .filter(|status| status.code() != Code::Ok)
+fn chosen(failure: &Reporting<'_, Grpc>) -> Option<Status> {
+    let chosen = failure.classify(failure.exchange.settings.answers.choose_status.as_deref());
+    chosen.filter(|status| status.code() != Code::Ok)
 }
 
-fn mask(
-    exchange: &Exchange<Grpc>,
-    failure: &RequestFailure<'_, Grpc>,
-    code: Code,
-    author: Author,
-) -> Option<Status> {
-    let applies =
-        exchange.settings.mask_server_errors && author == Author::Service && is_servers(code);
+fn mask(failure: &Reporting<'_, Grpc>, code: Code, author: Author) -> Option<Status> {
+    let masks = failure.exchange.settings.mask_server_errors;
+    let applies = masks && author == Author::Service && is_servers(code);
     applies.then(|| status::bare(code, failure.id()))
 }
 
 /// Makes the status in `headers` fit, and reports the failure.
 fn settle(
-    exchange: &Exchange<Grpc>,
-    mut failure: RequestFailure<'_, Grpc>,
+    mut failure: Reporting<'_, Grpc>,
     (code, blame): (Code, Blame),
     author: Author,
     headers: &mut HeaderMap,
 ) -> Arc<Answered> {
     failure.put_id(headers);
-    let id_header = exchange.settings.error_id_header.as_ref();
-    exchange.mode.budget.fit(headers, id_header);
+    let answers = &failure.exchange.settings.answers;
+    let id_header = answers.error_id_header.as_ref();
+    fit::fit(headers, answers.max_status_size, id_header);
     failure.answered_with(Some(code), blame);
     Arc::new(Answered {
+        is_unknown_method: failure.exchange.call.is_unknown,
         error: failure.report(),
         code,
         author,
-        is_unknown_method: exchange.call.is_unknown,
     })
 }

@@ -11,7 +11,7 @@ use http::Request;
 use http_body::{Body, Frame, SizeHint};
 use tonic::Status;
 
-use super::mode::{Grpc, Hooks};
+use super::mode::Grpc;
 use super::wire;
 use crate::answer::Exchange;
 use crate::error::Value;
@@ -33,15 +33,10 @@ impl<C: Capture<Request<B>>, B: 'static> Capture<Request<B>> for WatchUploads<C>
 
     fn capture(&self, settings: &Settings, request: &mut Request<B>) -> Self::Values {
         let earlier = self.0.capture(settings, request);
-        let is_on = settings
-            .mode_hooks()
-            .is_some_and(|hooks: &Hooks| hooks.blame_uploads);
         // Only tonic's handlers expect a body to fail with a status.
-        let watches = is_on && wire::is_grpc(request.headers());
-        Value(
-            watches.then(|| watch(request.body_mut())).flatten(),
-            earlier,
-        )
+        let watches = settings.answers.blame_uploads && wire::is_grpc(request.headers());
+        let error = watches.then(|| watch(request.body_mut())).flatten();
+        Value(error, earlier)
     }
 }
 
@@ -60,14 +55,10 @@ fn watch(body: &mut dyn Any) -> Option<UploadError> {
 
 /// Whether the request's body is watched, and has failed with that status.
 pub(super) fn failed_with(exchange: &Exchange<Grpc>, status: &Status) -> bool {
-    let error = || {
-        let value = exchange
-            .context
-            .as_ref()?
-            .get(TypeId::of::<UploadError>())?;
-        value.downcast_ref::<UploadError>()?.0.get()
-    };
-    error().is_some_and(|error| say_the_same(error, status))
+    let context = exchange.context.as_ref();
+    let value = context.and_then(|context| context.get(TypeId::of::<UploadError>()));
+    let error = value.and_then(|value| value.downcast_ref::<UploadError>()?.0.get());
+    error.is_some_and(|error| say_the_same(error, status))
 }
 
 struct Upload(tonic::body::Body, UploadError);

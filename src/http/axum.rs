@@ -51,10 +51,7 @@ impl IntoResponseParts for Error {
         mut parts: ResponseParts,
     ) -> Result<ResponseParts, Infallible> {
         // It was made to be put here, as a rule in an `into_response` that all faults pass.
-        if let Some(frame) = self
-            .newest_frame_mut()
-            .filter(|frame| frame.kind == Kind::ByHand)
-        {
+        if let Some(frame) = self.by_hand_frame() {
             frame.kind = Kind::Shared;
         }
         if !carried::has_error(parts.extensions()) {

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 use http::Response;
 
-use super::mode::{Hooks, Http};
+use super::mode::Http;
 use crate::answer::Readiness;
 use crate::error::Error;
 use crate::layer::{IntoError, WrapErrorLayer};
@@ -28,11 +28,7 @@ impl<C> WrapErrorLayer<IntoError, C> {
     ///     .layer(WrapErrorLayer::with_callback(|e| eprintln!("{}", e.redacted())).http());
     /// ```
     pub fn http(self) -> WrapErrorLayer<Http, C> {
-        self.with_mode(Http {
-            blame_uploads: false,
-            rewrite_plain_errors: false,
-            readiness: Readiness::default(),
-        })
+        self.with_mode(Http(Readiness::default()))
     }
 }
 
@@ -55,9 +51,7 @@ impl<C> WrapErrorLayer<Http, C> {
         self,
         classify: impl Fn(&Error) -> Option<Problem> + Send + Sync + 'static,
     ) -> Self {
-        self.with(|settings| {
-            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.classify = Some(Arc::new(classify)));
-        })
+        self.with(|settings| settings.answers.choose_problem = Some(Arc::new(classify)))
     }
 
     /// Replaces the format of the answers. If `render` panics, the client gets the usual one.
@@ -77,9 +71,7 @@ impl<C> WrapErrorLayer<Http, C> {
         self,
         render: impl Fn(&Problem, &Error) -> Response<Bytes> + Send + Sync + 'static,
     ) -> Self {
-        self.with(|settings| {
-            settings.set_mode_hooks(|hooks: &mut Hooks| hooks.render = Some(Arc::new(render)));
-        })
+        self.with(|settings| settings.answers.render = Some(Arc::new(render)))
     }
 
     /// Whether plain-text and empty 4xx and 5xx responses, such as extractor rejections, become
@@ -90,9 +82,8 @@ impl<C> WrapErrorLayer<Http, C> {
     /// each is reported, a 4xx as a [client fault](Error::is_client_fault).
     ///
     /// A body is left alone if it is compressed, or its size hint is not exact or above 16 KiB.
-    pub fn rewrite_plain_errors(mut self, rewrite: bool) -> Self {
-        self.mode.rewrite_plain_errors = rewrite;
-        self
+    pub fn rewrite_plain_errors(self, rewrite: bool) -> Self {
+        self.with(|settings| settings.answers.rewrite_plain_errors = rewrite)
     }
 
     /// Whether axum's body error, in a handler's failure, comes from reading the request. The
@@ -101,8 +92,7 @@ impl<C> WrapErrorLayer<Http, C> {
     /// It is then a 413 past a limit, axum's or tower-http's, and otherwise a 400, as when a client
     /// hangs up in mid-upload. It never applies to GET or HEAD. Leave it off where handlers read
     /// other bodies too: a proxy gets the same error from an upstream's.
-    pub fn blame_uploads(mut self, blame: bool) -> Self {
-        self.mode.blame_uploads = blame;
-        self
+    pub fn blame_uploads(self, blame: bool) -> Self {
+        self.with(|settings| settings.answers.blame_uploads = blame)
     }
 }

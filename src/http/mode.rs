@@ -1,34 +1,16 @@
-use std::sync::Arc;
-
-use bytes::Bytes;
-use http::{Method, Request, Response, StatusCode};
+use http::{Method, Request, StatusCode};
 
 use crate::answer::{Mode, Readiness, RequestInfo};
-use crate::error::Error;
 use crate::foreign::http::is_failure;
-use crate::problem::Problem;
 use crate::report::RequestFields;
 use crate::text::cut;
-
-type Classify = dyn Fn(&Error) -> Option<Problem> + Send + Sync;
-type Render = dyn Fn(&Problem, &Error) -> Response<Bytes> + Send + Sync;
 
 const MAX_METHOD: usize = 64;
 
 /// The mode of a layer that answers failures over HTTP, chosen by
 /// [`WrapErrorLayer::http`](crate::WrapErrorLayer::http).
 #[derive(Clone, Debug)]
-pub struct Http {
-    pub(super) rewrite_plain_errors: bool,
-    pub(super) blame_uploads: bool,
-    pub(super) readiness: Readiness,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Hooks {
-    pub(super) classify: Option<Arc<Classify>>,
-    pub(super) render: Option<Arc<Render>>,
-}
+pub struct Http(pub(super) Readiness);
 
 impl Mode for Http {
     type Code = StatusCode;
@@ -37,7 +19,7 @@ impl Mode for Http {
     const CANCELLED: Option<StatusCode> = None;
 
     fn readiness(&mut self) -> &mut Readiness {
-        &mut self.readiness
+        &mut self.0
     }
 
     fn call<B>(_: &Request<B>, _: bool) {}

@@ -97,11 +97,8 @@ fn media_type(head: &Parts) -> &[u8] {
 
 /// Whether the response is to a HEAD request, and a router further in has removed its body.
 fn is_stripped(head: &Parts, length: usize) -> bool {
-    length == 0
-        && head
-            .headers
-            .get(CONTENT_LENGTH)
-            .is_some_and(|declared| declared != "0")
+    let declared = head.headers.get(CONTENT_LENGTH);
+    length == 0 && declared.is_some_and(|declared| declared != "0")
 }
 
 /// Puts a problem in the place of a body that has been read.
@@ -126,12 +123,7 @@ pub(super) fn replace_text(exchange: &Exchange<Http>, head: &mut Parts, text: &s
         cause => failure_of(head.status, text, cause),
     };
     let failure = exchange.wrap_response(failure, Phase::Call);
-    send(
-        exchange,
-        failure,
-        &Problem::quoting(head.status, text),
-        head,
-    )
+    send(failure, &Problem::quoting(head.status, text), head)
 }
 
 /// Reports a response that carries no error, and leaves it as it is. `body` is empty if unread.

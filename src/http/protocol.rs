@@ -9,8 +9,8 @@ use super::carried::{self, Writer};
 use super::mode::Http;
 use super::own;
 use super::render::remove_headers;
-use super::send::{answered_with, hooks, problem_for, report, send};
-use crate::answer::{Exchange, Handling, Protocol, RequestFailure};
+use super::send::{answered_with, problem_for, report, send};
+use crate::answer::{Exchange, Handling, Protocol, Reporting};
 use crate::error::{Error, Phase};
 use crate::foreign::http::is_failure;
 use crate::problem::Problem;
@@ -20,17 +20,11 @@ use crate::wrap::Failure;
 impl Protocol for Http {
     type Stream = StatusCode;
 
-    fn answer(
-        exchange: &Exchange<Self>,
-        failure: Failure,
-        phase: Phase,
-        head: &mut Parts,
-    ) -> Bytes {
-        let failure = exchange.wrap(failure, phase);
-        let uploads = phase == Phase::Call && blames_uploads(exchange);
-        let problem = chosen(exchange, &failure)
-            .unwrap_or_else(|| problem_for(&failure, uploads).into_owned());
-        send(exchange, failure, &problem, head)
+    fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes {
+        let uploads = phase == Phase::Call && blames_uploads(failure.exchange);
+        let usual = || problem_for(&failure, uploads).into_owned();
+        let problem = chosen(&failure).unwrap_or_else(usual);
+        send(failure, &problem, head)
     }
 
     fn inspect(
@@ -39,7 +33,7 @@ impl Protocol for Http {
         length: impl FnOnce() -> SizeHint,
     ) -> Handling<Self> {
         if is_failure(head.status) || carried::has_error(&head.extensions) {
-            act(decide(exchange, head, &length()), exchange, head)
+            inspect_failure(exchange, head, &length())
         } else {
             Handling::Success(head.status)
         }
@@ -59,32 +53,21 @@ impl Protocol for Http {
 }
 
 fn blames_uploads(exchange: &Exchange<Http>) -> bool {
-    exchange.mode.blame_uploads && !matches!(*exchange.method(), Method::GET | Method::HEAD)
+    let has_body = !matches!(*exchange.method(), Method::GET | Method::HEAD);
+    exchange.settings.answers.blame_uploads && has_body
 }
 
-fn chosen(exchange: &Exchange<Http>, failure: &RequestFailure<'_, Http>) -> Option<Problem> {
-    failure.classify(hooks(exchange)?.classify.as_deref())
+fn chosen(failure: &Reporting<'_, Http>) -> Option<Problem> {
+    failure.classify(failure.exchange.settings.answers.choose_problem.as_deref())
 }
 
-/// What a layer does about a response that has an error status, or carries an error.
-#[derive(Clone, Copy)]
-enum Plan {
-    /// It is a 4xx with no cause, which is the service's own business.
-    Ignore,
-    /// Report the error that it carries.
-    ReportCarried(Writer),
-    /// Report the response itself, with its text if that is worth a look.
-    ReportOwn { peek: bool },
-    /// Put a problem in its place, after reading its text if that can be read.
-    Replace { read: bool },
-}
-
-fn decide(exchange: &Exchange<Http>, head: &Parts, size: &SizeHint) -> Plan {
+/// Deals with a response that has an error status, or carries an error.
+fn inspect_failure(exchange: &Exchange<Http>, head: &mut Parts, size: &SizeHint) -> Handling<Http> {
     let writer = carried::writer(head);
     let masks = exchange.settings.mask_server_errors
         && head.status.is_server_error()
         && matches!(writer, Writer::Service | Writer::Middleware);
-    let rewrites = exchange.mode.rewrite_plain_errors
+    let rewrites = exchange.settings.answers.rewrite_plain_errors
         && writer == Writer::Service
         && own::is_plain(head, size.exact());
     // A 4xx echoes what the client sent, and a compact event has only the cause if there is one.
@@ -93,28 +76,19 @@ fn decide(exchange: &Exchange<Http>, head: &Parts, size: &SizeHint) -> Plan {
         head.status.is_server_error() && !(exchange.settings.policy.is_compact && has_cause());
     if masks || rewrites {
         let is_needed = wants_text || head.status.is_client_error();
-        let read = is_needed && own::is_readable(head, size.exact());
-        Plan::Replace { read }
-    } else if carried::has_error(&head.extensions) {
-        Plan::ReportCarried(writer)
-    } else if head.status.is_server_error() || request::has_cause() {
-        let peek = wants_text && own::is_worth_a_look(head, size);
-        Plan::ReportOwn { peek }
-    } else {
-        Plan::Ignore
-    }
-}
-
-fn act(plan: Plan, exchange: &Exchange<Http>, head: &mut Parts) -> Handling<Http> {
-    match plan {
-        Plan::Ignore => Handling::Success(head.status),
-        Plan::ReportCarried(writer) => report_carried(exchange, head, writer),
-        Plan::ReportOwn { peek: true } => Handling::Peek(own::report_as_it_is),
-        Plan::ReportOwn { peek: false } => {
-            Handling::Failure(own::report_as_it_is(exchange, head, &[]))
+        if is_needed && own::is_readable(head, size.exact()) {
+            return Handling::Rewrite(own::replace);
         }
-        Plan::Replace { read: true } => Handling::Rewrite(own::replace),
-        Plan::Replace { read: false } => Handling::Replace(own::replace_text(exchange, head, "")),
+        Handling::Replace(own::replace_text(exchange, head, ""))
+    } else if carried::has_error(&head.extensions) {
+        report_carried(exchange, head, writer)
+    } else if wants_text && own::is_worth_a_look(head, size) {
+        Handling::Peek(own::report_as_it_is)
+    } else if head.status.is_server_error() || request::has_cause() {
+        Handling::Failure(own::report_as_it_is(exchange, head, &[]))
+    } else {
+        // A 4xx with no cause is the service's own business.
+        Handling::Success(head.status)
     }
 }
 
@@ -126,8 +100,8 @@ fn report_carried(
     let error = carried::take(&mut head.extensions).expect("a layer puts back the error it takes");
     let mut failure = exchange.wrap_response(Failure::Ours(error), Phase::Call);
     if let Writer::Fallback(status) = writer {
-        if let Some(problem) = improve(exchange, &failure, head, status) {
-            return Handling::Replace(send(exchange, failure, &problem, head));
+        if let Some(problem) = improve(&failure, head, status) {
+            return Handling::Replace(send(failure, &problem, head));
         }
         writer = Writer::Layer;
     }
@@ -140,25 +114,21 @@ fn report_carried(
 /// The problem to send instead of what `IntoResponse` wrote under the status `written`, unless
 /// that is the same.
 fn improve(
-    exchange: &Exchange<Http>,
-    failure: &RequestFailure<'_, Http>,
+    failure: &Reporting<'_, Http>,
     head: &mut Parts,
     written: StatusCode,
 ) -> Option<Problem> {
     // The handler returned `(status, error)`, and the document must agree with the status.
     if head.status != written {
-        return Some(
-            problem_for(failure, false)
-                .into_owned()
-                .with_status(head.status),
-        );
+        let problem = problem_for(failure, false).into_owned();
+        return Some(problem.with_status(head.status));
     }
-    if let Some(chosen) = chosen(exchange, failure) {
+    if let Some(chosen) = chosen(failure) {
         remove_headers(&mut head.headers, &problem_for(failure, false));
         return Some(chosen);
     }
-    let uploads = blames_uploads(exchange);
-    let renders = hooks(exchange).is_some_and(|hooks| hooks.render.is_some());
-    let may_differ = uploads || renders || exchange.method() == Method::HEAD;
+    let uploads = blames_uploads(failure.exchange);
+    let renders = failure.exchange.settings.answers.render.is_some();
+    let may_differ = uploads || renders || failure.exchange.method() == Method::HEAD;
     may_differ.then(|| problem_for(failure, uploads).into_owned())
 }

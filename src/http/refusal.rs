@@ -5,7 +5,7 @@ use std::panic::Location;
 use http::StatusCode;
 use tower::BoxError;
 
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::problem::Problem;
 use crate::wrap::Failure;
 
@@ -15,7 +15,8 @@ pub(super) const NO_REASON: Option<BoxError> = None;
 #[cold]
 pub(super) fn refusal(problem: Problem, reason: Option<impl Into<BoxError> + 'static>) -> Failure {
     let wants_backtrace = problem.status().is_server_error();
-    Failure::refusal(Box::new(problem), reason, wants_backtrace)
+    let cause = Cause::answered(Box::new(problem), reason);
+    Failure::Refusal(Box::new(cause), wants_backtrace)
 }
 
 /// Chooses the answer to a `None` or an `Err`. Needs the `http` or `axum` feature.

@@ -8,9 +8,9 @@ use http::response::Parts;
 use http::{Method, StatusCode};
 
 use super::carried::{self, Writer};
-use super::mode::{Hooks, Http};
+use super::mode::Http;
 use super::render::replace_body;
-use crate::answer::{Exchange, RequestFailure};
+use crate::answer::Reporting;
 use crate::catch::contain;
 use crate::classify::{Client, Verdict};
 use crate::error::Error;
@@ -19,35 +19,23 @@ use crate::problem::Problem;
 
 /// The answer to an error that no hook chose one for.
 pub(super) fn problem_for(error: &Error, uploads: bool) -> Cow<'_, Problem> {
-    Cow::Owned(Problem::new(
-        match Verdict::of(error, Client::Http { uploads }) {
-            Verdict::Problem(problem) => return problem,
-            Verdict::TimedOut => StatusCode::GATEWAY_TIMEOUT,
-            Verdict::Overloaded => StatusCode::SERVICE_UNAVAILABLE,
-            Verdict::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
-            #[cfg(feature = "tonic")]
-            Verdict::Status(_) => StatusCode::INTERNAL_SERVER_ERROR,
-        },
-    ))
-}
-
-pub(super) fn hooks(exchange: &Exchange<Http>) -> Option<&Hooks> {
-    exchange.settings.mode_hooks()
+    let status = match Verdict::of(error, Client::Http { uploads }) {
+        Verdict::Problem(problem) => return problem,
+        Verdict::TimedOut => StatusCode::GATEWAY_TIMEOUT,
+        Verdict::Overloaded => StatusCode::SERVICE_UNAVAILABLE,
+        _ => StatusCode::INTERNAL_SERVER_ERROR,
+    };
+    Cow::Owned(Problem::new(status))
 }
 
 /// Writes `problem` into the response, and reports the failure.
-pub(super) fn send(
-    exchange: &Exchange<Http>,
-    mut failure: RequestFailure<'_, Http>,
-    problem: &Problem,
-    head: &mut Parts,
-) -> Bytes {
+pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &mut Parts) -> Bytes {
     answered_with(&mut failure, problem.status());
-    let hook = hooks(exchange).and_then(|hooks| hooks.render.as_ref());
+    let hook = failure.exchange.settings.answers.render.as_ref();
     let custom = hook.and_then(|hook| contain("the render hook", || hook(problem, &failure)));
     let mut body = replace_body(head, problem, failure.id(), custom);
     // hyper's HTTP/2 server would send the body.
-    if exchange.method() == Method::HEAD {
+    if failure.exchange.method() == Method::HEAD {
         head.headers.insert(CONTENT_LENGTH, body.len().into());
         body.clear();
     }
@@ -55,12 +43,12 @@ pub(super) fn send(
     body
 }
 
-pub(super) fn answered_with(failure: &mut RequestFailure<'_, Http>, status: StatusCode) {
+pub(super) fn answered_with(failure: &mut Reporting<'_, Http>, status: StatusCode) {
     failure.answered_with(Some(status), Blame::of_http(status));
 }
 
 /// Reports the failure, and leaves it in the response for the layers further out.
-pub(super) fn report(failure: RequestFailure<'_, Http>, head: &mut Parts, writer: Writer) {
+pub(super) fn report(failure: Reporting<'_, Http>, head: &mut Parts, writer: Writer) {
     failure.put_id(&mut head.headers);
     carried::put(&mut head.extensions, failure.report(), writer);
 }

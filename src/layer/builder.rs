@@ -7,7 +7,6 @@ use super::context::{NoContext, WithContext};
 use super::service::{IntoError, WrapError};
 use super::settings::Settings;
 use crate::error::{Error, Name};
-use crate::report::Policy;
 
 /// Turns every error and panic of a service into one [`Error`], logs it, and calls your callback.
 ///
@@ -47,7 +46,11 @@ impl WrapErrorLayer {
     /// A layer that wraps and logs, with no callback.
     #[track_caller]
     pub fn new() -> Self {
-        Self::of(Policy::new(None))
+        Self {
+            settings: Arc::new(Settings::new()),
+            mode: IntoError::new(),
+            context: NoContext(()),
+        }
     }
 
     /// A layer that also calls `callback`, once for each failure that passes it.
@@ -57,16 +60,7 @@ impl WrapErrorLayer {
     /// Use [`channel`](crate::channel) for slow or async work.
     #[track_caller]
     pub fn with_callback(callback: impl Fn(&Error) + Send + Sync + 'static) -> Self {
-        Self::of(Policy::new(Some(Arc::new(callback))))
-    }
-
-    #[track_caller]
-    fn of(policy: Policy) -> Self {
-        Self {
-            settings: Arc::new(Settings::new(policy)),
-            mode: IntoError::new(),
-            context: NoContext(()),
-        }
+        Self::new().with(|settings| settings.policy.callback = Some(Arc::new(callback)))
     }
 }
 

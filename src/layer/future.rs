@@ -7,10 +7,9 @@ use std::{fmt, mem};
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
-use super::postponed::{Postponed, Unreported};
 use super::settings::Settings;
 use super::watched::{Watched, Watcher};
-use crate::error::{self, Error, Phase, Values};
+use crate::error::{Error, Phase, Values};
 use crate::request::Notes;
 use crate::wrap::Failure;
 
@@ -22,8 +21,6 @@ pin_project! {
     pub struct ResponseFuture<F, E = Error, V: Values = ()> {
         #[pin]
         call: Watched<F, Call<V>>,
-        // If `call` panicked, there is no inner future, and this is the failure.
-        failed: Option<Postponed<FailedCall>>,
         error_type: PhantomData<fn() -> E>,
     }
 }
@@ -33,49 +30,33 @@ pub(super) struct Call<V> {
     pub(super) settings: Arc<Settings>,
     pub(super) values: V,
     pub(super) notes: Notes,
+    /// The panic of `call`, which left no future. It is reported at the first poll, since tonic
+    /// enters the request's span only then, or else when the future is dropped.
+    pub(super) early: Option<Box<Failure>>,
+}
+
+impl<V: Values> Call<V> {
+    fn fail_early(&mut self) -> Option<Error> {
+        let failure = *self.early.take()?;
+        let _scope = self.settings.enter(mem::take(&mut self.notes));
+        Some(self.settings.fail(failure, Phase::Call, &mut self.values))
+    }
 }
 
 impl<V: Values> Watcher for Call<V> {
-    fn on_watch(&self) -> Option<&Settings> {
-        self.settings.report_cancelled.then_some(&self.settings)
-    }
-
-    fn cancel(mut self, failure: Failure) -> Error {
-        self.settings
-            .fail(failure, Phase::Cancelled, self.values.share())
-    }
-}
-
-struct FailedCall(Call<Option<Arc<dyn error::Context>>>, Failure);
-
-impl Unreported for FailedCall {
-    type Outcome = Error;
-
-    fn report(self) -> Error {
-        let Self(call, failure) = self;
-        let _scope = call.settings.enter(call.notes);
-        call.settings.fail(failure, Phase::Call, call.values)
+    fn abandoned(mut self, discard: impl FnOnce()) {
+        if self.fail_early().is_none() {
+            let (settings, values) = (&self.settings, &mut self.values);
+            let report = |failure| settings.fail(failure, Phase::Cancelled, values);
+            settings.cancel(discard, report);
+        }
     }
 }
 
 impl<F, E, V: Values> ResponseFuture<F, E, V> {
-    pub(super) fn new(future: F, call: Call<V>) -> Self {
+    pub(super) fn new(future: Option<F>, call: Call<V>) -> Self {
         Self {
-            call: Watched::new(Some(future), call),
-            failed: None,
-            error_type: PhantomData,
-        }
-    }
-
-    pub(super) fn failed(failure: Failure, mut call: Call<V>) -> Self {
-        let call = Call {
-            values: call.values.share(),
-            settings: call.settings,
-            notes: call.notes,
-        };
-        Self {
-            call: Watched::finished(),
-            failed: Some(Postponed::new(FailedCall(call, failure))),
+            call: Watched::new(future, Some(call)),
             error_type: PhantomData,
         }
     }
@@ -91,12 +72,12 @@ where
     type Output = Result<T, E>;
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let this = self.project();
-        let (mut future, slot) = this.call.parts();
-        let Some(call) = slot else {
-            let error = this.failed.as_mut().expect(FINISHED).report();
+        let (mut future, slot) = self.project().call.parts();
+        let call = slot.as_mut().expect(FINISHED);
+        if let Some(error) = call.fail_early() {
+            *slot = None;
             return Poll::Ready(Err(error)).map_err(E::from);
-        };
+        }
         let scope = call.settings.enter(mem::take(&mut call.notes));
         let Poll::Ready(result) = future.as_mut().poll(cx) else {
             call.notes = scope.pause();
@@ -107,8 +88,7 @@ where
         let result = result.map_err(|caught| {
             future.discard();
             let failure = call.settings.admit(caught);
-            call.settings
-                .fail(failure, Phase::Call, call.values.share())
+            call.settings.fail(failure, Phase::Call, &mut call.values)
         });
         // Called by std, a tracked `From` notes no line. Called here, it would note one of ours.
         Poll::Ready(result).map_err(E::from)

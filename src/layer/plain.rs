@@ -23,22 +23,23 @@ where
     fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), E>> {
         let _scope = self.settings.enter(Notes::default());
         let polled = self.poll_inner_ready(cx);
-        let polled = polled.map_err(|failure| self.settings.fail(failure, Phase::Ready, None));
+        let polled = polled.map_err(|failure| self.settings.fail(failure, Phase::Ready, &mut ()));
         polled.map_err(E::from)
     }
 
     fn call(&mut self, mut request: Request) -> Self::Future {
         let scope = self.settings.enter(Notes::default());
         let values = self.context.capture(&self.settings, &mut request);
-        let called = self.call_inner(request);
-        let call = |notes| Call {
+        let (future, early, notes) = match self.call_inner(request) {
+            Ok(future) => (Some(future), None, scope.pause()),
+            Err(failure) => (None, Some(Box::new(failure)), scope.postpone()),
+        };
+        let call = Call {
             settings: Arc::clone(&self.settings),
             values,
             notes,
+            early,
         };
-        match called {
-            Ok(future) => ResponseFuture::new(future, call(scope.pause())),
-            Err(failure) => ResponseFuture::failed(failure, call(scope.postpone())),
-        }
+        ResponseFuture::new(future, call)
     }
 }

@@ -6,7 +6,7 @@ use tower::BoxError;
 use super::builder::WrapErrorLayer;
 use super::settings::Settings;
 use crate::catch::Redacting;
-use crate::error::{Error, Frame, Name, Phase};
+use crate::error::{Error, Frame, Kind, Name, Phase};
 use crate::report::RequestFields;
 use crate::wrap::Failure;
 
@@ -48,9 +48,9 @@ impl Reporter {
     #[allow(clippy::must_use_candidate, reason = "reporting is the point")]
     pub fn report(&self, cause: impl Into<BoxError> + 'static) -> Error {
         let policy = &self.0.policy;
-        let _redacting = Redacting::with(policy.redact.as_ref());
+        let _redacting = policy.redact.as_ref().map(Redacting::with);
         let name = self.0.name.clone().unwrap_or(Name::BY_HAND);
-        let frame = Frame::new(name, Location::caller());
+        let frame = Frame::of_kind(Kind::Own, name, Location::caller());
         let mut error = self.0.wrap(Failure::new(cause), frame, Phase::Call);
         error.history_mut().make_lasting();
         let error = policy.report(error, &RequestFields::default());

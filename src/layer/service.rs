@@ -7,7 +7,7 @@ use tower::{BoxError, Service};
 
 use super::context::NoContext;
 use super::settings::Settings;
-use crate::catch::{Caught, catch};
+use crate::catch::{Caught, catch, catch_poll};
 use crate::error::Error;
 use crate::wrap::Failure;
 
@@ -66,10 +66,7 @@ impl<S, M, C> WrapError<S, M, C> {
     where
         S: Service<Request, Error: Into<BoxError> + 'static>,
     {
-        let polled = match catch(|| self.inner.poll_ready(cx)) {
-            Ok(polled) => polled.map_err(Caught::Error),
-            Err(unwind) => Poll::Ready(Err(Caught::Panic(unwind))),
-        };
+        let polled = catch_poll(|| self.inner.poll_ready(cx));
         polled.map_err(|caught| self.settings.admit(caught))
     }
 

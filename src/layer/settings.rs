@@ -8,13 +8,12 @@ use std::sync::Arc;
 use tower::BoxError;
 
 use crate::catch::Caught;
-use crate::error::{Context, Error, Frame, Kind, Name, Phase};
-use crate::report::{Policy, RequestFields};
+use crate::error::{Context, Error, Frame, Kind, Name, Phase, Values};
+#[cfg(feature = "http")]
+use crate::problem::Problem;
+use crate::report::{Hook, Policy, RequestFields};
 use crate::request::{Notes, Scope};
 use crate::wrap::{Failure, wrap};
-
-/// A hook whose type only the layer's own type parameters know.
-pub(crate) type Erased = Arc<dyn Any + Send + Sync>;
 
 /// A layer, its services and their futures share one of these, since axum clones them often.
 #[derive(Clone)]
@@ -24,43 +23,44 @@ pub struct Settings {
     pub(super) catch_panics: bool,
     pub(crate) report_cancelled: bool,
     pub(crate) mask_server_errors: bool,
+    pub(crate) answers: Answers,
+    pub(crate) policy: Policy,
+    /// The functions given to `context`, in order. Only the layer's type parameters know their types.
+    pub(super) takers: Vec<Arc<dyn Any + Send + Sync>>,
+}
+
+#[cfg(feature = "http")]
+type Render = dyn Fn(&Problem, &Error) -> http::Response<bytes::Bytes> + Send + Sync;
+
+/// The settings that only a protocol reads.
+#[derive(Clone, Default)]
+pub(crate) struct Answers {
     #[cfg(any(feature = "http", feature = "tonic"))]
     pub(crate) error_id_header: Option<http::HeaderName>,
-    pub(crate) policy: Policy,
-    /// The functions given to `context`, in order.
-    pub(super) takers: Vec<Erased>,
-    mode_hooks: Option<Erased>,
+    #[cfg(feature = "http")]
+    pub(crate) choose_problem: Option<Hook<Option<Problem>>>,
+    #[cfg(feature = "http")]
+    pub(crate) render: Option<Arc<Render>>,
+    #[cfg(feature = "tonic")]
+    pub(crate) choose_status: Option<Hook<Option<tonic::Status>>>,
+    pub(crate) blame_uploads: bool,
+    pub(crate) rewrite_plain_errors: bool,
+    pub(crate) max_status_size: Option<usize>,
 }
 
 impl Settings {
     #[track_caller]
-    pub(super) fn new(policy: Policy) -> Self {
+    pub(super) fn new() -> Self {
         Self {
             location: Location::caller(),
             name: None,
             catch_panics: true,
             report_cancelled: false,
             mask_server_errors: false,
-            #[cfg(any(feature = "http", feature = "tonic"))]
-            error_id_header: None,
-            policy,
+            answers: Answers::default(),
+            policy: Policy::default(),
             takers: Vec::new(),
-            mode_hooks: None,
         }
-    }
-
-    /// The hooks of the protocol that the layer speaks.
-    pub(crate) fn mode_hooks<H: 'static>(&self) -> Option<&H> {
-        self.mode_hooks.as_ref()?.downcast_ref()
-    }
-
-    pub(crate) fn set_mode_hooks<H>(&mut self, change: impl FnOnce(&mut H))
-    where
-        H: Clone + Default + Send + Sync + 'static,
-    {
-        let mut hooks = self.mode_hooks().cloned().unwrap_or_default();
-        change(&mut hooks);
-        self.mode_hooks = Some(Arc::new(hooks));
     }
 
     /// Starts or resumes this layer's work on a request.
@@ -99,13 +99,8 @@ impl Settings {
 
     /// Wraps and reports a failure that no HTTP or gRPC client is waiting to hear of.
     #[cold]
-    pub(crate) fn fail(
-        &self,
-        failure: Failure,
-        phase: Phase,
-        context: Option<Arc<dyn Context>>,
-    ) -> Error {
-        let frame = self.frame(Name::Static("service"), context);
+    pub(crate) fn fail(&self, failure: Failure, phase: Phase, context: &mut impl Values) -> Error {
+        let frame = self.frame(Name::Static("service"), context.share());
         let error = self.wrap(failure, frame, phase);
         self.policy.report(error, &RequestFields::default())
     }
@@ -113,10 +108,7 @@ impl Settings {
 
 impl fmt::Debug for Settings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let frame = self
-            .name
-            .clone()
-            .map(|name| Frame::new(name, self.location));
+        let frame = self.name.clone().map(|name| self.frame(name, None));
         f.debug_struct("Settings")
             .field("name", &frame.as_ref().map(Frame::operation))
             .field("callback", &self.policy.callback.is_some())

@@ -16,10 +16,8 @@ struct Cancelled;
 
 /// What a layer keeps beside a future or a body, in order to report its failure.
 pub(crate) trait Watcher {
-    /// The layer's settings, if a drop at this moment is a cancellation that it reports.
-    fn on_watch(&self) -> Option<&Settings>;
-
-    fn cancel(self, failure: Failure) -> Error;
+    /// Called if that is dropped before it has finished. `discard` drops it.
+    fn abandoned(self, discard: impl FnOnce());
 }
 
 pin_project! {
@@ -32,26 +30,18 @@ pin_project! {
 
     impl<T, W: Watcher> PinnedDrop for Watched<T, W> {
         fn drop(this: Pin<&mut Self>) {
-            if this.watcher.is_some() {
-                this.abandon();
+            let (inner, watcher) = this.parts();
+            if let Some(watcher) = watcher.take() {
+                watcher.abandoned(|| inner.discard());
             }
         }
     }
 }
 
 impl<T, W: Watcher> Watched<T, W> {
-    pub(crate) fn new(inner: Option<T>, watcher: W) -> Self {
-        Self {
-            inner: Guarded::new(inner),
-            watcher: Some(watcher),
-        }
-    }
-
-    pub(crate) fn finished() -> Self {
-        Self {
-            inner: Guarded::new(None),
-            watcher: None,
-        }
+    pub(crate) fn new(inner: Option<T>, watcher: Option<W>) -> Self {
+        let inner = Guarded::new(inner);
+        Self { inner, watcher }
     }
 
     pub(crate) fn get(&self) -> Option<&T> {
@@ -62,21 +52,20 @@ impl<T, W: Watcher> Watched<T, W> {
         let this = self.project();
         (this.inner, this.watcher)
     }
+}
 
+impl Settings {
+    /// Drops what was abandoned and has `report` report that, if this layer reports cancellations.
     #[cold]
-    fn abandon(self: Pin<&mut Self>) {
-        let (inner, watcher) = self.parts();
-        let Some(watcher) = watcher.take() else {
+    pub(crate) fn cancel(&self, discard: impl FnOnce(), report: impl FnOnce(Failure) -> Error) {
+        if !self.report_cancelled {
             return;
-        };
-        let Some(settings) = watcher.on_watch() else {
-            return;
-        };
-        let scope = settings.enter(Notes::default());
-        inner.discard();
+        }
+        let scope = self.enter(Notes::default());
+        discard();
         // If that dropped a layer further in, both report one failure.
         let failure = take_cancellation().map_or_else(|| Failure::new(Cancelled), Failure::Ours);
-        let error = watcher.cancel(failure);
+        let error = report(failure);
         drop(scope);
         signal_cancellation(error);
     }

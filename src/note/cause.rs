@@ -30,21 +30,21 @@ fn leave(
     caller: &'static Location<'static>,
     own: &'static Location<'static>,
 ) {
-    let (copy, name) = (copy(error), Name::Static(module));
+    let copy = copy(error);
     // Only a `#[track_caller]` function's caller is the line of one fault.
     request::set_cause(if is_foreign(caller, own) {
         let earlier = request::take_cause().filter(|earlier| knows_more(earlier, &copy));
-        let frame = Frame::of_kind(Kind::Shared, name, own);
+        let frame = Frame::of_kind(Kind::Shared, Name::Static(module), own);
         earlier.unwrap_or_else(|| copy.push(frame, Phase::Call))
     } else {
-        copy.push(Frame::new(name, caller), Phase::Call)
+        copy.push(Frame::new(module, caller), Phase::Call)
     });
 }
 
 /// The error's texts, with the lines that it came by and the cause that it dropped on the way.
 fn copy(error: Borrowed<'_>) -> Error {
     let (chain, end) = Chain::of(error).scan();
-    let (inner, top) = (end.ours(), Likeness::of(error));
+    let (inner, top) = (end.unwrap_or(None), Likeness::of(error));
     // The error goes on, and may still reach a wrapper itself.
     let mut trace = request::with_lines(|lines| lines.peek(&top, chain));
     let mut copied = Copied::of(chain, inner.as_ref(), Some(top.outline()));

@@ -91,7 +91,7 @@ impl TrackedCall {
             (false, _) => Trace::default(),
         });
         if is_copied {
-            let ours = end.ours();
+            let ours = end.unwrap_or(None);
             let mut copied = Copied::of(chain, ours.as_ref(), Some(top.outline()));
             if let Some(ours) = ours {
                 copied.extend(&Copied::of_ours(&ours));
@@ -173,8 +173,7 @@ impl TrackedCall {
         own: &'static Location<'static>,
     ) -> Trace {
         if let Some(name) = name.filter(|_| !is_foreign(self.caller, own)) {
-            let frame = Frame::new(Name::Static(name), self.caller);
-            trace.push(frame, OpenSpans::default());
+            trace.push(Frame::new(name, self.caller), OpenSpans::default());
         }
         trace
     }

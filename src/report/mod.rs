@@ -1,4 +1,4 @@
-//! Step four, report: the counters, the log event and the callback.
+//! Reporting a failure: the counters, the log event and the callback.
 
 mod channel;
 mod event;
@@ -17,5 +17,5 @@ pub(crate) mod registry;
 
 pub use channel::{Errors, channel};
 pub(crate) use event::RequestFields;
-pub(crate) use policy::{Policy, call_back, notify};
+pub(crate) use policy::{Hook, Policy, call_back, notify};
 pub use throttle::throttled;

@@ -14,12 +14,12 @@ use crate::error::{Error, Phase};
 use crate::history::{Blame, LayerId, Task};
 use crate::text::{Filter, Redact};
 
-type Hook<T> = Arc<dyn Fn(&Error) -> T + Send + Sync>;
+pub(crate) type Hook<T> = Arc<dyn Fn(&Error) -> T + Send + Sync>;
 
 /// What takes the place of a text that `redact` panicked at.
 const WITHHELD: &str = "(withheld)";
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Policy {
     pub(crate) layer: LayerId,
     pub(crate) callback: Option<Hook<()>>,
@@ -38,18 +38,6 @@ struct LogThrottle {
 }
 
 impl Policy {
-    pub(crate) fn new(callback: Option<Hook<()>>) -> Self {
-        Self {
-            layer: LayerId::new(),
-            callback,
-            choose_level: None,
-            choose_blame: None,
-            redact: None,
-            is_compact: false,
-            throttle: None,
-        }
-    }
-
     pub(crate) fn throttle_logs(&mut self, burst: u32, period: Duration) {
         self.throttle = Some(Arc::new(LogThrottle {
             faults: Throttle::new(burst, period),
@@ -117,7 +105,7 @@ impl Policy {
             None => event.emit(level),
         };
         if let Some(panic) = panic.filter(|_| is_shown) {
-            panic.logged().set();
+            panic.set_logged();
         }
     }
 }

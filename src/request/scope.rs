@@ -24,7 +24,7 @@ pub(super) struct Current {
 /// pass to the scope outside it.
 pub(crate) struct Scope {
     outer: Option<Current>,
-    redacting: Redacting,
+    redacting: Option<Redacting>,
 }
 
 impl Scope {
@@ -36,7 +36,7 @@ impl Scope {
         };
         Self {
             outer: CURRENT.with(|cell| cell.replace(Some(current))),
-            redacting: Redacting::with(redact),
+            redacting: redact.map(Redacting::with),
         }
     }
 
@@ -56,8 +56,8 @@ impl Scope {
     #[cold]
     fn pass_on(&self, mut notes: Notes) {
         let panic = notes.signals().and_then(|signals| signals.panic.as_mut());
-        if let (Some(panic), Some(redact)) = (panic, self.redacting.hook()) {
-            panic.redact(redact);
+        if let Some(panic) = panic.filter(|_| self.redacting.is_some()) {
+            panic.redact(Redacting::current().as_ref());
         }
         contain("a cause's Drop", || notes.pass_on());
     }

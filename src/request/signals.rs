@@ -42,16 +42,10 @@ pub(crate) fn take_cancellation() -> Option<Error> {
 /// Tells the request of a panic that is starting. With `may_hold_back`, it gives `true` if the
 /// request takes over showing the panic.
 pub(crate) fn signal_panic(panic: &Panic, may_hold_back: bool) -> bool {
-    let before = with_current(|current| {
-        let earlier = current
-            .notes
-            .signals()
-            .and_then(|signals| signals.panic.take());
-        (current.catches_panics, earlier)
-    });
-    let Some((is_caught, earlier)) = before else {
+    let Some(is_caught) = with_current(|current| current.catches_panics) else {
         return false;
     };
+    let earlier = if_signals(|signals| signals.panic.take()).flatten();
     // A second panic may be the one that aborts the process, so both must show now.
     let is_second = earlier.is_some_and(|earlier| earlier.unshown().is_some());
     let holds_back = may_hold_back && is_caught && !is_second && cfg!(panic = "unwind");
@@ -61,7 +55,7 @@ pub(crate) fn signal_panic(panic: &Panic, may_hold_back: bool) -> bool {
         Printed::of(format_args!("thread '{name}' {panic}")).text
     };
     let signal = PanicSignal {
-        logged: panic.logged().clone(),
+        logged: Arc::clone(&panic.logged),
         held_back: holds_back.then(text),
         spans: OpenSpans::capture(),
     };
@@ -72,11 +66,8 @@ pub(crate) fn signal_panic(panic: &Panic, may_hold_back: bool) -> bool {
 /// The spans that were open where the code panicked.
 pub(crate) fn panic_spans(panic: &Panic) -> Option<Arc<str>> {
     let spans = if_signals(|signals| {
-        let signal = signals
-            .panic
-            .as_mut()
-            .filter(|signal| signal.logged.is_of(panic));
-        signal.map(|signal| mem::take(&mut signal.spans))
+        let signal = signals.panic.as_mut()?;
+        Arc::ptr_eq(&signal.logged, &panic.logged).then(|| mem::take(&mut signal.spans))
     });
     spans??.print()
 }

@@ -22,7 +22,6 @@ pub(crate) struct Printed {
     pub(crate) text: String,
     /// The value's `Display` came to its end, and didn't fail.
     pub(crate) whole: bool,
-    max: usize,
 }
 
 impl Printed {
@@ -37,39 +36,34 @@ impl Printed {
 
     /// At most `max` bytes.
     pub(crate) fn start_of(value: impl fmt::Display, max: usize) -> Self {
-        let mut read = Self {
-            text: String::with_capacity(max.min(256)),
-            whole: true,
-            max,
-        };
-        read.whole &= write!(read, "{value}").is_ok();
-        read
+        let (mut text, mut whole) = (String::with_capacity(max.min(256)), true);
+        let printed = print_to(format_args!("{value}"), |piece| {
+            if whole {
+                let room = max - text.len();
+                text.push_str(cut(piece, room));
+                whole = piece.len() <= room;
+            }
+            // Failing makes a `Display` with megabytes still to write give up.
+            if whole { Ok(()) } else { Err(fmt::Error) }
+        });
+        whole &= printed.is_ok();
+        Self { text, whole }
     }
 }
 
-impl Write for Printed {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        if self.whole {
-            let room = self.max - self.text.len();
-            self.text.push_str(cut(text, room));
-            self.whole = text.len() <= room;
-        }
-        // Failing makes a `Display` with megabytes still to write give up.
-        if self.whole { Ok(()) } else { Err(fmt::Error) }
-    }
-}
+/// Gives `write` each piece that the value prints, until that fails.
+pub(crate) fn print_to(
+    value: fmt::Arguments<'_>,
+    write: impl FnMut(&str) -> fmt::Result,
+) -> fmt::Result {
+    struct Writer<F>(F);
 
-/// Whether the value prints more than `length` bytes.
-pub(crate) fn is_longer(value: fmt::Arguments<'_>, length: usize) -> bool {
-    struct Room(usize);
-
-    impl Write for Room {
+    impl<F: FnMut(&str) -> fmt::Result> Write for Writer<F> {
         fn write_str(&mut self, text: &str) -> fmt::Result {
-            self.0 = self.0.checked_sub(text.len()).ok_or(fmt::Error)?;
-            Ok(())
+            self.0(text)
         }
     }
-    Room(length).write_fmt(value).is_err()
+    Writer(write).write_fmt(value)
 }
 
 /// Undoes what `Debug` does to the `str` that the text starts with, and gives the rest too.

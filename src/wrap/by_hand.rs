@@ -23,7 +23,8 @@ impl Error {
     /// Wraps a failure at the very line that failed.
     #[cold]
     pub(crate) fn at(failure: Failure, location: &'static Location<'static>) -> Self {
-        wrap(failure, Frame::new(Name::BY_HAND, location), Phase::Call)
+        let frame = Frame::of_kind(Kind::Own, Name::BY_HAND, location);
+        wrap(failure, frame, Phase::Call)
     }
 
     /// The same for a `From`, which a dependency may call.

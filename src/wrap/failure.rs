@@ -1,23 +1,16 @@
 use tower::BoxError;
 
 use crate::catch::{Caught, Unwind, catch};
-use crate::error::{AnyError, Error};
-use crate::foreign::{Report, take_as};
+use crate::error::{Cause, Error};
+use crate::foreign::{AnyError, take_as};
 
 /// What a wrapper has caught, and is about to wrap.
 #[derive(Debug)]
 pub enum Failure {
     Ours(Error),
     Other(AnyError),
-    Refusal(Box<Refusal>),
-}
-
-/// An answer that the user chose, and the error that led to it.
-#[derive(Debug)]
-pub struct Refusal {
-    pub(super) answer: BoxError,
-    pub(super) reason: Option<AnyError>,
-    pub(super) wants_backtrace: bool,
+    /// An answer that the user chose, and whether it gets a backtrace.
+    Refusal(Box<Cause>, bool),
 }
 
 impl Failure {
@@ -28,24 +21,27 @@ impl Failure {
             None => Self::Other(erase(error)),
         }
     }
+}
 
-    pub(crate) fn refusal(
+impl Cause {
+    /// The cause that has an answer on top of its reason. With no reason, the answer is the error.
+    pub(crate) fn answered(
         answer: BoxError,
         reason: Option<impl Into<BoxError> + 'static>,
-        wants_backtrace: bool,
-    ) -> Self {
-        Self::Refusal(Box::new(Refusal {
-            answer,
-            reason: reason.map(|reason| erase(Some(reason))),
-            wants_backtrace,
-        }))
+    ) -> Cause {
+        let Some(reason) = reason else {
+            return Cause::new(AnyError::Boxed(answer));
+        };
+        let mut cause = Cause::new(erase(Some(reason)));
+        cause.answer = Some(answer);
+        cause
     }
 }
 
 /// The error is in an `Option` so that it can be taken out as another type.
 fn erase<E: Into<BoxError> + 'static>(mut error: Option<E>) -> AnyError {
-    if let Some(report) = Report::take(&mut error) {
-        return AnyError::Report(report);
+    if let Some(erased) = AnyError::take(&mut error) {
+        return erased;
     }
     let error = error.expect("taken only by a branch that returns");
     AnyError::Boxed(catch(|| error.into()).unwrap_or_else(Unwind::into_cause))

@@ -8,6 +8,7 @@ use crate::foreign::tracing_error::OpenSpans;
 use crate::request::{self, Likeness, Trace};
 
 /// Starts an error, or continues the one that `failure` is or holds.
+#[cold]
 pub(crate) fn wrap(failure: Failure, frame: Frame, phase: Phase) -> Error {
     wrap_without_frame(failure).push(frame, phase)
 }
@@ -22,10 +23,7 @@ pub(crate) fn wrap_in(failure: Failure, spans: OpenSpans) -> Error {
     let (mut cause, wants_backtrace) = match failure {
         Failure::Ours(error) => return error,
         Failure::Other(error) => (Cause::new(error), true),
-        Failure::Refusal(refusal) => {
-            let cause = Cause::with_answer(refusal.answer, refusal.reason);
-            (cause, refusal.wants_backtrace)
-        }
+        Failure::Refusal(cause, wants_backtrace) => (*cause, wants_backtrace),
     };
     let inner = cause.scan();
     if wants_backtrace && inner.is_none() && cause.backtrace().is_none() {

@@ -1,4 +1,4 @@
-//! Step two, wrap: making an [`Error`](crate::Error) of what was caught, or adding a frame to one.
+//! Making an [`Error`](crate::Error) of what was caught, or adding a frame to one.
 
 mod by_hand;
 mod failure;

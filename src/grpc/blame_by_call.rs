@@ -10,12 +10,12 @@ use super::mode::Grpc;
 use super::origin::Answered;
 use super::upload;
 use super::wire::Encoding;
-use crate::answer::Exchange;
-use crate::error::Error;
+use crate::answer::{Exchange, Reporting};
 use crate::foreign::tonic::{BuiltIn, is_upstreams};
 use crate::history::Blame;
 
-pub(super) fn of_status(exchange: &Exchange<Grpc>, status: &Status, error: &Error) -> Blame {
+pub(super) fn of_status(status: &Status, error: &Reporting<'_, Grpc>) -> Blame {
+    let exchange = error.exchange;
     if upload::failed_with(exchange, status) && !is_upstreams(status) && !error.is_panic() {
         return Blame::Client;
     }

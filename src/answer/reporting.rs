@@ -4,56 +4,48 @@ use std::any::{Any, TypeId};
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use http::HeaderMap;
+use http::{HeaderMap, HeaderValue};
 use tracing::Span;
 use tracing::span::Entered;
 
 use super::exchange::Exchange;
-use super::header::put_error_id;
 use super::mode::Mode;
 use super::request::RequestInfo;
 use crate::catch::contain;
 use crate::classify::would_choose_reset;
 use crate::error::{Context, Error, ErrorId, Name, Phase};
 use crate::history::Blame;
-use crate::layer::{Settings, Watcher};
 use crate::report::RequestFields;
 use crate::request;
 use crate::wrap::Failure;
 
 impl<M: Mode> Exchange<M> {
     /// Wraps an `Err` or a panic.
-    pub(crate) fn wrap(&self, failure: Failure, phase: Phase) -> RequestFailure<'_, M> {
+    pub(crate) fn wrap(&self, failure: Failure, phase: Phase) -> Reporting<'_, M> {
         self.wrap_as(failure, phase, false)
     }
 
     /// Wraps a failure that came in a response or in trailers which the service made.
-    pub(crate) fn wrap_response(&self, failure: Failure, phase: Phase) -> RequestFailure<'_, M> {
+    pub(crate) fn wrap_response(&self, failure: Failure, phase: Phase) -> Reporting<'_, M> {
         self.wrap_as(failure, phase, true)
     }
 
-    fn wrap_as(
-        &self,
-        failure: Failure,
-        phase: Phase,
-        came_in_response: bool,
-    ) -> RequestFailure<'_, M> {
+    fn wrap_as(&self, failure: Failure, phase: Phase, came_in_response: bool) -> Reporting<'_, M> {
         // The request has its failure now, so no layer further out may take a note for the cause.
         contain("a cause's Drop", || drop(request::take_cause()));
         let request = self.request.to_info();
         let context = Arc::new(RequestContext {
             operation: M::operation(&request, &self.call),
             request,
-            call: self.call.clone(),
             code: OnceLock::new(),
             came_in_response,
             users: self.context.clone(),
         });
         let frame = self.settings.frame(Name::OfRequest, Some(context.clone()));
-        RequestFailure {
+        Reporting {
             _span: self.span.as_ref().map(Span::enter),
             error: self.settings.wrap(failure, frame, phase),
-            settings: &self.settings,
+            exchange: self,
             context,
             is_handled: false,
         }
@@ -77,27 +69,18 @@ impl<M: Mode> Exchange<M> {
     }
 }
 
-impl<M: Mode> Watcher for Box<Exchange<M>> {
-    fn on_watch(&self) -> Option<&Settings> {
-        self.settings.report_cancelled.then_some(&self.settings)
-    }
-
-    fn cancel(self, failure: Failure) -> Error {
-        self.abandon(failure, Phase::Cancelled, M::CANCELLED)
-    }
-}
-
 /// A request's failure, between being wrapped and being reported.
-pub(crate) struct RequestFailure<'a, M: Mode> {
+#[allow(missing_debug_implementations)]
+pub struct Reporting<'a, M: Mode> {
     error: Error,
-    settings: &'a Settings,
+    pub(crate) exchange: &'a Exchange<M>,
     context: Arc<RequestContext<M>>,
     /// As in [`RequestFields`].
     pub(crate) is_handled: bool,
     _span: Option<Entered<'a>>,
 }
 
-impl<M: Mode> RequestFailure<'_, M> {
+impl<M: Mode> Reporting<'_, M> {
     /// What the user's hook makes of the failure, if there is a hook and it doesn't panic.
     pub(crate) fn classify<A>(&self, hook: Option<impl FnOnce(&Error) -> Option<A>>) -> Option<A> {
         let hook = hook?;
@@ -117,28 +100,24 @@ impl<M: Mode> RequestFailure<'_, M> {
 
     /// Adds the header of `error_id_header`, if the layer has one.
     pub(crate) fn put_id(&self, headers: &mut HeaderMap) {
-        if let Some(name) = &self.settings.error_id_header {
-            put_error_id(headers, name, self.id());
+        if let Some(name) = &self.exchange.settings.answers.error_id_header {
+            let id = HeaderValue::from_str(self.id().hex().as_str());
+            headers.insert(name, id.expect("hex digits are a header value"));
         }
     }
 
     pub(crate) fn report(self) -> Error {
-        let RequestContext {
-            request,
-            call,
-            code,
-            ..
-        } = &*self.context;
+        let (request, code) = (&self.context.request, self.context.code.get());
         let fields = RequestFields {
             is_handled: self.is_handled,
             request_id: request.request_id(),
-            ..M::fields(request, call, code.get())
+            ..M::fields(request, &self.exchange.call, code)
         };
-        self.settings.policy.report(self.error, &fields)
+        self.exchange.settings.policy.report(self.error, &fields)
     }
 }
 
-impl<M: Mode> Deref for RequestFailure<'_, M> {
+impl<M: Mode> Deref for Reporting<'_, M> {
     type Target = Error;
 
     fn deref(&self) -> &Error {
@@ -150,7 +129,6 @@ impl<M: Mode> Deref for RequestFailure<'_, M> {
 struct RequestContext<M: Mode> {
     operation: String,
     request: RequestInfo,
-    call: M::Call,
     /// Set later than the rest, which the classify hook may use to choose it.
     code: OnceLock<M::Code>,
     came_in_response: bool,
