@@ -146,10 +146,6 @@ impl Problem {
         self.extensions.iter().map(|(name, value)| (&**name, value))
     }
 
-    pub(crate) fn has_own_title(&self) -> bool {
-        self.title.is_some()
-    }
-
     /// The [added headers](Self::header) that may be sent.
     pub(crate) fn headers(&self) -> impl Iterator<Item = (&HeaderName, &HeaderValue)> {
         let all = self.headers.iter().flat_map(|headers| headers.iter());
@@ -173,15 +169,10 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for part in [self.status().as_str(), " ", self.get_title()] {
-            f.write_str(part)?;
-        }
+        write!(f, "{} {}", self.status().as_str(), self.get_title())?;
         if !is_failure(self.status) {
-            write!(
-                f,
-                " (a problem can't have the status {})",
-                self.status.as_str()
-            )?;
+            let status = self.status.as_str();
+            write!(f, " (a problem can't have the status {status})")?;
         }
         if let Some(headers) = &self.headers {
             for name in headers.keys().filter(|name| frames_the_answer(name)) {

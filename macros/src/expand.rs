@@ -4,7 +4,7 @@
 //! register!(operation("name"));
 //! let mut slot = shape::<Declared>().wrapping("name").context(|| id);
 //! let caught = catch(|| { ... question(operand).raise(&mut slot)? ... });
-//! slot.close_with(caught, None, |error| call(callback, error))
+//! slot.close(caught, None, Some(|error| call(callback, error)))
 //! ```
 //!
 //! Our tokens have the macro's own hygiene, so they meet neither the user's names nor lints.
@@ -200,17 +200,16 @@ impl Shell<'_> {
     /// The call has the span of the function's name: the place of a failure with no line of its own.
     fn close(&self, caught: &TokenStream) -> TokenStream {
         let (ours, at) = (Span::mixed_site(), self.function.span());
-        let call = self.options.callback.as_ref().map_or_else(
-            || quote_spanned!(at=> close(#caught)),
-            |callback| {
-                let private = self.names.private(callback.span());
-                let error = Ident::new("__wrap_error", ours);
-                let lazy = quote_spanned! {ours.located_at(callback.span())=>
-                    |#error| #private::call(#callback, #error)
-                };
-                quote_spanned!(at=> close_with(#caught, #lazy))
-            },
-        );
+        let private = self.names.private(ours);
+        let mut lazy = quote_spanned!(ours=> #private::NO_CALLBACK);
+        if let Some(callback) = &self.options.callback {
+            let private = self.names.private(callback.span());
+            let error = Ident::new("__wrap_error", ours);
+            lazy = quote_spanned! {ours.located_at(callback.span())=>
+                ::core::option::Option::Some(|#error: &_| #private::call(#callback, #error))
+            };
+        }
+        let call = quote_spanned!(at=> close(#caught, #lazy));
         let slot = &self.names.slot;
         quote_spanned!(ours=> #slot.#call)
     }

@@ -16,7 +16,7 @@ mod slot;
 
 pub use keep::Keep;
 pub use question::{offer, question};
-pub use run::{Running, RunningApart, call, run, run_apart};
+pub use run::{NO_CALLBACK, Running, RunningApart, call, run, run_apart};
 pub use shape::shape;
 
 #[cfg(feature = "registry")]

@@ -25,6 +25,8 @@ pub fn run_apart<R>(body: impl FnOnce() -> R) -> (Result<R, Unwind>, Lines) {
     (with_own_lines(&mut lines, || catch(body)), lines)
 }
 
+pub const NO_CALLBACK: Option<fn(&Error)> = None;
+
 /// Gives a closure its argument's type, so that it needs no annotation.
 #[inline]
 pub fn call(callback: impl FnOnce(&Error), error: &Error) {

@@ -126,24 +126,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
 
     #[inline]
     #[track_caller]
-    pub fn close(&mut self, caught: Caught<T, E>, keep: Option<Keep<E>>) -> Result<T, E> {
-        self.finish(caught, keep, None::<fn(&Error)>)
-    }
-
-    #[inline]
-    #[track_caller]
-    pub fn close_with(
-        &mut self,
-        caught: Caught<T, E>,
-        keep: Option<Keep<E>>,
-        callback: impl FnOnce(&Error),
-    ) -> Result<T, E> {
-        self.finish(caught, keep, Some(callback))
-    }
-
-    #[inline]
-    #[track_caller]
-    fn finish(
+    pub fn close(
         &mut self,
         caught: Caught<T, E>,
         keep: Option<Keep<E>>,
@@ -181,9 +164,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
         if let Some(keep) = keep {
             return keep.fail(error, frame, spans, callback);
         }
-        let into_failure = self
-            .into_failure
-            .expect("an `E` that isn't kept is a cause");
+        let into_failure = self.into_failure.expect("only a kept `E` has none");
         let error = wrap_in(into_failure(error), spans).push(frame, Phase::Call);
         self.convert(notify(error, callback))
     }

@@ -27,7 +27,8 @@ impl Redacting {
 
     /// The hook that is in force.
     pub(crate) fn current() -> Option<Redact> {
-        Self(swap_redact(None)).0.clone()
+        let taken = Self(swap_redact(None));
+        taken.0.clone()
     }
 }
 

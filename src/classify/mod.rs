@@ -2,7 +2,7 @@
 //!
 //! The rules are the same for every protocol, and for the counters of a layer that speaks none.
 
-mod blame;
+mod blame_by_code;
 mod body;
 mod rules;
 mod verdict;

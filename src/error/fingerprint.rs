@@ -14,7 +14,7 @@ use crate::text::Hex;
 ///
 /// It prints as 16 hex digits. The first 8 stay the same when the fault's line moves.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Fingerprint(u64);
+pub struct Fingerprint(pub(crate) u64);
 
 impl Fingerprint {
     pub(crate) fn hex(self) -> Hex {

@@ -13,38 +13,22 @@ pub(crate) mod status;
 pub(crate) use any_error::{AnyError, adds_context};
 pub(crate) use link::{Link, downcast, held_by, same, take_as};
 
-#[cfg(feature = "axum")]
-pub(crate) mod axum;
-#[cfg(all(not(feature = "axum"), any(feature = "http", feature = "tonic")))]
-#[path = "absent/axum.rs"]
-pub(crate) mod axum;
-
-#[cfg(any(feature = "axum", feature = "tonic"))]
-pub(crate) mod axum_core;
-#[cfg(not(any(feature = "axum", feature = "tonic")))]
-#[path = "absent/axum_core.rs"]
-pub(crate) mod axum_core;
-
-#[cfg(feature = "tokio")]
-pub(crate) mod tokio;
-#[cfg(not(feature = "tokio"))]
-#[path = "absent/tokio.rs"]
-pub(crate) mod tokio;
-
-#[cfg(feature = "tonic")]
-pub(crate) mod tonic;
-#[cfg(not(feature = "tonic"))]
-#[path = "absent/tonic.rs"]
-pub(crate) mod tonic;
-
 #[cfg(any(feature = "http", feature = "tonic"))]
+#[cfg_attr(not(feature = "axum"), path = "absent/axum.rs")]
+pub(crate) mod axum;
+#[cfg_attr(
+    not(any(feature = "axum", feature = "tonic")),
+    path = "absent/axum_core.rs"
+)]
+pub(crate) mod axum_core;
+#[cfg_attr(not(feature = "tokio"), path = "absent/tokio.rs")]
+pub(crate) mod tokio;
+#[cfg_attr(not(feature = "tonic"), path = "absent/tonic.rs")]
+pub(crate) mod tonic;
+#[cfg_attr(
+    not(any(feature = "http", feature = "tonic")),
+    path = "absent/tower.rs"
+)]
 pub(crate) mod tower;
-#[cfg(not(any(feature = "http", feature = "tonic")))]
-#[path = "absent/tower.rs"]
-pub(crate) mod tower;
-
-#[cfg(feature = "spantrace")]
-pub(crate) mod tracing_error;
-#[cfg(not(feature = "spantrace"))]
-#[path = "absent/tracing_error.rs"]
+#[cfg_attr(not(feature = "spantrace"), path = "absent/tracing_error.rs")]
 pub(crate) mod tracing_error;

@@ -41,10 +41,6 @@ fn varint(bytes: &mut &[u8]) -> Option<u64> {
     let last = bytes.iter().take(10).position(|byte| byte & 0x80 == 0)?;
     let (digits, rest) = bytes.split_at(last + 1);
     *bytes = rest;
-    Some(
-        digits
-            .iter()
-            .rev()
-            .fold(0, |n, byte| n << 7 | u64::from(byte & 0x7f)),
-    )
+    let append = |number, byte: &u8| number << 7 | u64::from(byte & 0x7f);
+    Some(digits.iter().rfold(0, append))
 }

@@ -45,10 +45,7 @@ fn dropped(error: &Error) {
     let id = error.id();
     let mut living = living();
     // The entry may be that of a later status for the same failure.
-    if living
-        .get(&id)
-        .is_some_and(|source| source.strong_count() == 0)
-    {
+    if living.get(&id).map(Weak::strong_count) == Some(0) {
         living.remove(&id);
     }
 }
@@ -75,13 +72,9 @@ impl Trail {
     /// Takes the signals of a poll that has just ended.
     pub(super) fn listen(&mut self, is_pending: bool) {
         let sources = take_statuses();
-        if self.0.is_some() || !sources.is_empty() {
-            self.remember(sources, is_pending);
+        if self.0.is_none() && sources.is_empty() {
+            return;
         }
-    }
-
-    #[cold]
-    fn remember(&mut self, sources: Vec<StatusSource>, is_pending: bool) {
         let heard = self.0.get_or_insert_default();
         for item in &sources {
             if let StatusSource::Made(source) = item {
@@ -96,17 +89,13 @@ impl Trail {
 
     /// The source of the status that is in the trailers.
     pub(super) fn source_of(self, sent: &Status) -> Option<Arc<dyn StdError + Send + Sync>> {
-        let Heard {
-            made,
-            latest,
-            earlier,
-        } = *self.0.unwrap_or_default();
+        let heard = self.0.unwrap_or_default();
         let is_it = |error: &Arc<Error>| answers(sent, error).is_some();
         let has_its_code = |source: &(dyn StdError + 'static)| {
             let answered = source.downcast_ref::<Answered>();
             answered.is_some_and(|answered| answered.code == sent.code())
         };
-        for item in earlier.into_iter().chain(latest).rev() {
+        for item in heard.earlier.into_iter().chain(heard.latest).rev() {
             match item {
                 // The message may differ here: it is cut to fit.
                 StatusSource::Answered(answered) if has_its_code(&*answered) => {
@@ -119,10 +108,7 @@ impl Trail {
             }
         }
         let by_id = || living().get(&quoted_id(sent.message())?)?.upgrade();
-        Some(
-            made.upgrade()
-                .filter(is_it)
-                .or_else(|| by_id().filter(is_it))?,
-        )
+        let made = heard.made.upgrade().filter(is_it);
+        Some(made.or_else(|| by_id().filter(is_it))?)
     }
 }

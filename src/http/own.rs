@@ -44,15 +44,8 @@ fn failure_of(status: StatusCode, body: &str, cause: Option<Error>) -> Failure {
     let reason = status.canonical_reason().unwrap_or("<unknown status code>");
     let colon = if body.is_empty() { "" } else { ": " };
     // `format!` makes a 500 whose JSON answer is logged 2% dearer.
-    let parts = [
-        "the service answered ",
-        status.as_str(),
-        " ",
-        reason,
-        colon,
-        body,
-    ];
-    let text = parts.concat();
+    let code = status.as_str();
+    let text = ["the service answered ", code, " ", reason, colon, body].concat();
     let Some(inner) = cause.clone() else {
         return Failure::new(ErrorResponse { text, cause });
     };

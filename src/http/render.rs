@@ -18,14 +18,7 @@ fn document(problem: &Problem, id: ErrorId) -> Bytes {
     // Exact for a problem that is only a status, and `Bytes` takes a full `Vec` as it is.
     let mut out = Vec::with_capacity(SKELETON.len() + problem.get_title().len());
     out.extend_from_slice(br#"{"title":"#);
-    if problem.has_own_title() {
-        push_text(&mut out, problem.get_title());
-    } else {
-        // A status's phrase has nothing to escape.
-        for part in ["\"", problem.get_title(), "\""] {
-            out.extend_from_slice(part.as_bytes());
-        }
-    }
+    push_text(&mut out, problem.get_title());
     out.extend_from_slice(br#","status":"#);
     out.extend_from_slice(problem.status().as_str().as_bytes());
     out.extend_from_slice(br#","error_id":""#);
@@ -82,19 +75,14 @@ pub(super) fn remove_headers(headers: &mut HeaderMap, problem: &Problem) {
     }
 }
 
-fn remove_body_headers(
-    Parts {
-        status, headers, ..
-    }: &mut Parts,
-) {
+fn remove_body_headers(head: &mut Parts) {
     // A 416's range is about the resource, and tells the client what it may ask for.
-    let stays =
-        |name| *status == StatusCode::RANGE_NOT_SATISFIABLE && name == header::CONTENT_RANGE;
-    let stale = headers
-        .keys()
-        .filter(|&name| describes_the_body(name) && !stays(name));
-    for name in stale.cloned().collect::<Vec<_>>() {
-        headers.remove(name);
+    let keeps_range = head.status == StatusCode::RANGE_NOT_SATISFIABLE;
+    let stays = |name| keeps_range && name == header::CONTENT_RANGE;
+    let is_stale = |&name: &_| describes_the_body(name) && !stays(name);
+    let stale: Vec<_> = head.headers.keys().filter(is_stale).cloned().collect();
+    for name in stale {
+        head.headers.remove(name);
     }
 }
 

@@ -100,10 +100,8 @@ impl Counter {
         drop(known);
         let mut known = self.known.write().unwrap_or_else(PoisonError::into_inner);
         let operation = bounded(&known);
-        let series = known
-            .entry(operation.into())
-            .or_default()
-            .entry(error_type.into());
+        let by_type = known.entry(operation.into()).or_default();
+        let series = by_type.entry(error_type.into());
         Arc::clone(series.or_insert_with(|| Arc::new(make(operation))))
     }
 }

@@ -5,10 +5,10 @@ mod event;
 mod policy;
 mod throttle;
 
-#[cfg(any(feature = "metrics", feature = "metrics-0-24"))]
-pub(crate) mod counters;
-#[cfg(not(any(feature = "metrics", feature = "metrics-0-24")))]
-#[path = "absent/counters.rs"]
+#[cfg_attr(
+    not(any(feature = "metrics", feature = "metrics-0-24")),
+    path = "absent/counters.rs"
+)]
 pub(crate) mod counters;
 #[cfg(any(feature = "metrics", feature = "metrics-0-24"))]
 mod recorders;

@@ -8,7 +8,7 @@ use tracing::Level;
 
 use super::counters::count_failure;
 use super::event::{Event, RequestFields};
-use super::throttle::{Key, Throttle};
+use super::throttle::Throttle;
 use crate::catch::{catch, contain};
 use crate::error::{Error, Phase};
 use crate::history::{Blame, LayerId, Task};
@@ -113,9 +113,9 @@ impl Policy {
 impl LogThrottle {
     /// Whether the log shows the failure, or will count it.
     fn emit(&self, event: &mut Event<'_>, level: Level) -> bool {
-        let key = Key::of(event.error);
-        event.fingerprint = Some(key.fingerprint);
-        let Some(skipped) = self.faults.admit(key, Instant::now()) else {
+        let fingerprint = *event.fingerprint.insert(event.error.fingerprint());
+        let fault = (fingerprint, event.error.is_client_fault());
+        let Some(skipped) = self.faults.admit(fault, Instant::now()) else {
             // The more verbose level is the greater.
             let is_heard = event.emit(level.max(Level::DEBUG));
             return is_heard || self.panics_are_heard.load(Ordering::Relaxed);

@@ -1,7 +1,6 @@
 //! Letting a few failures of each fault through, and counting the rest.
 
 use std::collections::HashMap;
-use std::hash::Hash;
 use std::mem;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -45,39 +44,29 @@ pub fn throttled(
     let shared = Arc::new((Throttle::new(burst, period), callback));
     move |error: &Error| {
         let (throttle, callback) = &*shared;
-        if let Some(skipped) = throttle.admit(Key::of(error), Instant::now()) {
+        let fault = (error.fingerprint(), error.is_client_fault());
+        if let Some(skipped) = throttle.admit(fault, Instant::now()) {
             callback(error, skipped);
         }
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Key {
-    pub(super) fingerprint: Fingerprint,
-    is_client_fault: bool,
-}
+/// A fingerprint, and whether the client is to blame.
+type Fault = (Fingerprint, bool);
 
-impl Key {
-    pub(super) fn of(error: &Error) -> Self {
-        Self {
-            fingerprint: error.fingerprint(),
-            is_client_fault: error.is_client_fault(),
-        }
-    }
-}
-
-pub(super) struct Throttle<K = Key> {
+pub(super) struct Throttle {
     burst: u32,
     period: Duration,
     max_faults: usize,
-    table: Mutex<Table<K>>,
+    table: Mutex<Table>,
 }
 
 /// The keys are hashes already, and there are few.
-type Faults<K> = HashMap<K, Tally, FnvBuildHasher>;
+type Faults = HashMap<Fault, Tally, FnvBuildHasher>;
 
-struct Table<K> {
-    faults: Faults<K>,
+#[derive(Default)]
+struct Table {
+    faults: Faults,
     /// How many failures there have been, which orders them better than a clock.
     failures: u64,
 }
@@ -89,21 +78,18 @@ struct Tally {
     latest: u64,
 }
 
-impl<K: Copy + Eq + Hash> Throttle<K> {
+impl Throttle {
     pub(super) fn new(burst: u32, period: Duration) -> Self {
         Self {
             burst: burst.max(1),
             period,
             max_faults: MAX_FAULTS,
-            table: Mutex::new(Table {
-                faults: Faults::default(),
-                failures: 0,
-            }),
+            table: Mutex::default(),
         }
     }
 
     /// If the failure may pass, the number of skipped ones that it is to tell of.
-    pub(super) fn admit(&self, fault: K, now: Instant) -> Option<u64> {
+    pub(super) fn admit(&self, fault: Fault, now: Instant) -> Option<u64> {
         let table = &mut *self.table.lock().unwrap_or_else(PoisonError::into_inner);
         table.failures += 1;
         let Some(tally) = table.faults.get_mut(&fault) else {
@@ -126,7 +112,7 @@ impl<K: Copy + Eq + Hash> Throttle<K> {
     }
 
     /// Gives the untold count of the fault that had to make room, if one had to.
-    fn start_tracking(&self, table: &mut Table<K>, fault: K, now: Instant) -> u64 {
+    fn start_tracking(&self, table: &mut Table, fault: Fault, now: Instant) -> u64 {
         let faults = &mut table.faults;
         let mut untold = 0;
         if faults.len() == self.max_faults {
@@ -150,7 +136,7 @@ impl<K: Copy + Eq + Hash> Throttle<K> {
 }
 
 /// Many go at once, so that a flood of new faults doesn't search the table for each.
-fn forget_the_older_half_of_the_settled<K>(faults: &mut Faults<K>) {
+fn forget_the_older_half_of_the_settled(faults: &mut Faults) {
     let settled = faults.values().filter(|tally| tally.skipped == 0);
     let mut ages: Vec<u64> = settled.map(|tally| tally.latest).collect();
     if let Some(last) = ages.len().checked_sub(1) {

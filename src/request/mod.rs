@@ -8,21 +8,21 @@
 //! Outside any scope, leaving one does nothing.
 
 mod contents;
+mod current;
 mod likeness;
 mod lines;
-mod notes;
 mod panic;
 mod scope;
 mod signals;
 mod trace;
 
 pub(crate) use contents::{Notes, StatusSource};
-pub(crate) use likeness::Likeness;
-pub use lines::Lines;
-pub(crate) use notes::{
+pub(crate) use current::{
     end_call, has_cause, has_lines, is_repeat, set_cause, start_call, take_cause, with_call,
     with_lines, with_own_lines,
 };
+pub(crate) use likeness::Likeness;
+pub use lines::Lines;
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{
     panic_spans, signal_cancellation, signal_panic, signal_status, take_cancellation, take_statuses,

@@ -8,9 +8,10 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::Throttle;
+use crate::error::Fingerprint;
 
 /// A throttle of faults that are numbers, with the time in seconds.
-struct Bench(Throttle<u32>, Instant);
+struct Bench(Throttle, Instant);
 
 impl Bench {
     fn new(burst: u32, period: u64, max_faults: usize) -> Self {
@@ -20,6 +21,7 @@ impl Bench {
     }
 
     fn at(&self, second: u64, fault: u32) -> Option<u64> {
+        let fault = (Fingerprint(fault.into()), false);
         self.0.admit(fault, self.1 + Duration::from_secs(second))
     }
 

@@ -1,4 +1,4 @@
-//! Leaving notes for the layer, and taking them.
+//! Reaching the notes of the current request, from code that has no reference to them.
 
 use std::io::{Cursor, Write};
 use std::mem;
@@ -36,11 +36,11 @@ pub(crate) fn take_cause() -> Option<Error> {
 /// Starts a tracked call, unless one is under way. It then gives that one's caller.
 pub(crate) fn start_call(caller: Caller) -> Option<Caller> {
     with_contents(|contents| {
-        if let Some((outer, _)) = &contents.call {
-            return Some(*outer);
+        let outer = contents.call.as_ref().map(|(outer, _)| *outer);
+        if outer.is_none() {
+            contents.call = Some((caller, Trace::default()));
         }
-        contents.call = Some((caller, Trace::default()));
-        None
+        outer
     })?
 }
 
