@@ -30,7 +30,7 @@ const RESERVED: [&str; 5] = ["type", "title", "status", "detail", "error_id"];
 #[must_use]
 pub struct Problem {
     status: StatusCode,
-    title: Option<Cow<'static, str>>,
+    pub(crate) title: Option<Cow<'static, str>>,
     detail: Option<Cow<'static, str>>,
     type_uri: Option<Cow<'static, str>>,
     extensions: Vec<(Cow<'static, str>, Value)>,
@@ -169,7 +169,9 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.status().as_str(), self.get_title())?;
+        for part in [self.status().as_str(), " ", self.get_title()] {
+            f.write_str(part)?;
+        }
         if !is_failure(self.status) {
             let status = self.status.as_str();
             write!(f, " (a problem can't have the status {status})")?;

@@ -3,6 +3,7 @@ use std::fmt;
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, ready};
 
+use bytes::Bytes;
 use http::Response;
 use http::response::Parts;
 use http_body::Body;
@@ -13,8 +14,7 @@ use super::body::{ResponseBody, bytes_owed};
 use super::buffered::{Buffered, Inner};
 use super::exchange::Exchange;
 use super::header::is_failed;
-use super::protocol::{Handling, Protocol};
-use super::rewriting::Rewriting;
+use super::protocol::{Handling, Protocol, Rewrite};
 use crate::catch::Guarded;
 use crate::error::Phase;
 use crate::layer::Watched;
@@ -127,5 +127,38 @@ fn notes_for_the_body(scope: Scope, head: &Parts) -> Notes {
 impl<F, B, P: Protocol> fmt::Debug for ResponseFuture<F, B, P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ResponseFuture").finish_non_exhaustive()
+    }
+}
+
+/// A response that is held back while its short body is read, to be rewritten.
+struct Rewriting<B, P: Protocol> {
+    body: Watched<Buffered<B>, Box<Exchange<P>>>,
+    head: Parts,
+    rewrite: Rewrite<P>,
+}
+
+impl<B: Body<Error: Into<BoxError> + 'static>, P: Protocol> Rewriting<B, P> {
+    fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Response<Bytes>> {
+        const KEPT: &str = "kept until the body is read";
+
+        let (mut guarded, slot) = Pin::new(&mut self.body).parts();
+        // Taken first: a panic that goes on unwinding must not count as a cancellation too.
+        let mut exchange = slot.take().expect(KEPT);
+        let body = guarded.get_mut_unpinned().expect(KEPT);
+        let scope = exchange.enter();
+        if body.poll_read(&exchange.settings, cx).is_pending() {
+            exchange.notes = scope.pause();
+            *slot = Some(exchange);
+            return Poll::Pending;
+        }
+
+        let (failure, data) = (body.take_failure(), body.data());
+        guarded.discard();
+        if let Some(failure) = failure {
+            return Poll::Ready(exchange.respond(failure, Phase::Stream));
+        }
+        let mut head = std::mem::replace(&mut self.head, Response::new(()).into_parts().0);
+        let body = (self.rewrite)(&exchange, &mut head, &data);
+        Poll::Ready(Response::from_parts(head, body))
     }
 }

@@ -13,7 +13,6 @@ mod protocol;
 mod readiness;
 mod reporting;
 mod request;
-mod rewriting;
 mod service;
 
 pub use body::ResponseBody;

@@ -26,7 +26,7 @@ impl Readiness {
 
     #[cold]
     pub(super) fn fail(&mut self, failure: Failure, settings: &Arc<Settings>, scope: Scope) {
-        let mut error = wrap_without_frame(failure);
+        let mut error = wrap_without_frame(failure, None);
         error.history_mut().make_lasting();
         self.0 = Some(Box::new(Dead {
             error,

@@ -82,10 +82,8 @@ impl Snapshot {
             route: axum::matched_path(request.extensions()),
             request_id: request.headers().get(&REQUEST_ID).cloned(),
         };
-        (
-            snapshot,
-            original.is_some_and(|uri| uri.path() != request.uri().path()),
-        )
+        let is_nested = original.is_some_and(|uri| uri.path() != request.uri().path());
+        (snapshot, is_nested)
     }
 
     /// Copies the texts, so that an error keeps neither the query nor the connection's buffer.

@@ -47,7 +47,6 @@ pub trait Operand<T, C> {
 
 #[diagnostic::do_not_recommend]
 impl<T, C> Operand<T, C> for Result<T, C> {
-    #[inline]
     fn split(self) -> Self {
         self
     }

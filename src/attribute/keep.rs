@@ -36,7 +36,6 @@ pub struct Boxing<E> {
 }
 
 impl<E: StdError + Send + Sync + 'static> ByTraits<E> {
-    #[inline]
     pub fn boxing(&self) -> Option<Boxing<E>> {
         Some(Boxing {
             as_link: |error| error,
@@ -47,19 +46,16 @@ impl<E: StdError + Send + Sync + 'static> ByTraits<E> {
 }
 
 impl<E: From<Error>> ByTraits<E> {
-    #[inline]
     pub fn room(&self) -> Option<fn(Error) -> E> {
         Some(E::from)
     }
 }
 
 impl<E> ByTraits<E, 1> {
-    #[inline]
     pub fn boxing(&self) -> Option<Boxing<E>> {
         None
     }
 
-    #[inline]
     pub fn room(&self) -> Option<fn(Error) -> E> {
         None
     }

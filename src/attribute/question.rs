@@ -9,7 +9,6 @@ use super::slot::Slot;
 use crate::error::{Error, Values};
 use crate::wrap::{Failure, IntoFailure};
 
-#[inline]
 pub fn question<T, C: IntoFailure<M>, M>(operand: impl Operand<T, C>) -> Question<T> {
     Question(operand.split().map_err(C::into_failure))
 }
@@ -19,7 +18,6 @@ pub struct Question<T>(Result<T, Failure>);
 
 impl<T> Question<T> {
     /// Gives the operand the function's own error type, so that the `?` has nothing to convert.
-    #[inline]
     #[track_caller]
     pub fn raise<U, E, V: Values>(self, slot: &mut Slot<U, E, V>) -> Result<T, E> {
         let location = Location::caller();
@@ -27,7 +25,6 @@ impl<T> Question<T> {
     }
 }
 
-#[inline]
 pub fn offer<T, C, U, E, V>(operand: impl Operand<T, C>, _: &Slot<U, E, V>) -> Offer<T, C, E> {
     Offer(ToWrap(ToRefuse(Some(operand.split())), PhantomData))
 }
@@ -44,7 +41,6 @@ pub struct ToRefuse<T, C>(Option<Result<T, C>>);
 
 impl<T, C, E: Converts<C>> Offer<T, C, E> {
     /// Leaves the error to the `?`.
-    #[inline]
     #[track_caller]
     pub fn raise<U, V: Values>(mut self, slot: &mut Slot<U, E, V>) -> Result<T, C> {
         let operand = self.take();
@@ -56,7 +52,6 @@ impl<T, C, E: Converts<C>> Offer<T, C, E> {
 }
 
 impl<T, C, E: From<Error>> ToWrap<T, C, E> {
-    #[inline]
     #[track_caller]
     pub fn raise<M, U, V: Values>(&mut self, slot: &mut Slot<U, E, V>) -> Result<T, E>
     where
@@ -68,7 +63,6 @@ impl<T, C, E: From<Error>> ToWrap<T, C, E> {
 }
 
 impl<T, C> ToRefuse<T, C> {
-    #[inline]
     fn take(&mut self) -> Result<T, C> {
         self.0.take().expect("each operand is raised once")
     }
@@ -90,7 +84,6 @@ macro_rules! falls_back {
         }
 
         impl<T, C, E> DerefMut for $from<T, C, E> {
-            #[inline]
             fn deref_mut(&mut self) -> &mut Self::Target {
                 &mut self.0
             }

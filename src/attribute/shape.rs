@@ -18,7 +18,6 @@ impl<T, E> Outcome<Shape<T, E>> for Result<T, E> {
     const SHAPE: Shape<T, E> = Shape(PhantomData);
 }
 
-#[inline]
 pub fn shape<R: Outcome<S>, S>() -> S {
     R::SHAPE
 }
@@ -27,7 +26,6 @@ pub fn shape<R: Outcome<S>, S>() -> S {
 pub struct Shape<T, E>(PhantomData<fn() -> Result<T, E>>);
 
 impl<T, E> Shape<T, E> {
-    #[inline]
     pub fn wrapping(self, name: &'static str) -> Slot<T, E>
     where
         E: Declared,
@@ -36,7 +34,6 @@ impl<T, E> Shape<T, E> {
     }
 
     /// It asks nothing of `E`, which may be an `impl Trait` that only the body reveals.
-    #[inline]
     pub fn keeping(self, name: &'static str) -> Slot<T, E>
     where
         E: 'static,

@@ -11,7 +11,7 @@ use crate::foreign::tracing_error::OpenSpans;
 use crate::note::ByTraits;
 use crate::report::counters::count_function_failure;
 use crate::report::{call_back, notify};
-use crate::wrap::{Failure, wrap, wrap_in, wrap_without_frame};
+use crate::wrap::{Failure, wrap, wrap_without_frame};
 
 /// How a body ended.
 type Caught<T, E> = Result<Result<T, E>, Unwind>;
@@ -41,7 +41,6 @@ enum Exit {
 }
 
 impl<T, E> Slot<T, E> {
-    #[inline]
     pub(super) fn new(
         name: &'static str,
         into_failure: Option<fn(E) -> Failure>,
@@ -59,7 +58,6 @@ impl<T, E> Slot<T, E> {
         }
     }
 
-    #[inline]
     #[must_use]
     pub fn with_callback(self) -> Self {
         Self {
@@ -68,7 +66,6 @@ impl<T, E> Slot<T, E> {
         }
     }
 
-    #[inline]
     pub fn context<V>(self, make: impl FnOnce() -> V) -> Slot<T, E, Value<V, ()>>
     where
         V: Send + Sync + 'static,
@@ -95,18 +92,15 @@ impl<T, E, V: Values> Slot<T, E, V> {
         unreachable!("only named under `if false`")
     }
 
-    #[inline]
     pub fn remember_spans(&mut self) {
         self.spans = OpenSpans::capture();
     }
 
-    #[inline]
     pub fn traits(&self) -> ByTraits<E> {
         ByTraits::NEW
     }
 
     /// The body is about to leave with an error, at the caller's line.
-    #[inline]
     #[track_caller]
     pub fn pass(&mut self) {
         self.remember_spans();
@@ -165,8 +159,8 @@ impl<T, E, V: Values> Slot<T, E, V> {
             return keep.fail(error, frame, spans, callback);
         }
         let into_failure = self.into_failure.expect("only a kept `E` has none");
-        let error = wrap_in(into_failure(error), spans).push(frame, Phase::Call);
-        self.convert(notify(error, callback))
+        let error = wrap_without_frame(into_failure(error), Some(spans));
+        self.convert(notify(error.push(frame, Phase::Call), callback))
     }
 
     #[cold]
@@ -186,7 +180,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
             return self.convert(notify(wrap(unwind.into(), frame, Phase::Call), callback));
         }
         unwind.resume_wrapped(|panic| {
-            let error = wrap_without_frame(Failure::new(panic));
+            let error = wrap_without_frame(Failure::new(panic), None);
             call_back(&error.clone().push(frame.clone(), Phase::Call), callback);
             // The user's code may catch the panic, and the context must not wait for a wrapper.
             let mut error = error.push(frame.with_context(None), Phase::Call);

@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Panic {
     message: String,
     location: Option<PanicLocation>,
-    backtrace: Option<Box<Backtrace>>,
+    pub(crate) backtrace: Option<Box<Backtrace>>,
     /// Whether an event has shown it. The quiet hook keeps a clone, to print the panic if none does.
     pub(crate) logged: Arc<AtomicBool>,
 }
@@ -61,10 +61,6 @@ impl Panic {
     #[must_use]
     pub fn location(&self) -> Option<&PanicLocation> {
         self.location.as_ref()
-    }
-
-    pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
-        self.backtrace.as_deref()
     }
 
     pub(crate) fn set_logged(&self) {

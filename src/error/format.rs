@@ -37,25 +37,18 @@ impl Error {
         let mut texts = self.raw_texts();
         texts.filter(filter);
         // A subscriber prints the errors of ours among the sources too.
-        let mut inner = self.nodes().filter(|node| node.cause.is_some());
-        let is_changed = |name| matches!(filter.line(name), Cow::Owned(_));
-        texts.is_faithful &= !inner.any(|node| {
-            node.inner
-                .as_ref()
-                .map(Self::operation)
-                .is_some_and(is_changed)
-        });
+        let holders = self.nodes().filter(|node| node.cause.is_some());
+        let mut inner = holders.filter_map(|node| node.inner.as_ref());
+        let is_changed = |inner: &Self| matches!(filter.line(inner.operation()), Cow::Owned(_));
+        texts.is_faithful &= !inner.any(is_changed);
         texts
     }
 
     /// The same with only the message of each `Status`.
     pub(crate) fn short_texts(&self, filter: Filter<'_>) -> Texts {
         let mut texts = self.raw_texts();
-        if texts
-            .list
-            .iter()
-            .any(|text| status::shorten(text).is_some())
-        {
+        let has_status = |text: &String| status::shorten(text).is_some();
+        if texts.list.iter().any(has_status) {
             for text in std::mem::take(&mut texts.list) {
                 push_new(&mut texts.list, status::shorten(&text).unwrap_or(text));
             }

@@ -138,7 +138,9 @@ impl Error {
         let node = self.node_mut();
         node.frame = Some(frame);
         node.state.frames = node.state.frames.saturating_add(1);
-        node.state.phase = node.state.phase.then(phase);
+        if phase != Phase::Call {
+            node.state.phase = phase;
+        }
         // Past the limit, the new frame takes the place of the one before.
         let is_spare = |inner: &mut Self| inner.0.state.frames > MAX_FRAMES;
         while let Some(spare) = node.inner.take_if(is_spare) {

@@ -18,10 +18,6 @@ pub enum Phase {
 }
 
 impl Phase {
-    pub(super) fn then(self, outer: Self) -> Self {
-        if outer == Self::Call { self } else { outer }
-    }
-
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Ready => "ready",

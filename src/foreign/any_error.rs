@@ -103,7 +103,7 @@ impl AnyError {
     /// The backtrace that the error has brought along.
     pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
         let own = match self {
-            Self::Boxed(error) => error.downcast_ref::<Panic>()?.backtrace()?,
+            Self::Boxed(error) => error.downcast_ref::<Panic>()?.backtrace.as_deref()?,
             Self::Anyhow(report) => report.backtrace(),
             Self::Eyre(_) => return None,
         };

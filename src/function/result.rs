@@ -31,7 +31,6 @@ pub trait Sealed {}
 impl<T, E> Sealed for Result<T, E> {}
 
 impl<T, E: Into<BoxError> + 'static> WrapResult<T> for Result<T, E> {
-    #[inline]
     fn wrap_error(self) -> Result<T> {
         let location = Location::caller();
         self.map_err(|cause| Error::at(Failure::new(cause), location))

@@ -4,7 +4,6 @@ mod builder;
 mod context;
 mod future;
 mod logging;
-mod plain;
 mod reporter;
 mod service;
 mod settings;

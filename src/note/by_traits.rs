@@ -20,7 +20,6 @@ pub type Lender<T> = fn(&T, &mut dyn FnMut(Borrowed<'_>));
 impl<T: ?Sized> ByTraits<T> {
     pub const NEW: Self = Self(PhantomData);
 
-    #[inline]
     pub fn of(_: &T) -> Self {
         Self::NEW
     }
@@ -29,17 +28,14 @@ impl<T: ?Sized> ByTraits<T> {
 macro_rules! level {
     ($level:literal else $next:literal: [$($bound:tt)*] |$value:ident| $borrowed:expr) => {
         impl<T: ?Sized + $($bound)*> ByTraits<T, $level> {
-            #[inline]
             pub fn lender(&self) -> Lender<T> {
                 |$value, show| show($borrowed)
             }
 
-            #[inline]
             pub fn noted(&self) -> Lender<T> {
                 self.lender()
             }
 
-            #[inline]
             pub fn tracked(&self) -> Lender<T> {
                 self.lender()
             }
@@ -48,7 +44,6 @@ macro_rules! level {
         impl<T: ?Sized> Deref for ByTraits<T, $level> {
             type Target = ByTraits<T, $next>;
 
-            #[inline]
             fn deref(&self) -> &Self::Target {
                 &ByTraits(PhantomData)
             }
@@ -65,7 +60,6 @@ level!(5 else 6: [Debug] |value| Borrowed::Printable(None, Some(&value)));
 
 /// `noted` and `tracked` are for a value that has to print, so here each is a compile error.
 impl<T: ?Sized> ByTraits<T, 6> {
-    #[inline]
     pub fn lender(&self) -> Lender<T> {
         |_, _| ()
     }

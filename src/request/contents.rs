@@ -60,20 +60,10 @@ impl Notes {
     #[inline]
     pub(super) fn take_without_signals(&mut self) -> Self {
         let mut taken = mem::take(self);
-        if let Some(contents) = &mut taken.0 {
-            *self = Self::of_signals(contents);
+        if let Some(signals) = taken.0.as_mut().and_then(|taken| taken.signals.take()) {
+            self.0.get_or_insert_default().signals = Some(signals);
         }
         taken
-    }
-
-    #[cold]
-    fn of_signals(contents: &mut Contents) -> Self {
-        Self(contents.signals.take().map(|signals| {
-            Box::new(Contents {
-                signals: Some(signals),
-                ..Contents::default()
-            })
-        }))
     }
 
     #[inline]

@@ -75,7 +75,6 @@ pub trait IntoFailure<Marker> {
 
 #[diagnostic::do_not_recommend]
 impl<C: Into<BoxError> + 'static> IntoFailure<()> for C {
-    #[inline]
     fn into_failure(self) -> Failure {
         Failure::new(self)
     }

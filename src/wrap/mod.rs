@@ -5,4 +5,4 @@ mod failure;
 mod make;
 
 pub(crate) use failure::{Failure, IntoFailure};
-pub(crate) use make::{assemble, wrap, wrap_in, wrap_without_frame};
+pub(crate) use make::{assemble, wrap, wrap_without_frame};

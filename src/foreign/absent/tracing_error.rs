@@ -4,7 +4,6 @@ use std::sync::Arc;
 pub(crate) struct OpenSpans(());
 
 impl OpenSpans {
-    #[inline]
     pub(crate) fn capture() -> Self {
         Self(())
     }

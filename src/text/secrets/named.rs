@@ -64,12 +64,8 @@ pub(super) fn values(text: &str) -> Places {
 /// The name that the text ends in, and whether that has a closing quote.
 pub(super) fn name_before(text: &[u8]) -> (&[u8], bool) {
     fn trimmed(text: &[u8], is_dropped: impl Fn(&u8) -> bool) -> &[u8] {
-        &text[..text.len()
-            - text
-                .iter()
-                .rev()
-                .take_while(|byte| is_dropped(byte))
-                .count()]
+        let last = text.iter().rposition(|byte| !is_dropped(byte));
+        &text[..last.map_or(0, |last| last + 1)]
     }
     let quoted = trimmed(text, |&byte| byte == b' ');
     let text = trimmed(quoted, |byte| matches!(byte, b'"' | b'\'' | b'\\'));
