@@ -43,17 +43,13 @@ where
         let scope = self.settings.enter(notes.unwrap_or_default());
         let context = self.context.capture(&self.settings, &mut request).share();
         let mut exchange = Exchange::new(Arc::clone(&self.settings), &request, context);
-        let called = match dead {
-            Some(failure) => Err((failure, Phase::Ready)),
-            None => self
-                .call_inner(request)
-                .map_err(|early| (early, Phase::Call)),
+        let phase = dead.as_ref().map_or(Phase::Call, |_| Phase::Ready);
+        let called = dead.map_or_else(|| self.call_inner(request), Err);
+        let (future, early, notes) = match called {
+            Ok(future) => (Some(future), None, scope.pause()),
+            Err(failure) => (None, Some((failure, phase)), scope.postpone()),
         };
-        let future = called.map_err(|early| exchange.early = Some(early)).ok();
-        exchange.notes = match future {
-            Some(_) => scope.pause(),
-            None => scope.postpone(),
-        };
+        (exchange.early, exchange.notes) = (early, notes);
         ResponseFuture::new(future, exchange)
     }
 }

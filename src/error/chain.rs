@@ -6,7 +6,7 @@ use std::fmt::{self, Debug, Display};
 use crate::catch::{Panic, contain};
 use crate::foreign::debug::write_up_to_backtrace;
 use crate::foreign::{AnyError, Link, held_by, tokio, tonic};
-use crate::text::Printed;
+use crate::text::{Printed, is_longer};
 
 /// Room for eight errors per kept frame, and an end to any cycle.
 pub(super) const MAX_DEPTH: usize = 512;
@@ -42,8 +42,7 @@ impl<'a> Borrowed<'a> {
                 return (text, is_last);
             }
             let plain = Printed::of(self);
-            let has_more = || !Printed::start_of(format_args!("{self:#}"), plain.text.len()).whole;
-            if is_last && plain.whole && has_more() {
+            if is_last && plain.whole && is_longer(format_args!("{self:#}"), plain.text.len()) {
                 return (Printed::of(format_args!("{self:#}")).text, false);
             }
             (plain.text, plain.whole)

@@ -115,6 +115,9 @@ impl fmt::Debug for Settings {
             .field("catch_panics", &self.catch_panics)
             .field("report_cancelled", &self.report_cancelled)
             .field("mask_server_errors", &self.mask_server_errors)
+            .field("rewrite_plain_errors", &self.answers.rewrite_plain_errors)
+            .field("blame_uploads", &self.answers.blame_uploads)
+            .field("max_status_size", &self.answers.max_status_size)
             .finish_non_exhaustive()
     }
 }

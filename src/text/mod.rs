@@ -8,4 +8,4 @@ mod secrets;
 
 pub(crate) use filter::{Filter, Redact};
 pub(crate) use hex::Hex;
-pub(crate) use printed::{MAX_SHOWN, Printed, cut, print_to, unquote};
+pub(crate) use printed::{MAX_SHOWN, Printed, cut, is_longer, print_to, unquote};

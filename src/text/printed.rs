@@ -66,6 +66,15 @@ pub(crate) fn print_to(
     Writer(write).write_fmt(value)
 }
 
+/// Whether the value prints more than `length` bytes.
+pub(crate) fn is_longer(value: fmt::Arguments<'_>, mut length: usize) -> bool {
+    let count = |piece: &str| {
+        length = length.checked_sub(piece.len()).ok_or(fmt::Error)?;
+        Ok(())
+    };
+    print_to(value, count).is_err()
+}
+
 /// Undoes what `Debug` does to the `str` that the text starts with, and gives the rest too.
 pub(crate) fn unquote(quoted: &str) -> Option<(String, &str)> {
     let (mut text, mut rest) = (String::new(), quoted.strip_prefix('"')?.chars());
