@@ -25,6 +25,7 @@ pub enum AnyError {
     Eyre(Eyre),
 }
 
+#[allow(clippy::match_same_arms, reason = "with `eyre`, the types differ")]
 impl AnyError {
     /// Takes the value out of an `Option` if it is one of the three.
     pub(crate) fn take(value: &mut dyn Any) -> Option<Self> {
