@@ -239,7 +239,7 @@ fn needless_return_of_an_err(error: anyhow::Error) -> Result<u8> {
     return Err(error);
 }
 
-#[expect(unused_parens)]
+#[expect(unused_parens, clippy::double_parens)]
 #[cfg_attr(feature = "macros", wrap_error)]
 fn parentheses_in_an_err(error: anyhow::Error) -> Result<u8> {
     Err((error))

@@ -62,6 +62,11 @@ fn mark_call(call: &mut ExprCall, slot: &Ident) {
     };
     let name = function.path.segments.last().map(|last| &last.ident);
     if let (Some(name), Some(error)) = (name.filter(|name| *name == "Err"), call.args.first_mut()) {
+        // Between two pairs of parentheses, it would hide them from `clippy::double_parens`.
+        let error = match error {
+            Expr::Paren(inner) => &mut *inner.expr,
+            error => error,
+        };
         // `#[track_caller]` gives the `Err`'s place only if the call has its very span.
         let pass = quote_spanned!(name.span()=> pass());
         let ours = Span::mixed_site().located_at(name.span());
