@@ -23,7 +23,9 @@ pub(super) fn problem_for(error: &Error, uploads: bool) -> Cow<'_, Problem> {
         Verdict::Problem(problem) => return problem,
         Verdict::TimedOut => StatusCode::GATEWAY_TIMEOUT,
         Verdict::Overloaded => StatusCode::SERVICE_UNAVAILABLE,
-        _ => StatusCode::INTERNAL_SERVER_ERROR,
+        Verdict::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
+        #[cfg(feature = "tonic")]
+        Verdict::Status(_) => StatusCode::INTERNAL_SERVER_ERROR,
     };
     Cow::Owned(Problem::new(status))
 }
