@@ -2,6 +2,7 @@ use std::sync::Arc;
 use std::{fmt, mem};
 
 use crate::error::{Error, Phase};
+use crate::foreign::tracing_error::OpenSpans;
 use crate::layer::Settings;
 use crate::request::{Notes, Scope};
 use crate::wrap::{Failure, wrap_without_frame};
@@ -26,7 +27,7 @@ impl Readiness {
 
     #[cold]
     pub(super) fn fail(&mut self, failure: Failure, settings: &Arc<Settings>, scope: Scope) {
-        let mut error = wrap_without_frame(failure, None);
+        let mut error = wrap_without_frame(failure, OpenSpans::default());
         error.history_mut().make_lasting();
         self.0 = Some(Box::new(Dead {
             error,

@@ -159,7 +159,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
             return keep.fail(error, frame, spans, callback);
         }
         let into_failure = self.into_failure.expect("only a kept `E` has none");
-        let error = wrap_without_frame(into_failure(error), Some(spans));
+        let error = wrap_without_frame(into_failure(error), spans);
         self.convert(notify(error.push(frame, Phase::Call), callback))
     }
 
@@ -180,7 +180,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
             return self.convert(notify(wrap(unwind.into(), frame, Phase::Call), callback));
         }
         unwind.resume_wrapped(|panic| {
-            let error = wrap_without_frame(Failure::new(panic), None);
+            let error = wrap_without_frame(Failure::new(panic), OpenSpans::default());
             call_back(&error.clone().push(frame.clone(), Phase::Call), callback);
             // The user's code may catch the panic, and the context must not wait for a wrapper.
             let mut error = error.push(frame.with_context(None), Phase::Call);

@@ -1,4 +1,5 @@
-//! Logging the panics that are not the failure: those of hooks, and of other people's `Drop` and `Display`.
+//! Logging the panics that are not the failure: those of hooks, and of other people's `Drop` and
+//! `Display`.
 
 use std::any::Any;
 use std::cell::Cell;

@@ -78,6 +78,7 @@ impl Cause {
             top: Borrowed::Link(self.error.top()),
             erased: Some(&self.error),
             len: self.len,
+            is_broken: self.is_broken,
         }
     }
 

@@ -85,6 +85,8 @@ pub(crate) struct Chain<'a> {
     pub(super) erased: Option<&'a AnyError>,
     /// The most links to go through.
     pub(super) len: usize,
+    /// A scan has met a `source()` that panics, or more links than we follow.
+    pub(super) is_broken: bool,
 }
 
 impl<'a> Chain<'a> {
@@ -93,6 +95,7 @@ impl<'a> Chain<'a> {
             top,
             erased: None,
             len: MAX_DEPTH,
+            is_broken: false,
         }
     }
 

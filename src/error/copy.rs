@@ -14,13 +14,11 @@ use crate::text::Filter;
 
 impl Copied {
     /// Copies a [scanned](Chain::scan) chain, without the error of ours that it ends in, `inner`.
-    /// `top` is as in [`digest`].
-    pub(crate) fn of(chain: Chain<'_>, inner: Option<&Error>, top: Option<&Outline>) -> Self {
-        let mut texts = Texts::new();
-        texts.add(chain.links(), inner.map(Error::operation));
+    /// `top` is the outline of its first link.
+    pub(crate) fn of(chain: Chain<'_>, inner: Option<&Error>, top: &Outline) -> Self {
         Self {
-            texts: texts.list,
-            digest: digest(chain.links(), top),
+            texts: texts_of(chain, inner),
+            digest: digest(chain.links(), Some(top)),
         }
     }
 
@@ -51,16 +49,21 @@ impl Copied {
     }
 }
 
+fn texts_of(chain: Chain<'_>, inner: Option<&Error>) -> Vec<String> {
+    let mut texts = Texts::new();
+    texts.add(chain.links(), inner.map(Error::operation));
+    texts.list
+}
+
 impl Error {
     /// Shows `show` this error, and gives its cause back. A clone taken there has a copy.
     pub(crate) fn lend(self, show: impl FnOnce(&Self)) -> AnyError {
         let copy = |lent: &Self| {
             let (cause, inner) = (lent.cause(), lent.0.inner.as_ref());
-            let mut copied = Copied::of(cause.chain(), inner, None);
-            copied.digest = cause.digest();
+            let (texts, digest) = (texts_of(cause.chain(), inner), cause.digest());
             lent.with_cause(Cause {
                 spans: cause.spans.clone(),
-                ..copied.into_cause(cause.chain(), inner)
+                ..Copied { texts, digest }.into_cause(cause.chain(), inner)
             })
         };
         self.lend_with(copy, show).error

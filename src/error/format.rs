@@ -47,10 +47,16 @@ impl Error {
     /// The same with only the message of each `Status`.
     pub(crate) fn short_texts(&self, filter: Filter<'_>) -> Texts {
         let mut texts = self.raw_texts();
-        let has_status = |text: &String| status::shorten(text).is_some();
-        if texts.list.iter().any(has_status) {
+        let mut is_shortened = false;
+        for text in &mut texts.list {
+            if let Some(short) = status::shorten(text) {
+                (*text, is_shortened) = (short, true);
+            }
+        }
+        // A status's message may repeat a cause, which its quotes have hidden so far.
+        if is_shortened {
             for text in std::mem::take(&mut texts.list) {
-                push_new(&mut texts.list, status::shorten(&text).unwrap_or(text));
+                push_new(&mut texts.list, text);
             }
         }
         texts.filter(filter);

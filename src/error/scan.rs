@@ -28,34 +28,34 @@ impl Error {
 impl Cause {
     /// Looks through a new cause, and gives the error of ours that is inside it.
     pub(crate) fn scan(&mut self) -> Option<Error> {
-        let (chain, end) = self.chain().scan();
-        (self.len, self.task_panic) = (chain.len, chain.task_panic());
-        self.is_broken = end.is_err();
-        end.unwrap_or(None)
+        let (chain, ours) = self.chain().scan();
+        (self.len, self.is_broken, self.task_panic) =
+            (chain.len, chain.is_broken, chain.task_panic());
+        ours
     }
 }
 
 impl Chain<'_> {
     /// The links above an error of ours, and that error, or else all the links.
-    ///
-    /// With an `Err`, they end at a `source()` that panics, or are more than we follow.
-    pub(crate) fn scan(self) -> (Self, Result<Option<Error>, ()>) {
+    pub(crate) fn scan(mut self) -> (Self, Option<Error>) {
         let mut link = self.top;
         for depth in 0..self.len {
             if let Some(ours) = link.link().and_then(downcast::<Error>) {
-                return (Self { len: depth, ..self }, Ok(Some(ours.clone())));
+                return (Self { len: depth, ..self }, Some(ours.clone()));
             }
             let (next, mut asked) = inspect(Listen::Source, || self.beneath(link));
             let len = depth + 1;
             let Ok(Some(next)) = next else {
-                return (Self { len, ..self }, next.map(|_| None));
+                self.is_broken = next.is_err();
+                return (Self { len, ..self }, None);
             };
             if let Some(ours) = asked.pop().filter(|ours| is_source_of(next, ours)) {
-                return (Self { len, ..self }, Ok(Some(ours)));
+                return (Self { len, ..self }, Some(ours));
             }
             link = Borrowed::Link(next);
         }
-        (self, Err(()))
+        self.is_broken = true;
+        (self, None)
     }
 }
 

@@ -39,6 +39,7 @@ impl Texts {
     ) {
         let mut links = links.peekable();
         while let Some(link) = links.next() {
+            // A copy has its text ready, so it isn't printed again.
             let (text, as_it_prints) = match link.link().and_then(|link| link.downcast_ref()) {
                 Some(TextChain { text, .. }) if text.len() <= MAX_SHOWN => (text.clone(), true),
                 _ => link.text(inner.is_none() && links.peek().is_none()),

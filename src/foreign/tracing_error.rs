@@ -38,7 +38,7 @@ impl fmt::Display for OpenSpans {
             spans.with_spans(|span, fields| {
                 result = write!(f, "{separator}{}", span.name());
                 if result.is_ok() && !fields.is_empty() {
-                    result = write!(f, "{{{}}}", without_colors(fields));
+                    result = write_without_colors(f, fields);
                 }
                 separator = "; ";
                 result.is_ok()
@@ -50,11 +50,12 @@ impl fmt::Display for OpenSpans {
 
 /// `ErrorLayer` shares its text of the fields with a `fmt` layer. That one's colours would come
 /// between a secret's name and its value, where scrubbing looks for `=`.
-fn without_colors(fields: &str) -> String {
+fn write_without_colors(f: &mut fmt::Formatter<'_>, fields: &str) -> fmt::Result {
     let mut pieces = fields.split("\u{1b}[");
-    let first = pieces.next().unwrap_or_default().to_owned();
-    pieces.fold(first, |text, piece| {
+    write!(f, "{{{}", pieces.next().unwrap_or_default())?;
+    for piece in pieces {
         let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
-        text + rest.strip_prefix('m').unwrap_or(piece)
-    })
+        f.write_str(rest.strip_prefix('m').unwrap_or(piece))?;
+    }
+    f.write_str("}")
 }

@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use http::Request;
 use tonic::Code;
 
@@ -15,14 +13,14 @@ const MAX_METHOD: usize = 256;
 #[derive(Clone, Debug)]
 pub struct Grpc(pub(super) Readiness);
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Call {
     pub(super) is_grpc: bool,
     /// The service has said that it has no such method.
     pub(super) is_unknown: bool,
     pub(super) encoding: Option<Encoding>,
     /// The path that the service saw, if a nested router has taken a prefix off the client's.
-    inner_path: Option<Arc<str>>,
+    inner_path: Option<Box<str>>,
 }
 
 impl Call {

@@ -43,11 +43,11 @@ fn leave(
 
 /// The error's texts, with the lines that it came by and the cause that it dropped on the way.
 fn copy(error: Borrowed<'_>) -> Error {
-    let (chain, end) = Chain::of(error).scan();
-    let (inner, top) = (end.unwrap_or(None), Likeness::of(error));
+    let (chain, inner) = Chain::of(error).scan();
+    let top = Likeness::of(error);
     // The error goes on, and may still reach a wrapper itself.
     let mut trace = request::with_lines(|lines| lines.peek(&top, chain));
-    let mut copied = Copied::of(chain, inner.as_ref(), Some(top.outline()));
+    let mut copied = Copied::of(chain, inner.as_ref(), top.outline());
     if let Some(dropped) = trace.dropped.take().filter(|_| inner.is_none()) {
         copied.extend(&dropped);
     }

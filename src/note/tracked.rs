@@ -82,7 +82,7 @@ impl TrackedCall {
         if with_call(|trace| trace.dropped.is_some()) != Some(false) {
             return;
         }
-        let (chain, end) = Chain::of(argument).scan();
+        let (chain, ours) = Chain::of(argument).scan();
         let top = Likeness::of(argument);
         // An inner call's argument may have been made just now, and so have no line of its own.
         let mut found = request::with_lines(|lines| match (self.is_outermost, is_moved) {
@@ -91,8 +91,7 @@ impl TrackedCall {
             (false, _) => Trace::default(),
         });
         if is_copied {
-            let ours = end.unwrap_or(None);
-            let mut copied = Copied::of(chain, ours.as_ref(), Some(top.outline()));
+            let mut copied = Copied::of(chain, ours.as_ref(), top.outline());
             if let Some(ours) = ours {
                 copied.extend(&Copied::of_ours(&ours));
                 found.start_with(&ours);

@@ -8,7 +8,7 @@ use tracing::Level;
 
 use super::counters::count_failure;
 use super::event::{Event, RequestFields};
-use super::throttle::Throttle;
+use super::throttle::{Throttle, fault_of};
 use crate::catch::{catch, contain};
 use crate::error::{Error, Phase};
 use crate::history::{Blame, LayerId, Task};
@@ -113,8 +113,8 @@ impl Policy {
 impl LogThrottle {
     /// Whether the log shows the failure, or will count it.
     fn emit(&self, event: &mut Event<'_>, level: Level) -> bool {
-        let fingerprint = *event.fingerprint.insert(event.error.fingerprint());
-        let fault = (fingerprint, event.error.is_client_fault());
+        let fault @ (fingerprint, _) = fault_of(event.error);
+        event.fingerprint = Some(fingerprint);
         let Some(skipped) = self.faults.admit(fault, Instant::now()) else {
             // The more verbose level is the greater.
             let is_heard = event.emit(level.max(Level::DEBUG));

@@ -44,8 +44,7 @@ pub fn throttled(
     let shared = Arc::new((Throttle::new(burst, period), callback));
     move |error: &Error| {
         let (throttle, callback) = &*shared;
-        let fault = (error.fingerprint(), error.is_client_fault());
-        if let Some(skipped) = throttle.admit(fault, Instant::now()) {
+        if let Some(skipped) = throttle.admit(fault_of(error), Instant::now()) {
             callback(error, skipped);
         }
     }
@@ -53,6 +52,10 @@ pub fn throttled(
 
 /// A fingerprint, and whether the client is to blame.
 type Fault = (Fingerprint, bool);
+
+pub(super) fn fault_of(error: &Error) -> Fault {
+    (error.fingerprint(), error.is_client_fault())
+}
 
 pub(super) struct Throttle {
     burst: u32,

@@ -10,13 +10,13 @@ use crate::request::{self, Likeness, Trace};
 /// Starts an error, or continues the one that `failure` is or holds.
 #[cold]
 pub(crate) fn wrap(failure: Failure, frame: Frame, phase: Phase) -> Error {
-    wrap_without_frame(failure, None).push(frame, phase)
+    wrap_without_frame(failure, OpenSpans::default()).push(frame, phase)
 }
 
 /// The same, but the caller has to add a frame before anybody sees the error.
 ///
 /// `spans` are those that the failure happened in, if they may have been left since.
-pub(crate) fn wrap_without_frame(failure: Failure, spans: Option<OpenSpans>) -> Error {
+pub(crate) fn wrap_without_frame(failure: Failure, spans: OpenSpans) -> Error {
     let (mut cause, wants_backtrace) = match failure {
         Failure::Ours(error) => return error,
         Failure::Other(error) => (Cause::new(error), true),
@@ -31,7 +31,7 @@ pub(crate) fn wrap_without_frame(failure: Failure, spans: Option<OpenSpans>) -> 
         let top = Likeness::of(Borrowed::Link(cause.error.top()));
         trace = request::with_lines(|lines| lines.take(&top, cause.chain()));
     }
-    assemble(cause, inner, trace, spans.unwrap_or_default())
+    assemble(cause, inner, trace, spans)
 }
 
 /// Makes an error of a cause, the error of ours that is inside it, and the lines that it came by.

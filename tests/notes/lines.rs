@@ -178,12 +178,6 @@ async fn a_place_in_std_is_not_the_events_place() {
     let converted_later = async || noted(store("full").await.map_err(ApiError::from));
     assert_eq!(lines(&failure(converted_later).await), [STORE, NOTE]);
     for event in log.events() {
-        assert!(
-            event["code.file.path"]
-                .as_str()
-                .unwrap()
-                .starts_with("tests"),
-            "{event}"
-        );
+        crate::assert_place_is_in_a_test(&event);
     }
 }

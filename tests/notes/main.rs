@@ -98,6 +98,12 @@ fn causes(error: &Error) -> String {
     format!("{error:#}")[error.to_string().len() + ": ".len()..].to_owned()
 }
 
+#[track_caller]
+fn assert_place_is_in_a_test(event: &serde_json::Value) {
+    let path = event["code.file.path"].as_str().unwrap();
+    assert!(path.starts_with("tests"), "{event}");
+}
+
 /// What a walk along `source()` prints.
 fn sources(error: &Error) -> Vec<String> {
     let first = std::error::Error::source(error);

@@ -68,14 +68,7 @@ async fn a_dependencys_line_is_not_the_place_and_merges_no_routes() {
             }
             let errors = recorder.errors();
             assert_ne!(errors[0].fingerprint(), errors[1].fingerprint());
-            let event = &log.events()[0];
-            assert!(
-                event["code.file.path"]
-                    .as_str()
-                    .unwrap()
-                    .starts_with("tests"),
-                "{event}"
-            );
+            crate::assert_place_is_in_a_test(&log.events()[0]);
             drop(log);
         };
     }
