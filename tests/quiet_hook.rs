@@ -157,6 +157,28 @@ fn one_that_the_handler_catches_is_printed_after_the_poll_without_its_secrets() 
 }
 
 #[test]
+fn one_in_a_thread_that_is_ending_still_passes_the_redact_hook() {
+    fn fail() {
+        let layer = WrapErrorLayer::new().redact(|text| text.replace("ann", "***"));
+        call(layer, || panic!("ann is gone"));
+    }
+    thread_local! {
+        static AT_THE_END: OnDrop<fn()> = const { OnDrop(fail) };
+    }
+    let stderr = printed_by_a_new_process(|| {
+        install();
+        let thread = std::thread::spawn(|| {
+            // It is used before the crate's thread-locals, and so is dropped after them.
+            AT_THE_END.with(|_| ());
+            fail();
+        });
+        thread.join().unwrap();
+        String::new()
+    });
+    assert_lines(stderr, &["*** is gone", "*** is gone"]);
+}
+
+#[test]
 fn one_that_no_subscriber_takes_is_printed_also_under_a_throttle() {
     let stderr = printed_by_a_new_process(|| {
         install();

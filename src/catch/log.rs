@@ -3,7 +3,7 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::mem;
+use std::mem::{self, ManuallyDrop};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::panic::{Panic, payload_text};
@@ -13,8 +13,9 @@ use crate::text::{Filter, Redact};
 pub(super) type Payload = Box<dyn Any + Send>;
 
 thread_local! {
-    /// The `redact` hook of the nearest layer that has one.
-    static REDACT: Cell<Option<Redact>> = const { Cell::new(None) };
+    /// The `redact` hook of the nearest layer that has one. It is empty when the thread ends. With
+    /// a destructor, it could be gone while a layer still runs in another thread-local's.
+    static REDACT: ManuallyDrop<Cell<Option<Redact>>> = const { ManuallyDrop::new(Cell::new(None)) };
 }
 
 /// While this lives, the panics that are contained are logged through a layer's `redact` hook. It
@@ -40,7 +41,7 @@ impl Drop for Redacting {
 }
 
 fn swap_redact(redact: Option<Redact>) -> Option<Redact> {
-    REDACT.try_with(|current| current.replace(redact)).ok()?
+    REDACT.with(|current| current.replace(redact))
 }
 
 /// Drops a payload, whose `Drop` may panic with another such payload.
