@@ -245,8 +245,88 @@ fn parentheses_in_an_err(error: anyhow::Error) -> Result<u8> {
     Err((error))
 }
 
+#[allow(clippy::cast_possible_truncation)]
+#[cfg_attr(feature = "macros", wrap_error(keep = true))]
+fn an_err_that_starts_like_a_statement(way: u8) -> Result<u8, u32> {
+    if way == 0 {
+        return Err(if way > 1 { 3 } else { 4 } + u32::from(way));
+    }
+    match way {
+        1 => Err(if way > 1 { 3 } else { 4 } + u32::from(way)),
+        _ => Err(match way {
+            2 => u64::from(way) << 40,
+            _ => 3,
+        } as u32),
+    }
+}
+
+#[cfg_attr(feature = "macros", wrap_error(keep = true))]
+fn clean_unit(way: u8) -> Result<u8, ()> {
+    if way == 0 {
+        return Err(());
+    }
+    match way {
+        1 => Ok(way),
+        _ => Err(()),
+    }
+}
+
+#[expect(clippy::needless_return)]
+#[cfg_attr(feature = "macros", wrap_error(keep = true))]
+fn needless_return_of_a_unit() -> Result<u8, ()> {
+    return Err(());
+}
+
+struct Large([u8; 512]);
+
+impl std::str::FromStr for Made {
+    type Err = Large;
+
+    #[cfg_attr(feature = "macros", wrap_error(keep = true))]
+    fn from_str(text: &str) -> Result<Self, Large> {
+        text.parse().map(Self).or(Err(Large([0; 512])))
+    }
+}
+
+#[cfg_attr(feature = "macros", wrap_error(keep = true))]
+async fn clean_large(way: u8) -> Result<u8, Large> {
+    ready(way).await.checked_add(1).ok_or(Large([0; 512]))
+}
+
+#[expect(clippy::result_large_err)]
+#[cfg_attr(feature = "macros", wrap_error(keep = true))]
+fn large() -> Result<u8, Large> {
+    Err(Large([0; 512]))
+}
+
 #[derive(Debug)]
 struct Made(u8);
+
+#[derive(Debug)]
+struct Error;
+
+#[forbid(unused_mut)]
+#[cfg_attr(feature = "macros", track_from)]
+impl Error {
+    #[cfg_attr(not(doc), inline, track_caller)]
+    fn placed(_: u8, _text: &str) -> Self {
+        Self
+    }
+
+    #[expect(dead_code)]
+    fn never_called() -> Self {
+        Self
+    }
+
+    #[tracing::instrument(skip(a), fields(length = text.len()))]
+    fn instrumented((a, b): (u8, u8), text: &str, _: Large) -> Self {
+        Self::placed(a + b, text)
+    }
+
+    fn of_another<B: TryFrom<u8>>() -> B::Error {
+        B::try_from(0).err().unwrap()
+    }
+}
 
 /// rustc's own lints are checked whenever this file is built, as clippy sees no expansion here.
 #[cfg_attr(feature = "macros", track_from)]

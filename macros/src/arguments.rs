@@ -112,7 +112,7 @@ fn bindings(argument: &FnArg, names: &mut Vec<Ident>) -> bool {
     }
 }
 
-fn pattern_bindings(pattern: &Pat, names: &mut Vec<Ident>) -> bool {
+pub(crate) fn pattern_bindings(pattern: &Pat, names: &mut Vec<Ident>) -> bool {
     let (parts, whole): (Vec<&Pat>, _) = match pattern {
         Pat::Ident(binding) if is_variable(binding) => {
             names.push(binding.ident.clone());

@@ -14,9 +14,10 @@ use quote::{ToTokens, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::token::Brace;
-use syn::{Block, Expr, ExprAsync, Lit, Stmt, Token, Type};
+use syn::{Block, Expr, ExprAsync, Lit, Token, Type};
 
 use crate::arguments::Captures;
+use crate::exits::statement;
 use crate::function::{Function, final_async_block};
 use crate::names::Names;
 use crate::options::Options;
@@ -188,7 +189,11 @@ impl Shell<'_> {
             };
         }
         let close = self.close(&quote_spanned!(ours=> #caught, #keep));
+        // Whether the error is too large is for clippy to say of the function, not of our closure.
+        let lints = matches!(runner, Runner::Closure)
+            .then(|| quote_spanned!(ours=> #[allow(clippy::result_large_err)]));
         quote_spanned! {ours=>
+            #lints
             let #ending = {
                 let #slot = &mut #slot;
                 #run
@@ -221,8 +226,4 @@ fn is_literal(expr: &Expr) -> bool {
         Expr::Lit(literal) => matches!(literal.lit, Lit::Str(_)),
         _ => false,
     }
-}
-
-fn statement(code: TokenStream) -> Stmt {
-    Stmt::Expr(Expr::Verbatim(code), None)
 }

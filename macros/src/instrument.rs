@@ -13,9 +13,7 @@ const BEFORE_BODY: &str = "__tracing_attr_fake_return";
 
 /// Whether the block is that attribute's own, and has the body somewhere inside.
 pub(crate) fn has_expanded(block: &Block) -> bool {
-    block.stmts.iter().any(|statement| {
-        matches!(statement, Stmt::Local(local) if Words::of(&local.pat).has("__tracing_attr_span"))
-    })
+    Words::of(block).has("__tracing_attr_span")
 }
 
 /// Whether the code holds the body, as a sync function's closure does.

@@ -12,8 +12,9 @@ use syn::{
     Block, Expr, ExprReturn, ExprTry, Item, Local, Macro, MacroDelimiter, Result, Stmt, Token,
 };
 
+use crate::exits::{self, Exits, statement};
+use crate::instrument;
 use crate::names::Names;
-use crate::{exits, instrument};
 
 /// Macros that take code as data.
 const QUOTING: [&str; 5] = [
@@ -25,17 +26,22 @@ const QUOTING: [&str; 5] = [
 ];
 
 pub(crate) fn rewrite(body: &mut Block, names: &Names, keeps: bool) {
-    exits::mark_block(body, &names.slot);
-    Rewriter {
+    let mut rewriter = Rewriter {
         names,
+        exits: Exits { slot: &names.slot },
         keeps,
         count: 0,
+    };
+    // What `#[instrument(err)]` puts around the body ends in an `Err` that isn't the user's.
+    if !instrument::has_expanded(body) {
+        rewriter.exits.mark_tail(body);
     }
-    .visit_block_mut(body);
+    rewriter.visit_block_mut(body);
 }
 
 struct Rewriter<'a> {
     names: &'a Names,
+    exits: Exits<'a>,
     keeps: bool,
     count: usize,
 }
@@ -47,7 +53,7 @@ impl VisitMut for Rewriter<'_> {
         if instrument::is_around_body(block) {
             self.visit_body_in_span(block);
         } else {
-            visit_mut::visit_block_mut(self, block);
+            self.visit_statements(block);
         }
     }
 
@@ -63,14 +69,12 @@ impl VisitMut for Rewriter<'_> {
         match expr {
             Expr::Closure(closure) if !instrument::holds_body(closure) => {}
             Expr::Async(_) | Expr::Const(_) | Expr::TryBlock(_) => {}
+            Expr::Return(exit) => {
+                if let Some(mark) = self.visit_return(exit) {
+                    exits::put_into(expr, mark);
+                }
+            }
             _ => visit_mut::visit_expr_mut(self, expr),
-        }
-    }
-
-    fn visit_expr_return_mut(&mut self, expr: &mut ExprReturn) {
-        if let Some(value) = &mut expr.expr {
-            exits::mark(value, &self.names.slot);
-            self.visit_expr_mut(value);
         }
     }
 
@@ -123,10 +127,28 @@ impl Rewriter<'_> {
     /// `#[instrument]` leaves its span before we see the result, so the slot is told of it here.
     fn visit_body_in_span(&mut self, body: &mut Block) {
         let slot = &self.names.slot;
-        exits::mark_block(body, slot);
-        visit_mut::visit_block_mut(self, body);
+        self.exits.mark_tail(body);
+        self.visit_statements(body);
         let call = quote_spanned!(Span::mixed_site()=> #slot.remember_spans(););
-        body.stmts.insert(0, Stmt::Expr(Expr::Verbatim(call), None));
+        body.stmts.insert(0, statement(call));
+    }
+
+    fn visit_statements(&mut self, block: &mut Block) {
+        for mut one in mem::take(&mut block.stmts) {
+            if let Stmt::Expr(Expr::Return(exit), _) = &mut one {
+                block.stmts.extend(self.visit_return(exit).map(statement));
+            } else {
+                self.visit_stmt_mut(&mut one);
+            }
+            block.stmts.push(one);
+        }
+    }
+
+    /// Gives the mark that goes before it.
+    fn visit_return(&mut self, exit: &mut ExprReturn) -> Option<TokenStream> {
+        let mark = self.exits.of_return(exit);
+        visit_mut::visit_expr_return_mut(self, exit);
+        mark
     }
 
     /// Rewrites those arguments of a macro that are expressions, and copies the others.

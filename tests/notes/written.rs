@@ -55,6 +55,12 @@ impl ApiError {
         Self::new(self.status, message.to_string())
     }
 
+    #[tracing::instrument(skip(_row))]
+    fn traced((_row, table): (u8, &str), _: io::Error) -> Self {
+        tracing::warn!("refused");
+        Self::internal()
+    }
+
     fn caused_by(self, _: tower::BoxError) -> Self {
         self
     }
@@ -338,4 +344,17 @@ fn outside_a_layer_a_tracked_function_reads_and_allocates_nothing() {
     let log = Log::start();
     let memory = allocation_counter::measure(|| _ = Unreadable::after(Unreadable));
     assert_eq!((memory.count_total, log.text()), (0, String::new()));
+}
+
+#[tokio::test]
+async fn instrument_records_the_arguments_that_it_did_and_the_cause_is_still_copied() {
+    let log = Log::start();
+    let made = seen(|| ApiError::traced((7, "orders"), io::Error::other("full"))).await;
+    assert_eq!(made, ("sorry: full".into(), vec![line!() - 1]));
+    let first: serde_json::Value =
+        serde_json::from_str(log.text().lines().next().unwrap()).unwrap();
+    assert_eq!(
+        first["span"],
+        serde_json::json!({ "name": "traced", "table": "\"orders\"" })
+    );
 }

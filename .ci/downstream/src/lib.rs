@@ -59,6 +59,32 @@ impl AppError {
     }
 }
 
+/// Writes its letter down when it drops.
+pub struct Loud<'a>(&'a Mutex<String>, char);
+
+impl Drop for Loud<'_> {
+    fn drop(&mut self) {
+        self.0.lock().unwrap().push(self.1);
+    }
+}
+
+/// In this edition, a tail's temporaries drop after the locals.
+#[cfg_attr(feature = "wrapped", errors::track_from(crate = errors))]
+impl AppError {
+    /// Drops `l` and then `t`.
+    pub fn with_a_tail(drops: &Mutex<String>) -> Self {
+        let _local = Loud(drops, 'l');
+        Self::of(&Loud(drops, 't').1.to_string(), "")
+    }
+}
+
+/// Drops `l` and then `t`.
+#[cfg_attr(feature = "wrapped", errors::wrap_error(crate = errors, keep = true))]
+pub fn with_a_tail(drops: &Mutex<String>) -> std::result::Result<(), char> {
+    let _local = Loud(drops, 'l');
+    Err(Loud(drops, 't').1)
+}
+
 /// Tells the layer of an error.
 pub fn note(error: &AppError) {
     errors::note_cause!(error);

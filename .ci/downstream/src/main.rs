@@ -9,6 +9,11 @@ fn main() {
     let metrics = metrics_exporter_prometheus::PrometheusBuilder::new().install_recorder();
     errors::install_quiet_panic_hook();
 
+    let drops = Default::default();
+    downstream::AppError::with_a_tail(&drops);
+    downstream::with_a_tail(&drops).unwrap_err();
+    assert_eq!(drops.into_inner().unwrap(), "ltlt");
+
     let panics = std::env::args().len() > 1;
     let load = service_fn(|text: &str| {
         assert!(!panics, "as asked");
@@ -36,7 +41,8 @@ fn main() {
                 "downstream::load",
                 "downstream::parse",
                 "downstream::text",
-                "downstream::unused"
+                "downstream::unused",
+                "downstream::with_a_tail"
             ]
         );
     }

@@ -120,7 +120,7 @@ impl Conversion {
             values.push(quote_spanned!(ours=> #member: #value));
         }
 
-        let own = own_place();
+        let own = own_place(ours);
         let leave = |value: TokenStream| {
             quote_spanned! {ours=>
                 #call.converted(#value, #private::ByTraits::of(#value).lender(), #name, #own)

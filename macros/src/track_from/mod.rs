@@ -1,6 +1,7 @@
 //! `#[track_from]`, on a thiserror type or on an `impl` block.
 
 mod derived;
+mod inputs;
 mod written;
 
 use proc_macro2::{Span, TokenStream};
@@ -39,7 +40,7 @@ fn parse_options(input: ParseStream<'_>) -> Result<Option<Path>> {
     Ok(Some(path))
 }
 
-/// The attribute's place. A tracked function has it as its caller if it is called by a pointer.
-fn own_place() -> TokenStream {
-    quote_spanned!(Span::mixed_site()=> const { ::core::panic::Location::caller() })
+/// The place of a function that starts at that span. It is its own caller if it is called by a pointer.
+fn own_place(start: Span) -> TokenStream {
+    quote_spanned!(start=> const { ::core::panic::Location::caller() })
 }

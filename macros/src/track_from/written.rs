@@ -16,15 +16,16 @@ use std::mem;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
 use syn::ext::IdentExt;
+use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{
-    Attribute, Expr, FnArg, Generics, Ident, ImplItem, ImplItemFn, Item, ItemImpl, Lifetime, Pat,
-    ReceiverKind, ReturnType, Signature, Stmt, Type, parse_quote_spanned,
+    Attribute, Expr, Generics, ImplItem, ImplItemFn, Item, ItemImpl, Lifetime, Meta, ReturnType,
+    Signature, Stmt, Token, Type, Visibility, parse_quote_spanned,
 };
 
+use super::inputs::{self, Inputs, Role};
 use super::own_place;
-use crate::arguments::is_variable;
 use crate::names::Names;
 
 pub(super) fn expand(mut block: ItemImpl, names: &Names) -> Result<TokenStream, &'static str> {
@@ -89,17 +90,26 @@ impl Tracker<'_> {
             && signature.asyncness.is_none()
             && signature.abi.is_none()
             && (self.is_from || ["Self", &self.type_name].contains(&&*name_of(returns)))
+            && (self.is_from || !is_associated(returns))
     }
 
     fn track(&mut self, function: &mut ImplItemFn) {
         let ours = Span::mixed_site();
         let private = self.names.private(ours);
+        for attr in &mut function.attrs {
+            remove_conditional_track_caller(&mut attr.meta);
+        }
         if !has(&function.attrs, "track_caller") {
             function
                 .attrs
                 .insert(0, parse_quote_spanned!(ours=> #[track_caller]));
         }
-        let (follow, bind) = self.arguments(&mut function.sig);
+        let role = match function.sig.receiver() {
+            _ if self.is_from => Role::Conversion,
+            Some(_) => Role::Builder,
+            None => Role::Constructor,
+        };
+        let Inputs { show, bind } = inputs::follow(function, role, self.generics, self.names);
         let returns = match &function.sig.output {
             ReturnType::Type(_, returns) => returns,
             ReturnType::Default => unreachable!("a tracked function returns the type"),
@@ -113,7 +123,7 @@ impl Tracker<'_> {
         } else {
             quote_spanned!(at=> #traits.lender())
         };
-        let name = if function.sig.receiver().is_some() {
+        let name = if role == Role::Builder {
             quote_spanned!(ours=> ::core::option::Option::None)
         } else {
             let name = format!("{}::{}", self.type_name, function.sig.ident.unraw());
@@ -122,87 +132,29 @@ impl Tracker<'_> {
 
         let label = Lifetime::new("'__wrap_error_body", ours);
         Returns(&label).visit_block_mut(&mut function.block);
-        let (body, own) = (&function.block.stmts, own_place());
+        let own = own_place(match &function.vis {
+            Visibility::Inherited => function.sig.span(),
+            visibility => visibility.span(),
+        });
         // The first `break` uses the label, and keeps our end reachable if the body only panics.
+        let first = quote_spanned!(ours=> if false { break #label #private::never(); });
+        // The edition of the braces decides when the temporaries of the body's tail drop.
+        let mut body = function.block.clone();
+        body.stmts
+            .insert(0, Stmt::Expr(Expr::Verbatim(first), None));
         let code = quote_spanned! {ours=>
             let __wrap_error_call = #private::TrackedCall::enter(#traits.carrier());
             if let ::core::option::Option::Some(__wrap_error_call) = &__wrap_error_call {
-                #(#follow)*
+                #(#show)*
             }
             #(#bind)*
-            let mut __wrap_error_result: #returns = #label: {
-                if false {
-                    break #label #private::never();
-                }
-                #(#body)*
-            };
+            let mut __wrap_error_result: #returns = #label: #body;
             if let ::core::option::Option::Some(__wrap_error_call) = __wrap_error_call {
                 __wrap_error_call.made(&mut __wrap_error_result, (#lender, #traits.carrier()), #name, #own);
             }
             __wrap_error_result
         };
         function.block.stmts = vec![Stmt::Expr(Expr::Verbatim(code), None)];
-        // With this span at its end, a pointer to the function gives the attribute's place.
-        function.block.brace_token = syn::token::Brace(ours);
-    }
-
-    /// Gives each argument a name of ours. The first code shows it to the call, and the second binds
-    /// the user's pattern, which so keeps its warnings and its place in the order of drops.
-    fn arguments(&self, signature: &mut Signature) -> (Vec<TokenStream>, Vec<TokenStream>) {
-        let ours = Span::mixed_site();
-        let private = self.names.private(ours);
-        let show = |method: &str, value: &dyn ToTokens, is_moved: bool| {
-            let method = Ident::new(method, ours);
-            quote_spanned! {ours=>
-                __wrap_error_call.#method(&#value, #private::ByTraits::of(&#value).lender(), #is_moved);
-            }
-        };
-        let is_builder = signature.receiver().is_some();
-        // The first that is copied is the cause, so an error goes ahead of a mere text.
-        let (mut errors, mut texts, mut bind) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, argument) in signature.inputs.iter_mut().enumerate() {
-            let argument = match argument {
-                FnArg::Typed(typed) => typed,
-                FnArg::Receiver(receiver) => {
-                    let is_moved = !matches!(receiver.kind, ReceiverKind::Reference(..));
-                    errors.push(show("pass_on", &receiver.self_token, is_moved));
-                    continue;
-                }
-            };
-            // The docs show the name.
-            let mut name = match &*argument.pat {
-                Pat::Ident(binding) if is_variable(binding) => binding.ident.clone(),
-                _ => quote::format_ident!("argument_{index}"),
-            };
-            name.set_span(ours);
-            let pattern = mem::replace(&mut *argument.pat, parse_quote_spanned!(ours=> #name));
-            let attrs = argument.attrs.clone();
-            argument.attrs.retain(|attr| attr.path().is_ident("cfg"));
-            let conditions = &argument.attrs;
-            bind.push(quote_spanned! {ours=>
-                #(#conditions)*
-                #[allow(unused_mut)]
-                let mut #name = #name;
-                #(#attrs)*
-                let #pattern = #name;
-            });
-
-            let is_moved = !matches!(*argument.ty, Type::Reference(_));
-            let show = |method| {
-                let call = show(method, &name, is_moved);
-                quote_spanned!(ours=> #(#conditions)* #call)
-            };
-            errors.push(show("copy_error"));
-            let generics = [self.generics, &signature.generics];
-            if self.is_from || (!is_builder && is_generic(&argument.ty, generics)) {
-                texts.push(show("copy_text"));
-            }
-            if self.is_from {
-                texts.push(show("pass_on"));
-            }
-        }
-        errors.extend(texts);
-        (errors, bind)
     }
 }
 
@@ -228,6 +180,36 @@ fn has(attrs: &[Attribute], name: &str) -> bool {
     attrs.iter().any(|attr| attr.path().is_ident(name))
 }
 
+/// The function gets that attribute in any case, and a second would draw a warning.
+fn remove_conditional_track_caller(meta: &mut Meta) {
+    let Meta::List(list) = meta else { return };
+    let parts = list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated);
+    if let Some(parts) = parts.ok().filter(|_| list.path.is_ident("cfg_attr")) {
+        // A `cfg_attr` may not be empty, so an attribute that does nothing takes the place.
+        let parts = parts.into_iter().map(|mut part| {
+            remove_conditional_track_caller(&mut part);
+            if part.path().is_ident("track_caller") {
+                part = syn::parse_quote!(cfg(all()));
+            }
+            part
+        });
+        list.tokens = quote::quote!(#(#parts),*);
+    }
+}
+
+/// Whether the type belongs to another, as `B::Error` does.
+fn is_associated(ty: &Type) -> bool {
+    match ty {
+        Type::Group(group) => is_associated(&group.elem),
+        Type::Path(ty) => {
+            let mut owners = ty.path.segments.iter().rev().skip(1);
+            ty.qself.is_some()
+                || owners.any(|owner| owner.ident.to_string().starts_with(char::is_uppercase))
+        }
+        _ => false,
+    }
+}
+
 /// The last word of a path, without its generic arguments. Any other type is named as it is spelt.
 fn name_of(ty: &Type) -> String {
     match ty {
@@ -239,20 +221,5 @@ fn name_of(ty: &Type) -> String {
             .map(|last| last.ident.unraw().to_string())
             .unwrap_or_default(),
         ty => ty.to_token_stream().to_string(),
-    }
-}
-
-/// Whether only bounds tell what the type can do. It then has `Display` only if it was asked to.
-fn is_generic(ty: &Type, generics: [&Generics; 2]) -> bool {
-    match ty {
-        Type::ImplTrait(_) | Type::TraitObject(_) => true,
-        Type::Reference(inner) => is_generic(&inner.elem, generics),
-        Type::Group(inner) => is_generic(&inner.elem, generics),
-        Type::Paren(inner) => is_generic(&inner.elem, generics),
-        Type::Path(ty) => {
-            let mut parameters = generics.into_iter().flat_map(Generics::type_params);
-            parameters.any(|parameter| ty.path.is_ident(&parameter.ident))
-        }
-        _ => false,
     }
 }
