@@ -13,6 +13,7 @@ impl Marks {
     /// The first letter of "bearer", or the rarest of "authorization".
     pub(super) const B_OR_Z: Self = Self(1 << 3);
     pub(super) const CONTROL_OR_NOT_ASCII: Self = Self(1 << 4);
+    pub(super) const DASH: Self = Self(1 << 5);
 
     pub(super) fn of(text: &str) -> Self {
         const OF_BYTE: [u8; 256] = {
@@ -23,6 +24,7 @@ impl Marks {
                     b'?' | b'#' | b'&' => Marks::QUERY.0,
                     b'=' | b'"' | b'\'' | b'`' => Marks::EQUALS_OR_QUOTE.0,
                     b'b' | b'B' | b'z' | b'Z' => Marks::B_OR_Z.0,
+                    b'-' => Marks::DASH.0,
                     _ => 0,
                 };
                 byte += 1;

@@ -71,6 +71,10 @@ fn spelling() -> impl Strategy<Value = String> {
         quoted().prop_map(|(name, value)| format!(
             "{name}: Validation error: length [{{\"value\": String({value:?})}}] on dbhost7"
         )),
+        quoted().prop_map(|(name, value)| format!(
+            "\"run\" \"--{}\" {value:?} \"dbhost7\"",
+            name.replace('.', "-")
+        )),
         token().prop_map(|token| format!("dbhost7 refused Authorization: Bearer {token}")),
     ]
 }
@@ -100,6 +104,7 @@ proptest! {
             "password", "Bearer ", "Some(", "http", "***", "cannot_be_a_base:", "username: ", "query: ",
             "password: ", "invalid type: ", "unknown variant ", "`", ",", "[", "]", "key: ", "original: ",
             "Validation error: ", "must_match", "\"value\": ", "Cookie {", "headers: [", "Error(",
+            "\"other\": ", "params: ", " --token", "(token)", "=(", ")", "`token` with value `",
         ][..]), 0..24),
     ) {
         prop_assert!(redacted(pieces.concat()).starts_with("operation failed"));

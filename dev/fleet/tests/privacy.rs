@@ -231,3 +231,66 @@ fn the_reason_of_an_expect_stays() {
         assert!(text.contains("EOF while parsing a value"), "{text}");
     }
 }
+
+#[test]
+fn a_field_that_must_match_loses_its_values_under_every_rule_and_any_code() {
+    #[derive(Validate)]
+    struct Change {
+        #[validate(length(min = 8))]
+        name: String,
+        new: String,
+        #[validate(
+            length(min = 80),
+            must_match(other = "new", code = "mismatch"),
+            contains(pattern = "!")
+        )]
+        again: String,
+    }
+    let invalid = || {
+        let (name, new, again) = ("ann".into(), NUMBER.into(), format!("a: Field( {MARKER}"));
+        Change { name, new, again }.validate().unwrap_err()
+    };
+    for kept in ["ann", "mismatch", "contains"].repeat(8) {
+        check(invalid, kept);
+        let json = || (StatusCode::INTERNAL_SERVER_ERROR, Json(invalid()));
+        texts(json).iter().for_each(|text| assert_clean(text, kept));
+    }
+}
+
+#[test]
+fn the_typed_authorization_headers_lose_their_credentials() {
+    let basic = headers::Authorization::basic("ann", MARKER);
+    check_debug(&basic, "Basic");
+    check_debug(&basic.0, "Basic");
+    check_debug(&headers::Authorization::bearer(MARKER).unwrap(), "Bearer");
+}
+
+#[test]
+fn a_command_loses_the_values_of_its_secret_flags() {
+    let mut command = std::process::Command::new("backup");
+    command.args(["--password", MARKER, "--api-key", &format!("a \" {MARKER}")]);
+    command.args([&format!("--token={MARKER}"), "--host", "db7"]);
+    check_debug(command.env_remove("PAGER"), "db7");
+}
+
+#[test]
+fn a_path_parameter_with_a_secrets_name_loses_its_value() {
+    use axum::extract::{Path, rejection::PathRejection};
+
+    #[derive(Debug, Deserialize)]
+    #[allow(dead_code)]
+    struct Reset {
+        token: u32,
+    }
+    let rejection = || {
+        let (send, received) = std::sync::mpsc::channel();
+        let handler = async move |path: Result<Path<Reset>, PathRejection>| {
+            send.send(path.unwrap_err()).unwrap();
+        };
+        let router = axum::Router::new().route("/{token}", axum::routing::get(handler));
+        let request = Request::get(format!("/a%60{MARKER}")).body(Body::empty());
+        router.oneshot(request.unwrap()).now_or_never();
+        received.recv().unwrap()
+    };
+    check(rejection, "u32");
+}

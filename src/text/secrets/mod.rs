@@ -23,18 +23,19 @@ const NEAR: usize = 64;
 /// What follows a secret in a sentence more often than it ends one.
 const CLOSING: [char; 9] = [')', ']', '}', '\'', '\\', '.', ',', ';', ':'];
 
-/// The places of a text's secrets, in order and not overlapping.
+/// The places of a text's secrets, in the order of their starts.
 type Places = Vec<Range<usize>>;
 
 type Pass = fn(&str) -> Places;
 
 pub(super) fn scrub(mut text: Cow<'_, str>, marks: Marks) -> Cow<'_, str> {
-    let passes: [(Marks, Pass); 6] = [
+    let passes: [(Marks, Pass); 7] = [
         (Marks::AT, url::user_info),
         (Marks::QUERY, url::query_values),
         (Marks::EQUALS_OR_QUOTE, rejected::values),
         (Marks::EQUALS_OR_QUOTE, jar::values),
         (Marks::EQUALS_OR_QUOTE, named::values),
+        (Marks::DASH, named::of_flags),
         (Marks::B_OR_Z, bearer::tokens),
     ];
     for (_, find) in passes.into_iter().filter(|&(needed, _)| marks.has(needed)) {
@@ -49,8 +50,10 @@ pub(super) fn scrub(mut text: Cow<'_, str>, marks: Marks) -> Cow<'_, str> {
 fn masked(text: &str, places: Places) -> String {
     let (mut clean, mut done) = (String::with_capacity(text.len()), 0);
     for place in places {
-        clean.extend([&text[done..place.start], MASK]);
-        done = place.end;
+        if let Some(between) = text.get(done..place.start) {
+            clean.extend([between, MASK]);
+        }
+        done = place.end.max(done);
     }
     clean + &text[done..]
 }

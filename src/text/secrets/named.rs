@@ -1,4 +1,4 @@
-//! The values of names such as `password`, in connection strings, `Debug` and JSON.
+//! The values of names such as `password`, in connection strings, `Debug`, JSON and commands.
 
 use super::{MASK, NEAR, Places, place_of, url, value};
 use crate::text::cut;
@@ -31,14 +31,24 @@ pub(super) fn values(text: &str) -> Places {
     let mut url = UrlFields::default();
     while let Some(skipped) = text.as_bytes()[done..]
         .iter()
-        .position(|byte| matches!(byte, b'=' | b':'))
+        .position(|byte| matches!(byte, b'=' | b':' | b'`'))
     {
         let at = done + skipped;
         let mark = text.as_bytes()[at];
         done = at + 1;
-        let (name, is_quoted) = name_before(&text.as_bytes()[at.saturating_sub(NEAR)..at]);
+        let near = &text.as_bytes()[at.saturating_sub(NEAR)..at];
+        let (name, is_quoted) = name_before(near);
         let after = &text[at + 1..];
         let secret = match mark {
+            // As in ``Cannot parse `token` with value `x` ``, or `key: "token", value: "x"`.
+            b':' | b'`' if name == b"value" && is_about_a_secret(near) => {
+                value::set_off(&text[at..])
+            }
+            // As in `Key (tenant, api_key)=(7, x)`.
+            b'=' if near.ends_with(b")") && lists_a_secret(near) => value::set_off(&text[at..]),
+            b':' if name == b"decoded" && words(near).any(|word| word == b"Basic") => {
+                value::of_field(after, false)
+            }
             b'=' if is_secret(name) => value::assigned(after),
             b':' if is_secret(name) => {
                 value::of_field(after, is_quoted).filter(|_| is_quoted || !value::is_error(after))
@@ -61,17 +71,64 @@ pub(super) fn values(text: &str) -> Places {
     places
 }
 
+/// The values of flags such as `--password`, which a blank or a list's comma sets apart.
+pub(super) fn of_flags(text: &str) -> Places {
+    let (mut places, mut done) = (Places::new(), 0);
+    for (at, _) in text.match_indices('-') {
+        if at < done || !(at == 0 || text[..at].ends_with([' ', '"', '\'', '`'])) {
+            continue;
+        }
+        let flag = cut(&text[at..], NEAR);
+        let end = flag.bytes().take_while(is_in_name).count();
+        let secret = is_secret(&flag.as_bytes()[..end]).then(|| value::of_flag(&text[at + end..]));
+        if let Some(secret) = secret.flatten().filter(|secret| !secret.is_empty()) {
+            places.push(place_of(secret, text));
+            done = place_of(secret, text).end;
+        }
+    }
+    places
+}
+
+#[allow(clippy::trivially_copy_pass_by_ref, reason = "iterators give it so")]
+fn is_in_name(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-')
+}
+
+/// Last first.
+fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let words = text.rsplit(|byte| !is_in_name(byte));
+    words.filter(|word| !word.is_empty())
+}
+
+/// Whether the last word closely follows a secret's name that is in quotes.
+fn is_about_a_secret(text: &[u8]) -> bool {
+    let is_quote = |byte: &u8| matches!(byte, b'"' | b'\'' | b'`');
+    let text = trimmed(text, |byte| !is_in_name(byte));
+    let text = trimmed(trimmed(text, is_in_name), is_quote);
+    let Some(quote) = text.iter().rposition(is_quote) else {
+        return false;
+    };
+    let (quoted, between) = text.split_at(quote);
+    // An escaped line break is one more word.
+    words(between).count() <= 2 && is_secret(name_before(quoted).0)
+}
+
+/// Whether any name in the parentheses that the text ends in is a secret's.
+fn lists_a_secret(text: &[u8]) -> bool {
+    let start = text.windows(2).rposition(|pair| pair == b" (");
+    words(&text[start.unwrap_or(0)..]).any(is_secret)
+}
+
+fn trimmed(text: &[u8], is_dropped: impl Fn(&u8) -> bool) -> &[u8] {
+    let last = text.iter().rposition(|byte| !is_dropped(byte));
+    &text[..last.map_or(0, |last| last + 1)]
+}
+
 /// The name that the text ends in, and whether that has a closing quote.
 pub(super) fn name_before(text: &[u8]) -> (&[u8], bool) {
-    fn trimmed(text: &[u8], is_dropped: impl Fn(&u8) -> bool) -> &[u8] {
-        let last = text.iter().rposition(|byte| !is_dropped(byte));
-        &text[..last.map_or(0, |last| last + 1)]
-    }
     let quoted = trimmed(text, |&byte| byte == b' ');
     let text = trimmed(quoted, |byte| matches!(byte, b'"' | b'\'' | b'\\'));
-    let before = trimmed(text, |byte| {
-        byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-')
-    });
+    let before = trimmed(text, is_in_name);
     (&text[before.len()..], text.len() < quoted.len())
 }
 

@@ -24,17 +24,35 @@ pub(super) fn values(text: &str) -> Places {
     }
     // Whether the latest field is a secret's, and whether validator's parameters have begun.
     let (mut is_secret_field, mut has_params) = (false, false);
-    // `must_match` has both fields' values, under the name of the one that repeats the secret.
-    let mut is_match = false;
+    // Only `must_match` has an `other`. The field that it refuses repeats a secret, under any name.
+    // That shows in any of its rules, so its values wait here until the field ends.
+    let (mut is_match, mut waiting) = (false, Places::new());
+    let mut done = 0;
     for (before, name, after) in colons(text) {
-        if places.last().is_some_and(|last| last.end > before.len()) {
+        if done > before.len() {
             continue;
+        }
+        let is_param = has_params && matches!(name, b"value" | b"other");
+        let is_field = COMPLAINTS.iter().any(|start| after.starts_with(start));
+        if !is_param && (is_field || is_secret(name)) {
+            (is_match, waiting) = (false, Places::new());
         }
         let secret = match name {
             _ if before.ends_with("invalid type") || before.ends_with("invalid value") => {
                 is_secret_field.then(|| of_serde(after)).flatten()
             }
-            b"value" | b"other" if has_params && (is_secret_field || is_match) => of_param(after),
+            _ if is_param && (is_secret_field || is_match || name == b"other") => {
+                is_match |= name == b"other";
+                places.extend(waiting.drain(..).filter(|_| is_match));
+                of_param(after)
+            }
+            _ if is_param => {
+                let value = of_param(after).filter(|value| !value.is_empty());
+                waiting.extend(value.map(|value| place_of(value, text)));
+                // A string may spell anything.
+                done = value::of_field(after, false).map_or(done, |s| place_of(s, text).end);
+                None
+            }
             // The `Debug` of the path that axum's rejections have.
             b"key" if !before.ends_with('"') => {
                 let key = value::of_field(cut(after, 2 * NEAR), false);
@@ -50,15 +68,13 @@ pub(super) fn values(text: &str) -> Places {
                 after.strip_prefix(" unknown variant").and_then(of_serde)
             }
             _ => {
-                is_secret_field &= !COMPLAINTS.iter().any(|start| after.starts_with(start));
+                is_secret_field &= !is_field;
                 has_params |= name == b"params" || before.ends_with("Validation error");
-                if matches!(name, b"code" | b"error") {
-                    is_match = cut(after, NEAR / 2).contains("must_match");
-                }
                 None
             }
         };
         places.extend(secret.filter(|s| !s.is_empty()).map(|s| place_of(s, text)));
+        done = places.last().map_or(0, |last| last.end).max(done);
     }
     places
 }

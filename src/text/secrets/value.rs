@@ -39,6 +39,30 @@ pub(super) fn assigned(after: &str) -> Option<&str> {
     (!is_none).then(|| bare(value))
 }
 
+/// The value from a `:`, a `=` or a backtick on. One in backticks or parentheses isn't escaped, so
+/// it ends only at the last such mark that could close it.
+pub(super) fn set_off(text: &str) -> Option<&str> {
+    if let Some(inside) = text.strip_prefix('`') {
+        let end = inside.find("` to a `").or_else(|| inside.rfind('`'));
+        return Some(&inside[..end.unwrap_or(inside.len())]);
+    }
+    match text.strip_prefix("=(") {
+        Some(inside) => Some(&inside[..inside.rfind(')').unwrap_or(inside.len())]),
+        None => of_field(&text[1..], true),
+    }
+}
+
+/// The word after a flag's name, unless that is the next flag. Both may be in quotes.
+pub(super) fn of_flag(after: &str) -> Option<&str> {
+    let after = after.trim_start_matches(['\\', '"', '\'']);
+    let (is_listed, after) = after
+        .strip_prefix(',')
+        .map_or((false, after), |rest| (true, rest));
+    let next = without_indent(after);
+    let value = quoted(next).or_else(|| (!is_listed && after.starts_with(' ')).then(|| bare(next)));
+    value.filter(|value| !value.starts_with("--"))
+}
+
 /// Skips what `Debug` puts before a string, such as `Some(` and `b`.
 fn unwrapped(text: &str) -> &str {
     let near = cut(text, 2 * NEAR);
