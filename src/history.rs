@@ -40,6 +40,8 @@ pub(crate) enum Task {
 pub(crate) struct History {
     /// A callback has seen the failure.
     pub(crate) reported: bool,
+    /// A tracked conversion has kept the cause out of a status, so no status may print it.
+    pub(crate) is_hidden: bool,
     /// Whose fault the latest answer to it says that it is.
     pub(crate) answered_blame: Option<Blame>,
     /// What a `blame` hook said, which goes ahead of that.

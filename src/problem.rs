@@ -6,6 +6,7 @@ use http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use serde_json::Value;
 
 use crate::foreign::http::{frames_the_answer, is_failure};
+use crate::text::withholds;
 
 /// The members that a document has of its own.
 const RESERVED: [&str; 5] = ["type", "title", "status", "detail", "error_id"];
@@ -26,7 +27,7 @@ const RESERVED: [&str; 5] = ["type", "title", "status", "detail", "error_id"];
 ///     .extension("available", 2);
 /// assert_eq!(problem.to_string(), "409 Out of stock: Only 2 are left.");
 /// ```
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[must_use]
 pub struct Problem {
     status: StatusCode,
@@ -58,6 +59,9 @@ impl Problem {
     }
 
     /// Explains this occurrence, to help the client put it right.
+    ///
+    /// A 4xx's detail tends to echo the request, so no event has it, and neither has
+    /// [`Error::redacted`](crate::Error::redacted).
     pub fn detail(mut self, detail: impl Into<Cow<'static, str>>) -> Self {
         self.detail = Some(detail.into());
         self
@@ -152,6 +156,12 @@ impl Problem {
         all.filter(|(name, _)| !frames_the_answer(name))
     }
 
+    /// The detail, unless it is a 4xx's and is being printed for the log.
+    fn shown_detail(&self) -> Option<&str> {
+        self.get_detail()
+            .filter(|_| !(self.status.is_client_error() && withholds()))
+    }
+
     pub(crate) fn with_status(self, status: StatusCode) -> Self {
         Self { status, ..self }
     }
@@ -181,8 +191,21 @@ impl fmt::Display for Problem {
                 write!(f, " (a problem can't set {name})")?;
             }
         }
-        self.detail
-            .iter()
-            .try_for_each(|detail| write!(f, ": {detail}"))
+        self.shown_detail()
+            .map_or(Ok(()), |detail| write!(f, ": {detail}"))
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Problem")
+            .field("status", &self.status)
+            .field("title", &self.title)
+            .field("detail", &self.shown_detail())
+            .field("type_uri", &self.type_uri)
+            .field("extensions", &self.extensions)
+            .field("headers", &self.headers)
+            .field("location", &self.location)
+            .finish()
     }
 }

@@ -100,6 +100,14 @@ mod in_a_request {
         }
     }
 
+    #[cfg(feature = "tonic")]
+    #[track_from]
+    impl From<Shop> for tonic::Status {
+        fn from(_: Shop) -> Self {
+            Self::unavailable("try again")
+        }
+    }
+
     #[wrap_error(keep = true)]
     fn kept() -> Result<(), Written> {
         Err(Shop::Missing(7))?
@@ -128,12 +136,6 @@ mod in_a_request {
     fn a_status_of_a_handler_of_tonic_and_of_a_tracked_conversion() {
         use tonic::Status;
 
-        #[track_from]
-        impl From<Shop> for Status {
-            fn from(_: Shop) -> Self {
-                Self::unavailable("try again")
-            }
-        }
         let statuses: [fn() -> Status; 4] = [
             || Status::not_found("no order"),
             || Status::internal("Missing request message."),

@@ -120,7 +120,7 @@ fn notes_for_the_body(scope: Scope, head: &Parts) -> Notes {
         // A layer further out may speak the other protocol.
         std::mem::take(&mut notes).pass_on();
     }
-    notes.take_cause();
+    notes.clear_cause();
     notes
 }
 

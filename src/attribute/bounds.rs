@@ -31,10 +31,17 @@ impl<E: From<Error> + Into<BoxError> + 'static> Declared for E {
     label = "the type of this error is inferred only after the `?`",
     note = "name it before, as in `parse::<u8>()?`, and the error is wrapped"
 )]
-pub trait Converts<C> {}
+pub trait Converts<C> {
+    #[track_caller]
+    fn convert(error: C) -> Self;
+}
 
 #[diagnostic::do_not_recommend]
-impl<E: From<C>, C> Converts<C> for E {}
+impl<E: From<C>, C> Converts<C> for E {
+    fn convert(error: C) -> E {
+        E::from(error)
+    }
+}
 
 #[diagnostic::on_unimplemented(
     message = "under `#[wrap_error]`, `?` needs a `Result`",

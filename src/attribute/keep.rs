@@ -8,6 +8,7 @@ use tower::BoxError;
 
 use crate::catch::contain;
 use crate::error::{Borrowed, Cause, Chain, Error, Frame, Phase, briefly};
+use crate::foreign::debug::UpToBacktrace;
 use crate::foreign::tracing_error::OpenSpans;
 use crate::foreign::{AnyError, Link};
 use crate::note::{ByTraits, Lender};
@@ -140,7 +141,7 @@ impl<E: 'static> Keep<E> {
             contain("a cause's source()", || (boxing.as_link)(error).source())??;
         }
         let shape = |error: Borrowed<'_>| {
-            let print = || Printed::start_of(format_args!("{error:#?}"), MAX_SHAPE);
+            let print = || Printed::start_of(UpToBacktrace(format_args!("{error:#?}")), MAX_SHAPE);
             let (shape, ours) = briefly(|| contain("a cause's Debug", print));
             Some((shape.filter(|shape| shape.whole)?.text, ours))
         };

@@ -40,14 +40,17 @@ pub struct ToWrap<T, C, E>(ToRefuse<T, C>, PhantomData<fn() -> E>);
 pub struct ToRefuse<T, C>(Option<Result<T, C>>);
 
 impl<T, C, E: Converts<C>> Offer<T, C, E> {
-    /// Leaves the error to the `?`.
+    /// Converts the error as the `?` would. That would give a tracked conversion the first line of
+    /// the whole chain, and this gives it the line of the `?`.
     #[track_caller]
-    pub fn raise<U, V: Values>(mut self, slot: &mut Slot<U, E, V>) -> Result<T, C> {
-        let operand = self.take();
-        if operand.is_err() {
-            slot.pass();
+    pub fn raise<U, V: Values>(mut self, slot: &mut Slot<U, E, V>) -> Result<T, E> {
+        match self.take() {
+            Ok(value) => Ok(value),
+            Err(error) => {
+                slot.pass();
+                Err(E::convert(error))
+            }
         }
-        operand
     }
 }
 

@@ -11,6 +11,7 @@ use crate::foreign::tracing_error::OpenSpans;
 use crate::note::ByTraits;
 use crate::report::counters::count_function_failure;
 use crate::report::{call_back, notify};
+use crate::request;
 use crate::wrap::{Failure, wrap, wrap_without_frame};
 
 /// How a body ended.
@@ -128,7 +129,12 @@ impl<T, E, V: Values> Slot<T, E, V> {
     ) -> Result<T, E> {
         let function = Location::caller();
         match caught {
-            Ok(Ok(value)) => Ok(value),
+            Ok(Ok(value)) => {
+                if let Some(keep) = keep.filter(|keep| !keep.lines.is_empty()) {
+                    request::with_lines(|lines| lines.append_as_doubts(keep.lines));
+                }
+                Ok(value)
+            }
             Ok(Err(error)) => Err(self.failed(error, keep, function, callback)),
             Err(unwind) => {
                 self.from_error = self.from_error.or(keep.and_then(|keep| keep.from_error));

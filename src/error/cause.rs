@@ -18,6 +18,8 @@ pub struct Copied {
     pub(super) texts: Vec<String>,
     /// What its types add to a fingerprint.
     pub(super) digest: u64,
+    /// It was the error of reading a body.
+    pub(super) is_of_a_body: bool,
 }
 
 /// What a wrapper wrapped.
@@ -37,6 +39,8 @@ pub struct Cause {
     pub(crate) spans: Option<Arc<str>>,
     /// For a copy, what the original's types add to the fingerprint.
     pub(super) digest: Option<u64>,
+    /// For a copy, whether the original was the error of reading a body.
+    pub(super) was_of_a_body: bool,
     /// What a tracked function was given when it made the error, and may have thrown away.
     pub(crate) dropped: Option<Arc<Copied>>,
 }
@@ -52,6 +56,7 @@ impl Cause {
             task_panic: None,
             spans: None,
             digest: None,
+            was_of_a_body: false,
             dropped: None,
         }
     }

@@ -4,12 +4,14 @@ use std::error::Error as StdError;
 use std::fmt::{self, Debug, Display};
 
 use crate::catch::{Panic, contain};
-use crate::foreign::debug::write_up_to_backtrace;
-use crate::foreign::{AnyError, Link, held_by, tokio, tonic};
-use crate::text::{Printed, is_longer};
+use crate::foreign::debug::write_on_one_line;
+use crate::foreign::{AnyError, Link, Outline, axum_core, held_by, tokio, tonic};
+use crate::text::{Printed, for_the_log, is_longer};
 
 /// Room for eight errors per kept frame, and an end to any cycle.
 pub(super) const MAX_DEPTH: usize = 512;
+
+const UNPRINTABLE: &str = "(a cause whose Display panicked)";
 
 /// An error of any shape, seen through the traits that it has.
 #[derive(Clone, Copy)]
@@ -39,7 +41,9 @@ impl<'a> Borrowed<'a> {
     pub(crate) fn text(self, is_last: bool) -> (String, bool) {
         let read = || {
             if let Some(text) = self.link().and_then(tonic::text_without_source) {
-                return (text, is_last);
+                // Before 0.14.3, tonic prints a status's metadata too.
+                let is_all = is_last && !is_longer(format_args!("{self}"), text.len());
+                return (text, is_all);
             }
             let plain = Printed::of(self);
             if is_last && plain.whole && is_longer(format_args!("{self:#}"), plain.text.len()) {
@@ -47,8 +51,16 @@ impl<'a> Borrowed<'a> {
             }
             (plain.text, plain.whole)
         };
-        contain("a cause's Display", read)
-            .unwrap_or_else(|| ("(a cause whose Display panicked)".into(), false))
+        contain("a cause's Display", read).unwrap_or_else(|| (UNPRINTABLE.into(), false))
+    }
+
+    /// At most `max` bytes of the error's text.
+    pub(crate) fn start_of_text(self, max: usize) -> String {
+        let read = || match self.link().and_then(tonic::text_without_source) {
+            Some(text) => Printed::start_of(text, max).text,
+            None => Printed::start_of(self, max).text,
+        };
+        contain("a cause's Display", read).unwrap_or_else(|| UNPRINTABLE.into())
     }
 }
 
@@ -60,7 +72,10 @@ impl Display for Borrowed<'_> {
             Self::Error(error) => Display::fmt(error, f),
             Self::Printable(Some(display), _) => display.fmt(f),
             Self::Printable(None, debug) => {
-                debug.map_or(Ok(()), |debug| write_up_to_backtrace(f, debug))
+                // An error of ours in it then prints no report, which would have a backtrace.
+                debug.map_or(Ok(()), |debug| {
+                    for_the_log(|| write_on_one_line(f, debug)).0
+                })
             }
         }
     }
@@ -122,6 +137,18 @@ impl<'a> Chain<'a> {
             });
             link
         })
+    }
+
+    /// Whether it is the error of reading one of axum's bodies. `top` is the first link's outline.
+    pub(super) fn is_of_a_body(self, top: &Outline) -> bool {
+        let hides_one = || {
+            let source = self.beneath(self.top).ok().flatten();
+            source.is_some_and(|source| axum_core::hides_body_error(&self.top, source))
+        };
+        let mut links = self.links().filter_map(Borrowed::link);
+        // A rejection keeps its own error in the same type, and this one is the server's fault.
+        (links.any(axum_core::is_body_error) || (top.has_name("Error") && hides_one()))
+            && !top.has_name("MissingExtension")
     }
 
     /// The panic of an awaited task, if a link is its `JoinError`.

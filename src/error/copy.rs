@@ -8,9 +8,8 @@ use super::chain::Chain;
 use super::digest::{combine, digest};
 use super::node::Error;
 use super::texts::{TextChain, Texts, push_new};
-use crate::foreign::AnyError;
-use crate::foreign::debug::Outline;
-use crate::text::Filter;
+use crate::foreign::{AnyError, Outline};
+use crate::text::{Filter, for_the_log};
 
 impl Copied {
     /// Copies a [scanned](Chain::scan) chain, without the error of ours that it ends in, `inner`.
@@ -19,6 +18,7 @@ impl Copied {
         Self {
             texts: texts_of(chain, inner),
             digest: digest(chain.links(), Some(top)),
+            is_of_a_body: chain.is_of_a_body(top),
         }
     }
 
@@ -26,6 +26,7 @@ impl Copied {
         Self {
             texts: error.raw_texts().list,
             digest: error.innermost_cause().digest(),
+            is_of_a_body: error.is_of_a_body(),
         }
     }
 
@@ -35,6 +36,7 @@ impl Copied {
             push_new(&mut self.texts, text.clone());
         }
         self.digest = combine(self.digest, other.digest);
+        self.is_of_a_body |= other.is_of_a_body;
     }
 
     /// `chain` and `inner` are what it was copied from.
@@ -43,6 +45,7 @@ impl Copied {
         Cause {
             len: self.texts.len().max(1),
             digest: Some(self.digest),
+            was_of_a_body: self.is_of_a_body,
             task_panic: chain.task_panic(),
             ..Cause::new(AnyError::Boxed(TextChain::boxed(self.texts, inner)))
         }
@@ -51,7 +54,7 @@ impl Copied {
 
 fn texts_of(chain: Chain<'_>, inner: Option<&Error>) -> Vec<String> {
     let mut texts = Texts::new();
-    texts.add(chain.links(), inner.map(Error::operation));
+    for_the_log(|| texts.add(chain.links(), inner.map(Error::operation)));
     texts.list
 }
 
@@ -60,10 +63,14 @@ impl Error {
     pub(crate) fn lend(self, show: impl FnOnce(&Self)) -> AnyError {
         let copy = |lent: &Self| {
             let (cause, inner) = (lent.cause(), lent.0.inner.as_ref());
-            let (texts, digest) = (texts_of(cause.chain(), inner), cause.digest());
+            let copied = Copied {
+                texts: texts_of(cause.chain(), inner),
+                digest: cause.digest(),
+                is_of_a_body: false,
+            };
             lent.with_cause(Cause {
                 spans: cause.spans.clone(),
-                ..Copied { texts, digest }.into_cause(cause.chain(), inner)
+                ..copied.into_cause(cause.chain(), inner)
             })
         };
         self.lend_with(copy, show).error

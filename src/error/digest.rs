@@ -13,8 +13,7 @@ use super::cause::Cause;
 use super::chain::Borrowed;
 use super::inspect::briefly;
 use crate::catch::Panic;
-use crate::foreign::debug::Outline;
-use crate::foreign::{Link, downcast, tonic};
+use crate::foreign::{Link, Outline, downcast, tonic};
 
 /// How many of the causes count. It bounds the cost.
 const MAX_LINKS: usize = 8;
@@ -37,6 +36,7 @@ impl Cause {
 /// `top` is the outline of the first link, if that has been read.
 pub(super) fn digest<'a>(links: impl Iterator<Item = Borrowed<'a>>, top: Option<&Outline>) -> u64 {
     let (mut hasher, mut read) = (FnvHasher::default(), None);
+    let top = top.filter(|top| !top.is_cut);
     for (depth, link) in links.take(MAX_LINKS).enumerate() {
         if link.link().is_some_and(|link| add_known(&mut hasher, link)) {
             continue;

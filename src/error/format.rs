@@ -8,7 +8,7 @@ use super::inspect::{Listen, announce, inspect};
 use super::node::{Error, MAX_FRAMES, Role};
 use super::texts::{FAILED, Texts, push_new};
 use crate::foreign::status;
-use crate::text::Filter;
+use crate::text::{Filter, for_the_log, is_for_the_log};
 
 impl Error {
     /// The error as `{:#}` prints it, but without the secrets that the log wouldn't have. Use it
@@ -34,7 +34,10 @@ impl Error {
 
     /// The texts of all the causes.
     pub(crate) fn texts(&self, filter: Filter<'_>) -> Texts {
-        let mut texts = self.raw_texts();
+        let mut texts = match filter {
+            Filter::Caller => self.whole_texts(),
+            Filter::Log(_) => self.raw_texts(),
+        };
         texts.filter(filter);
         // A subscriber prints the errors of ours among the sources too.
         let holders = self.nodes().filter(|node| node.cause.is_some());
@@ -44,7 +47,7 @@ impl Error {
         texts
     }
 
-    /// The same with only the message of each `Status`.
+    /// The texts of all the causes, with only the message of each `Status`.
     pub(crate) fn short_texts(&self, filter: Filter<'_>) -> Texts {
         let mut texts = self.raw_texts();
         let mut is_shortened = false;
@@ -63,8 +66,19 @@ impl Error {
         texts
     }
 
-    /// The same as they are, so that `redact` can still recognise them later.
+    /// The texts that the log may have, not yet filtered, so that `redact` can still recognise them.
     pub(crate) fn raw_texts(&self) -> Texts {
+        let (mut texts, has_withheld) = for_the_log(|| self.whole_texts());
+        if has_withheld {
+            // A text with this id is an answer that was made of the failure, and repeats that part.
+            let id = self.id().hex();
+            texts.list.retain(|text| !text.contains(id.as_str()));
+            texts.is_faithful = false;
+        }
+        texts
+    }
+
+    fn whole_texts(&self) -> Texts {
         let mut texts = Texts::new();
         let ((), reported_again) = inspect(Listen::Report(self.id()), || {
             for node in self.nodes() {
@@ -103,8 +117,13 @@ impl fmt::Debug for Error {
         if announce(self, Listen::Debug) {
             return Ok(());
         }
-        // A `Status` has its source's `Debug` in its `Display`, which people log as one line.
-        if matches!(self.0.role, Role::Proxy(..)) {
+        // A `Status` has its source's `Debug` in its `Display`, which people log as one line, and
+        // put into other answers.
+        let is_in_status = matches!(self.0.role, Role::Proxy(..));
+        if is_in_status && self.history().is_hidden {
+            return Ok(());
+        }
+        if is_in_status || is_for_the_log() {
             return write!(f, ": {}", self.redacted());
         }
 

@@ -20,6 +20,10 @@ impl ErrorId {
         Self(KEY.hash_one(SERIAL.fetch_add(1, Ordering::Relaxed)))
     }
 
+    pub(crate) fn bits(self) -> u64 {
+        self.0
+    }
+
     pub(crate) fn hex(self) -> Hex {
         Hex::of(self.0)
     }

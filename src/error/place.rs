@@ -14,27 +14,32 @@ pub(crate) fn is_foreign(caller: &Location<'_>, own: &Location<'_>) -> bool {
 
 /// The start of such a path depends on how Rust was installed.
 pub(super) fn is_in_std(file: &str) -> bool {
-    let is_in = |name: &&str| with_slashes(file).contains(&format!("library/{name}/src/"));
-    file.contains("library") && ["core", "alloc", "std"].iter().any(is_in)
+    let is_std = |names: &[&str]| matches!(names, ["library", "core" | "alloc" | "std", "src"]);
+    file.contains("library") && segments(file).windows(3).any(is_std)
 }
 
 /// Whether cargo has fetched the file, in another package than that of `home`.
 pub(super) fn is_fetched(file: &str, home: &str) -> bool {
-    if !file.contains("registry") && !file.contains("checkouts") {
+    if !file.contains("registry") && !file.contains("git") {
         return false;
     }
-    let (file, home) = (with_slashes(file), with_slashes(home));
+    let (file, home) = (segments(file), segments(home));
     // Cargo's folders have a `-` in their names, and the modules of a crate named `registry` don't.
-    let is_under = |folder| {
-        let rest = file.split_once(folder).map_or("", |(_, rest)| rest);
-        rest.split('/').take(2).any(|name| name.contains('-'))
+    let is_cargos = |names: &[&str]| {
+        matches!(names, ["registry", "src", ..] | ["git", "checkouts", ..])
+            && names[2..].iter().any(|name| name.contains('-'))
     };
-    let package = |path: &str| path.rfind("/src/").map(|end| path[..end].to_owned());
-    (is_under("registry/src/") || is_under("git/checkouts/")) && package(&file) != package(&home)
+    let is_trimmed = matches!(file[..], ["", "cargo", "registry" | "git", ..]);
+    (is_trimmed || file.windows(4).any(is_cargos)) && package(&file) != package(&home)
 }
 
-fn with_slashes(path: &str) -> String {
-    path.replace('\\', "/")
+/// The folders before the last `src`.
+fn package<'a>(path: &'a [&'a str]) -> Option<&'a [&'a str]> {
+    Some(&path[..path.iter().rposition(|name| *name == "src")?])
+}
+
+fn segments(path: &str) -> Vec<&str> {
+    path.split(['/', '\\']).collect()
 }
 
 #[cfg(test)]

@@ -1,8 +1,8 @@
-//! Reading `Debug`, which is all that shows of a type that can't be named.
+//! Printing `Debug`, which is all that shows of a type that can't be named, without a stall.
 //!
-//! It is printed as `{:#.0?}`. Under `#`, a derived `Debug` has one value on each line, and anyhow
-//! and eyre print the error that they hold instead of a report. Under `.0`, a text that is printed
-//! without quotes comes out empty.
+//! A `Backtrace` resolves its symbols before it prints anything, which takes 100 ms or more. So
+//! nothing is read from a field that is named as one. And `#` is always on: anyhow and eyre then
+//! print the error that they hold, instead of a report with its backtrace.
 
 use std::fmt::{self, Debug, Write};
 use std::mem::take;
@@ -10,212 +10,71 @@ use std::mem::take;
 use crate::catch::contain;
 use crate::text::{Printed, print_to};
 
-const MAX_VALUES: usize = 128;
-const MAX_LINE: usize = 192;
-/// Ends a walk through a huge list. It counts writes, not bytes, so a long text hides no later name.
-const MAX_WRITES: usize = 64 * 1024;
-
-/// The types that have a code which names the fault, and the field that has it.
-const CODES: [(&str, &str); 4] = [
-    ("PgDatabaseError", "code"),
-    ("SqliteError", "code"),
-    ("MySqlDatabaseError", "number"),
-    ("reqwest::Error", "kind"),
-];
-
-/// The first `max` bytes of the value's `Debug`.
-pub(crate) fn start_of(value: &dyn Debug, max: usize) -> Option<Printed> {
-    contain("a cause's Debug", || {
-        Printed::start_of(format_args!("{value:#.0?}"), max)
-    })
-}
-
-/// Whether a field is named as a backtrace is. Nothing is read from there on: a `Backtrace` resolves
-/// its symbols before it prints anything, which takes 100 ms or more.
-fn is_backtrace(field: &[u8]) -> bool {
-    const NAMES: [&[u8]; 5] = [b"bt", b"stack", b"stack_trace", b"stacktrace", b"trace"];
+pub(super) fn is_backtrace(field: &[u8]) -> bool {
+    const NAMES: [&[u8]; 3] = [b"bt", b"stack_trace", b"stacktrace"];
     field.ends_with(b"backtrace") || NAMES.contains(&field)
 }
 
-/// Writes the value as `{:?}` does, but ends at a backtrace.
-pub(crate) fn write_up_to_backtrace(out: &mut dyn Write, value: &dyn Debug) -> fmt::Result {
-    let mut is_after_name = false;
-    let written = print_to(format_args!("{value:?}"), |text| {
-        // A field's name and its colon are two writes.
-        if is_after_name && text == ": " {
-            return Err(fmt::Error);
-        }
-        is_after_name = is_backtrace(text.as_bytes());
-        out.write_str(text)
-    });
-    match written {
-        Err(_) if is_after_name => out.write_str(": .."),
-        written => written,
-    }
-}
+/// Prints a `Debug` up to a field that is named as a backtrace, whose value is then `..`.
+pub(crate) struct UpToBacktrace<'a>(pub(crate) fmt::Arguments<'a>);
 
-/// The values in a `Debug` at every depth, but not those in a list, a set or a map.
-///
-/// Each is a mark and its bytes, without a field's name or punctuation. A last mark ends them.
-#[derive(Default, PartialEq)]
-pub(crate) struct Outline(Vec<u8>);
-
-/// Marks a type or a variant other than `Some` and `None`, or one of the [`CODES`].
-const NAME: u8 = 0xff;
-/// Marks anything else, such as a string or a number. No text has either of these bytes.
-const DATA: u8 = 0xfe;
-
-impl Outline {
-    pub(crate) fn of(value: &dyn Debug) -> Self {
-        let mut walk = Walk {
-            outline: Vec::with_capacity(256),
-            start: 1,
-            ..Walk::default()
-        };
-        walk.outline.push(DATA);
-        let print = || write!(walk, "{value:#.0?}");
-        if contain("a cause's Debug", print) == Some(Ok(())) && walk.values == 0 {
-            let value = &walk.outline[walk.start..];
-            walk.keep(value.len(), is_identifier(value) && !is_chosen(value));
-        }
-        walk.outline.truncate(walk.start);
-        Self(walk.outline)
-    }
-
-    pub(crate) fn contains(&self, inner: &Self) -> bool {
-        let Some((_, values)) = inner.0.split_last() else {
-            return true;
-        };
-        // Its last value must end where one of ours does.
-        let mut windows = self.0.windows(inner.0.len());
-        windows.any(|own| own[values.len()] >= DATA && own.starts_with(values))
-    }
-
-    pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
-        let from_each_name = self.0.split(|&byte| byte == NAME).skip(1);
-        from_each_name.filter_map(|rest| rest.split(|&byte| byte == DATA).next())
-    }
-
-    /// Whether the value is printed inside this one, as far as the first word of its `Debug` tells.
-    pub(crate) fn shows(&self, value: &dyn Debug) -> bool {
-        let mut is_shown = false;
-        let compare = |word: &str| {
-            is_shown = self.names().skip(1).any(|name| name == word.as_bytes());
-            Err(fmt::Error)
-        };
-        let print = || print_to(format_args!("{value:#.0?}"), compare);
-        contain("a cause's Debug", print);
-        is_shown
-    }
-}
-
-/// Reads an outline line by line, as the `Debug` is written.
-#[derive(Default)]
-struct Walk {
-    outline: Vec<u8>,
-    /// Where the current line starts in `outline`, without its indent and its field's name.
-    start: usize,
-    indent: usize,
-    /// Lines with more indent than this are inside something that isn't read.
-    max_indent: usize,
-    /// The indent and the field of the line that will have a code. Once that has begun, no field.
-    code: Option<(usize, &'static str)>,
-    values: usize,
-    writes: usize,
-}
-
-impl Write for Walk {
-    /// A derived `Debug` writes each step of an indent, each colon and each line's end by itself.
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.writes += 1;
-        let line = &self.outline[self.start..];
-        match text.as_bytes() {
-            _ if self.writes > MAX_WRITES || self.values > MAX_VALUES => return Err(fmt::Error),
-            b"    " if line.is_empty() => self.indent += 4,
-            b": " if self.indent > 0 && line.iter().copied().all(is_in_name) => self.end_field()?,
-            text => {
-                let room = MAX_LINE.saturating_sub(line.len());
-                self.outline
-                    .extend_from_slice(&text[..text.len().min(room)]);
-                if text.ends_with(b"\n") {
-                    self.end_line()?;
-                }
+impl fmt::Display for UpToBacktrace<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut is_after_name = false;
+        let written = print_to(self.0, |text| {
+            // A field's name and its colon are two writes.
+            if is_after_name && text == ": " {
+                return Err(fmt::Error);
             }
+            is_after_name = is_backtrace(text.as_bytes());
+            f.write_str(text)
+        });
+        match written {
+            Err(_) if is_after_name => f.write_str(": .."),
+            written => written,
         }
-        Ok(())
     }
 }
 
-impl Walk {
-    fn end_field(&mut self) -> fmt::Result {
-        let name = &self.outline[self.start..];
-        if is_backtrace(name) {
-            return Err(fmt::Error);
-        }
-        if let Some((indent, field)) = &mut self.code {
-            if *indent == self.indent && field.as_bytes() == name {
-                *field = "";
-            }
-        }
-        self.outline.truncate(self.start);
-        Ok(())
-    }
+/// The first `max` bytes of the value's `Debug`. A text that it prints without quotes is left out.
+pub(crate) fn start_of(value: &dyn Debug, max: usize) -> Option<Printed> {
+    contain("a cause's Debug", || {
+        Printed::start_of(UpToBacktrace(format_args!("{value:#.0?}")), max)
+    })
+}
 
-    fn end_line(&mut self) -> fmt::Result {
-        let (line, indent) = (&self.outline[self.start..], take(&mut self.indent));
-        if indent > self.max_indent || matches!(line, [b')' | b'}' | b']', ..]) {
-            self.code.take_if(|(wanted, _)| indent < *wanted);
-            self.outline.truncate(self.start);
+/// Writes the value's `Debug` on one line, as `{:?}` would for a derived one.
+pub(crate) fn write_on_one_line(out: &mut dyn Write, value: &dyn Debug) -> fmt::Result {
+    // For each bracket that is open, what goes before its closing one.
+    let mut open = Vec::new();
+    let (mut is_line_start, mut has_comma, mut is_after_bracket) = (false, false, false);
+    // A derived `Debug` writes each step of an indent, each bracket and each line's end by itself.
+    let join = |text: &str| {
+        if is_line_start && text == "    " {
             return Ok(());
         }
-        let (value, opens) = match line {
-            b"(\n" => (&b""[..], true),
-            [name @ .., b'(', b'\n'] | [name @ .., b' ', b'{', b'\n'] if is_identifier(name) => {
-                (name, true)
-            }
-            [unit @ .., b',', b'\n'] if indent > 0 => (unit, false),
-            other => (other, false),
+        let is_closing = is_line_start && matches!(text, ")" | "]" | "}");
+        let before = match take(&mut has_comma) {
+            _ if is_closing => open.pop().unwrap_or(""),
+            true => ", ",
+            false => "",
         };
-        let is_code = self.code.take_if(|code| *code == (indent, "")).is_some();
-        if opens {
-            let known = CODES.iter().find(|(name, _)| name.as_bytes() == value);
-            // reqwest's is the first value of a variant.
-            let in_variant = (is_code && value == b"Status").then_some("");
-            let field = known.map(|&(_, field)| field).or(in_variant);
-            self.code = field.map(|field| (indent + 4, field)).or(self.code);
-        }
-        // No derived `Debug` goes on after any other first line, so the rest is somebody's text.
-        let is_derived = opens || indent > 0;
-        let is_name = is_derived && (opens || is_identifier(value)) && !is_chosen(value);
-        self.keep(value.len(), is_code || is_name);
-        self.max_indent = indent + if opens { 4 } else { 0 };
-        if is_derived { Ok(()) } else { Err(fmt::Error) }
-    }
-
-    /// Keeps the first `length` bytes of the line as a value, and starts the next.
-    fn keep(&mut self, length: usize, is_name: bool) {
-        self.outline[self.start - 1] = if is_name { NAME } else { DATA };
-        self.outline.truncate(self.start + length);
-        self.outline.push(DATA);
-        self.start = self.outline.len();
-        self.values += 1;
-    }
-}
-
-/// Whether it is a word that a client's data may choose, or the missing name of a tuple.
-fn is_chosen(value: &[u8]) -> bool {
-    matches!(value, b"Some" | b"None" | b"NaN" | b"")
-}
-
-/// Whether the text is spelt as a type is, with or without a path: `Busy`, or `hyper::Error`.
-fn is_identifier(text: &[u8]) -> bool {
-    let path = text.iter().rposition(|&byte| !is_in_name(byte));
-    let (path, name) = text.split_at(path.map_or(0, |last| last + 1));
-    name.first().is_some_and(u8::is_ascii_uppercase)
-        && (path.is_empty() || path.ends_with(b"::"))
-        && path.iter().all(|&byte| is_in_name(byte) || byte == b':')
-}
-
-fn is_in_name(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
+        let (joined, opens) = match text {
+            " {\n" => (" { ", Some(" ")),
+            "(\n" => ("(", Some("")),
+            "\n" if is_after_bracket => ("", Some("")),
+            "..\n" => ("..", None),
+            ",\n" => ("", None),
+            text => (text, None),
+        };
+        open.extend(opens);
+        (is_line_start, has_comma) = (text.ends_with('\n'), text == ",\n");
+        is_after_bracket = matches!(text, "[" | "{");
+        out.write_str(before)?;
+        out.write_str(joined)
+    };
+    print_to(
+        format_args!("{}", UpToBacktrace(format_args!("{value:#?}"))),
+        join,
+    )
 }

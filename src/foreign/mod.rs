@@ -8,10 +8,12 @@ pub(crate) mod h2;
 #[cfg(any(feature = "http", feature = "tonic"))]
 pub(crate) mod http;
 mod link;
+mod outline;
 pub(crate) mod status;
 
 pub(crate) use any_error::{AnyError, adds_context};
 pub(crate) use link::{Link, downcast, held_by, same, take_as};
+pub(crate) use outline::Outline;
 
 #[cfg(any(feature = "http", feature = "tonic"))]
 #[cfg_attr(not(feature = "axum"), path = "absent/axum.rs")]

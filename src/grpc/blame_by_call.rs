@@ -16,7 +16,7 @@ use crate::history::Blame;
 
 pub(super) fn of_status(status: &Status, error: &Reporting<'_, Grpc>) -> Blame {
     let exchange = error.exchange;
-    if upload::failed_with(exchange, status) && !is_upstreams(status) && !error.is_panic() {
+    if upload::is_cause(exchange, status, error) && !is_upstreams(status) && !error.is_panic() {
         return Blame::Client;
     }
     if is_upstreams_compressed(exchange, status) {

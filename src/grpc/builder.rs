@@ -58,7 +58,8 @@ impl<C> WrapErrorLayer<Grpc, C> {
     ///
     /// A dying upstream gives the same status, so the layer has to watch the request's body. That
     /// allocates, and the body's type must be `'static`. It watches tonic's `Body` and axum's, which
-    /// are what their servers give a layer. Any other status, and any panic, keeps its blame.
+    /// are what their servers give a layer. A status of your own counts too, if its noted or tracked
+    /// cause is that error. Any other status, and any panic, keeps its blame.
     ///
     /// ```
     /// let layer = wrap_error::WrapErrorLayer::new().grpc().blame_uploads(true);

@@ -2,7 +2,7 @@ use std::panic::Location;
 
 use tonic::Status;
 
-use super::{status, trail};
+use super::{status, trail, unreported};
 use crate::error::{Cause, Error, Kind};
 use crate::foreign::AnyError;
 use crate::foreign::tracing_error::OpenSpans;
@@ -25,6 +25,7 @@ impl From<Error> for Status {
             }
         }
         let (mut status, _) = status::for_error(&error, false);
+        unreported::remember(error.id());
         status.set_source(trail::follow(error));
         status
     }
@@ -45,6 +46,7 @@ impl ByTraits<Status> {
 fn carry(status: &mut Status, trace: Trace) {
     let mut cause = Cause::new(AnyError::Boxed(Box::new(status.clone())));
     let inner = cause.scan();
-    let error = assemble(cause, inner, trace, OpenSpans::default());
+    let mut error = assemble(cause, inner, trace, OpenSpans::default());
+    error.history_mut().is_hidden = true;
     status.set_source(trail::follow(error));
 }

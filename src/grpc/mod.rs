@@ -14,6 +14,7 @@ mod protocol;
 mod send;
 mod status;
 mod trail;
+mod unreported;
 mod upload;
 mod wire;
 

@@ -9,7 +9,7 @@ use tonic::{Code, Status};
 use super::mode::Grpc;
 use super::origin::{self, Answered};
 use super::status::{self, Author};
-use super::{blame_by_call, fit, wire};
+use super::{blame_by_call, fit, unreported, wire};
 use crate::answer::{Exchange, Reporting};
 use crate::error::Phase;
 use crate::foreign::tonic::is_servers;
@@ -49,8 +49,10 @@ pub(super) fn review(
     let (failure, mut author) = origin::trace(sent, noted);
     let mut failure = exchange.wrap_response(failure, phase);
     // The error is out of reach, perhaps in another process. The log needs the client's id.
-    if let Some(id) = status::quoted_id(sent.message()).filter(|_| sent.source().is_none()) {
-        failure.set_id(id);
+    if sent.source().is_none() {
+        if let Some(id) = unreported::trusted_id(sent) {
+            failure.set_id(id);
+        }
     }
     let is_open = Answered::of(sent).is_none();
     let chosen = is_open.then(|| chosen(&failure)).flatten();
@@ -87,6 +89,7 @@ fn settle(
     author: Author,
     headers: &mut HeaderMap,
 ) -> Arc<Answered> {
+    unreported::forget(failure.id());
     failure.put_id(headers);
     let answers = &failure.exchange.settings.answers;
     let id_header = answers.error_id_header.as_ref();

@@ -14,7 +14,7 @@ use tonic::Status;
 use super::mode::Grpc;
 use super::wire;
 use crate::answer::Exchange;
-use crate::error::Value;
+use crate::error::{Error, Value};
 use crate::foreign::tonic::say_the_same;
 use crate::layer::{Capture, Settings};
 
@@ -53,12 +53,16 @@ fn watch(body: &mut dyn Any) -> Option<UploadError> {
     Some(error)
 }
 
-/// Whether the request's body is watched, and has failed with that status.
-pub(super) fn failed_with(exchange: &Exchange<Grpc>, status: &Status) -> bool {
+/// Whether the request's body is watched, and has failed with `status` or with a cause of `error`.
+pub(super) fn is_cause(exchange: &Exchange<Grpc>, status: &Status, error: &Error) -> bool {
     let context = exchange.context.as_ref();
     let value = context.and_then(|context| context.get(TypeId::of::<UploadError>()));
-    let error = value.and_then(|value| value.downcast_ref::<UploadError>()?.0.get());
-    error.is_some_and(|error| say_the_same(error, status))
+    let Some(upload) = value.and_then(|value| value.downcast_ref::<UploadError>()?.0.get()) else {
+        return false;
+    };
+    // A noted or a dropped cause is only a text.
+    let quotes = |text: &String| !upload.message().is_empty() && text.contains(upload.message());
+    say_the_same(upload, status) || error.raw_texts().list.iter().skip(1).any(quotes)
 }
 
 struct Upload(tonic::body::Body, UploadError);

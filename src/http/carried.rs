@@ -7,6 +7,7 @@ use http::{Extensions, StatusCode};
 use super::render::PROBLEM_JSON;
 use crate::error::Error;
 use crate::foreign::http::is_failure;
+use crate::request;
 
 /// Our own extension. A service's is a bare [`Error`], which is left in place.
 #[derive(Clone)]
@@ -14,6 +15,15 @@ struct Carried {
     /// Taken and put back by each layer, which saves allocating another extension.
     error: Option<Error>,
     body: Writer,
+}
+
+/// A middleware may drop the response that an error was made into, and build a page in its place.
+impl Drop for Carried {
+    fn drop(&mut self) {
+        if let (Writer::Fallback(status), Some(error)) = (self.body, self.error.take()) {
+            request::leave_unsent(error, status.as_u16());
+        }
+    }
 }
 
 /// Who wrote the body of a response.

@@ -11,7 +11,7 @@ use http_body::SizeHint;
 
 use super::carried::{self, Writer};
 use super::mode::Http;
-use super::send::{answered_with, report, send};
+use super::send::{report, service_answered_with, write};
 use crate::answer::{Exchange, MAX_TEXT};
 use crate::error::{Cause, Error, Phase};
 use crate::foreign::http::is_failure;
@@ -115,8 +115,9 @@ pub(super) fn replace_text(exchange: &Exchange<Http>, head: &mut Parts, text: &s
         cause if head.status.is_client_error() => failure_of(head.status, "", cause),
         cause => failure_of(head.status, text, cause),
     };
-    let failure = exchange.wrap_response(failure, Phase::Call);
-    send(failure, &Problem::quoting(head.status, text), head)
+    let mut failure = exchange.wrap_response(failure, Phase::Call);
+    service_answered_with(&mut failure, head.status);
+    write(failure, &Problem::quoting(head.status, text), head)
 }
 
 /// Reports a response that carries no error, and leaves it as it is. `body` is empty if unread.
@@ -133,7 +134,7 @@ pub(super) fn report_as_it_is(
         noted => failure_of(head.status, &text, noted),
     };
     let mut failure = exchange.wrap_response(failure, Phase::Call);
-    answered_with(&mut failure, head.status);
+    service_answered_with(&mut failure, head.status);
     report(failure, head, Writer::Service);
     head.status
 }

@@ -9,7 +9,9 @@ use super::carried::{self, Writer};
 use super::mode::Http;
 use super::own;
 use super::render::remove_headers;
-use super::send::{answered_with, problem_for, report, send};
+use super::send::{
+    answered_with, blames_uploads, problem_for, report, send, service_answered_with,
+};
 use crate::answer::{Exchange, Handling, Protocol, Reporting};
 use crate::error::{Error, Phase};
 use crate::foreign::http::is_failure;
@@ -52,11 +54,6 @@ impl Protocol for Http {
     }
 }
 
-fn blames_uploads(exchange: &Exchange<Http>) -> bool {
-    let has_body = !matches!(*exchange.method(), Method::GET | Method::HEAD);
-    exchange.settings.answers.blame_uploads && has_body
-}
-
 fn chosen(failure: &Reporting<'_, Http>) -> Option<Problem> {
     failure.classify(failure.exchange.settings.answers.choose_problem.as_deref())
 }
@@ -64,6 +61,9 @@ fn chosen(failure: &Reporting<'_, Http>) -> Option<Problem> {
 /// Deals with a response that has an error status, or carries an error.
 fn inspect_failure(exchange: &Exchange<Http>, head: &mut Parts, size: &SizeHint) -> Handling<Http> {
     let writer = carried::writer(head);
+    if writer == Writer::Service {
+        request::adopt_unsent(head.status.as_u16());
+    }
     let masks = exchange.settings.mask_server_errors
         && head.status.is_server_error()
         && matches!(writer, Writer::Service | Writer::Middleware);
@@ -105,7 +105,11 @@ fn report_carried(
         }
         writer = Writer::Layer;
     }
-    answered_with(&mut failure, head.status);
+    if writer == Writer::Layer {
+        answered_with(&mut failure, head.status);
+    } else {
+        service_answered_with(&mut failure, head.status);
+    }
     failure.is_handled = writer == Writer::Service && !head.status.is_server_error();
     report(failure, head, writer);
     Handling::Failure(head.status)

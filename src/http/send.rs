@@ -10,7 +10,7 @@ use http::{Method, StatusCode};
 use super::carried::{self, Writer};
 use super::mode::Http;
 use super::render::replace_body;
-use crate::answer::Reporting;
+use crate::answer::{Exchange, Reporting};
 use crate::catch::contain;
 use crate::classify::{Client, Verdict};
 use crate::error::Error;
@@ -33,6 +33,11 @@ pub(super) fn problem_for(error: &Error, uploads: bool) -> Cow<'_, Problem> {
 /// Writes `problem` into the response, and reports the failure.
 pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &mut Parts) -> Bytes {
     answered_with(&mut failure, problem.status());
+    write(failure, problem, head)
+}
+
+/// Does what [`send`] does, for a failure whose status and blame are settled.
+pub(super) fn write(failure: Reporting<'_, Http>, problem: &Problem, head: &mut Parts) -> Bytes {
     let hook = failure.exchange.settings.answers.render.as_ref();
     let custom = hook.and_then(|hook| contain("the render hook", || hook(problem, &failure)));
     let mut body = replace_body(head, problem, failure.id(), custom);
@@ -47,6 +52,20 @@ pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &m
 
 pub(super) fn answered_with(failure: &mut Reporting<'_, Http>, status: StatusCode) {
     failure.answered_with(Some(status), Blame::of_http(status));
+}
+
+pub(super) fn blames_uploads(exchange: &Exchange<Http>) -> bool {
+    let has_body = !matches!(*exchange.method(), Method::GET | Method::HEAD);
+    exchange.settings.answers.blame_uploads && has_body
+}
+
+/// Records a status that the service chose. Its 5xx to a broken upload is the client's fault.
+pub(super) fn service_answered_with(failure: &mut Reporting<'_, Http>, status: StatusCode) {
+    if blames_uploads(failure.exchange) && failure.is_of_a_body() {
+        failure.answered_with(Some(status), Blame::Client);
+    } else {
+        answered_with(failure, status);
+    }
 }
 
 /// Reports the failure, and leaves it in the response for the layers further out.

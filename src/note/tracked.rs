@@ -171,8 +171,10 @@ impl TrackedCall {
         name: Option<&'static str>,
         own: &'static Location<'static>,
     ) -> Trace {
-        if let Some(name) = name.filter(|_| !is_foreign(self.caller, own)) {
-            trace.push(Frame::new(name, self.caller), OpenSpans::default());
+        match name {
+            Some(_) if is_foreign(self.caller, own) => trace.has_gaps = true,
+            Some(name) => trace.push(Frame::new(name, self.caller), OpenSpans::default()),
+            None => {}
         }
         trace
     }

@@ -21,6 +21,8 @@ pub(crate) struct Notes(pub(super) Option<Box<Contents>>);
 pub(super) struct Contents {
     /// The latest that `note_cause!` named.
     pub(super) cause: Option<Error>,
+    /// An error whose response was dropped after that note, and the status that this had.
+    pub(super) unsent: Option<(Error, u16)>,
     pub(super) lines: Lines,
     /// The caller and the trace of the outermost tracked function that is running.
     pub(super) call: Option<(&'static Location<'static>, Trace)>,
@@ -70,6 +72,13 @@ impl Notes {
     pub(crate) fn take_cause(&mut self) -> Option<Error> {
         self.0.as_mut()?.cause.take()
     }
+
+    /// Drops what could explain only a failed head.
+    pub(crate) fn clear_cause(&mut self) {
+        if let Some(contents) = &mut self.0 {
+            (contents.cause, contents.unsent) = (None, None);
+        }
+    }
 }
 
 impl Contents {
@@ -79,6 +88,9 @@ impl Contents {
     pub(super) fn take_over(&mut self, inner: &mut Self) {
         if inner.cause.is_some() {
             mem::swap(&mut self.cause, &mut inner.cause);
+        }
+        if inner.unsent.is_some() {
+            mem::swap(&mut self.unsent, &mut inner.unsent);
         }
         self.lines.append(&mut inner.lines);
         if let Some(inner) = &mut inner.signals {

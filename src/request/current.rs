@@ -14,7 +14,20 @@ use crate::error::{Borrowed, Error};
 type Caller = &'static Location<'static>;
 
 pub(crate) fn set_cause(cause: Error) {
-    with_contents(|contents| contents.cause.replace(cause));
+    with_contents(|contents| (contents.cause.replace(cause), contents.unsent.take()));
+}
+
+/// Leaves an error whose response, which had that status, is being dropped.
+pub(crate) fn leave_unsent(error: Error, status: u16) {
+    with_contents(|contents| contents.unsent.replace((error, status)));
+}
+
+/// Makes such an error the cause, if the response that is sent has the same status.
+pub(crate) fn adopt_unsent(status: u16) {
+    let unsent = with_current(|current| current.notes.0.as_mut()?.unsent.take());
+    if let Some((error, _)) = unsent.flatten().filter(|(_, unsent)| *unsent == status) {
+        set_cause(error);
+    }
 }
 
 pub(crate) fn has_cause() -> bool {

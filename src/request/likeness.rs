@@ -3,9 +3,10 @@
 use std::cell::OnceCell;
 
 use crate::error::{Borrowed, briefly};
-use crate::foreign::debug::Outline;
-use crate::foreign::tonic;
-use crate::text::{MAX_SHOWN, cut};
+use crate::foreign::{Outline, tonic};
+
+/// A builder is read at each call, so the cost must not grow with what it has collected.
+pub(super) const MAX_TEXT: usize = 512;
 
 /// How an error prints, which is read only when it is asked for.
 ///
@@ -27,21 +28,17 @@ impl<'a> Likeness<'a> {
 
     /// The start of its `Display`.
     pub(super) fn text(&self) -> &str {
-        self.text.get_or_init(|| {
-            let (mut text, _) = self.error.text(false);
-            text.truncate(cut(&text, MAX_SHOWN).len());
-            text
-        })
+        self.text.get_or_init(|| self.error.start_of_text(MAX_TEXT))
     }
 
-    /// Its `Debug`.
+    /// The start of its `Debug`.
     pub(crate) fn outline(&self) -> &Outline {
         self.outline.get_or_init(|| {
             // A status in a stream's trailers has only its code and its message, as its text has.
             if self.error.link().and_then(tonic::kind).is_some() {
                 return Outline::default();
             }
-            briefly(|| Outline::of(&self.error)).0
+            briefly(|| Outline::start_of(&self.error)).0
         })
     }
 

@@ -1,13 +1,13 @@
 //! The places that the request's errors came from, until an error is wrapped and gets its own.
 
-use std::collections::VecDeque;
 use std::panic::Location;
 use std::ptr;
 
+use super::forgotten::Forgotten;
 use super::likeness::Likeness;
 use super::trace::Trace;
-use crate::error::{Chain, Frame};
-use crate::foreign::debug::Outline;
+use crate::error::Chain;
+use crate::foreign::Outline;
 
 const MAX_LINES: usize = 64;
 /// How deep in a chain of errors a line's error is looked for.
@@ -21,8 +21,10 @@ struct Line {
     /// How many types and variants its `Debug` names. A wrapper has more than what it wraps.
     names: usize,
     trace: Trace,
-    /// How many errors it stands for.
+    /// How many errors it stands for. With none, no error gets it, but it puts its twins in doubt.
     count: usize,
+    /// It may also stand for errors that aren't counted, and so stays when the count runs out.
+    stays: bool,
 }
 
 impl Line {
@@ -34,6 +36,7 @@ impl Line {
             names,
             trace,
             count: 1,
+            stays: false,
         }
     }
 
@@ -46,25 +49,25 @@ impl Line {
     /// Whether the same code has made the same error again, as a loop or a retry does.
     fn repeats(&self, earlier: &Self) -> bool {
         let (own, other) = (&self.trace, &earlier.trace);
-        let place = |trace: &Trace| trace.frames.last().map(Frame::location);
-        let is_retry =
-            || own.dropped != other.dropped && place(own).is_some() && place(own) == place(other);
         let outlines = self.outline.as_ref().zip(earlier.outline.as_ref());
         self.text == earlier.text
             && outlines.is_none_or(|(own, other)| own == other)
-            && (own.is_like(other) || is_retry())
+            && (own.is_like(other) || own.has_the_way_of(other))
     }
 }
 
 /// The latest lines, oldest first. Those of errors that were recovered from are among them.
 #[derive(Default)]
 #[allow(missing_debug_implementations)]
-pub struct Lines(VecDeque<Line>);
+pub struct Lines {
+    latest: Vec<Line>,
+    forgotten: Option<Box<Forgotten>>,
+}
 
 impl Lines {
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    pub(crate) fn is_empty(&self) -> bool {
+        self.latest.is_empty() && self.forgotten.is_none()
     }
 
     pub(crate) fn add(&mut self, error: Likeness<'_>, trace: Trace) {
@@ -72,18 +75,18 @@ impl Lines {
         self.push(Line::new(error, names, trace));
     }
 
-    /// The same for an error that may have been made on a success, as an argument of `ok_or` is.
+    /// Adds the line of an error that may have been made on a success, as an argument of `ok_or` is.
     /// Its `Debug` is slow to read, so from the second time on it is known by its text alone.
     pub(crate) fn add_made(&mut self, error: Likeness<'_>, trace: Trace) {
-        let earlier = self.0.iter().find(|line| line.trace.is_like(&trace));
+        let earlier = self.latest.iter().find(|line| line.trace.is_like(&trace));
         match earlier.filter(|_| !trace.is_empty()) {
             Some(earlier) => self.push(Line::new(error, earlier.names, trace)),
             None => self.add(error, trace),
         }
     }
 
-    /// Does that for an error with no cause and one frame, if its line is there already, and tells
-    /// whether it is. It cuts the cost of a loop's repeats to a third.
+    /// Counts one more error with no cause and one frame, if its line is there already, and tells
+    /// whether it is. A loop may repeat it many times.
     pub(super) fn count_again(&mut self, place: &Location<'_>, text: &[u8]) -> bool {
         let is_it = |line: &&mut Line| {
             matches!(&line.trace.frames[..], [frame] if ptr::eq(frame.location(), place))
@@ -91,7 +94,7 @@ impl Lines {
                 && line.trace.spans.is_none()
                 && line.text.as_bytes() == text
         };
-        let Some(line) = self.0.iter_mut().rfind(is_it) else {
+        let Some(line) = self.latest.iter_mut().rfind(is_it) else {
             return false;
         };
         (line.outline, line.count) = (None, line.count + 1);
@@ -99,23 +102,50 @@ impl Lines {
     }
 
     pub(super) fn append(&mut self, later: &mut Self) {
-        later.0.drain(..).for_each(|line| self.push(line));
+        later.latest.drain(..).for_each(|line| self.push(line));
+        if let Some(forgotten) = later.forgotten.take() {
+            self.forgotten.get_or_insert_default().extend(&forgotten);
+        }
+    }
+
+    /// Takes over the lines of a function that has succeeded. As a rule their errors are gone, so
+    /// none is handed out. But one may be inside the `Ok`, and must not get the line of a twin.
+    pub(crate) fn append_as_doubts(&mut self, mut later: Self) {
+        later.turn_into_doubts();
+        self.append(&mut later);
+    }
+
+    fn turn_into_doubts(&mut self) {
+        for line in &mut self.latest {
+            (line.count, line.stays) = (0, true);
+        }
     }
 
     fn push(&mut self, mut line: Line) {
-        let repeated = self.0.iter().rposition(|earlier| line.repeats(earlier));
-        if let Some(earlier) = repeated.and_then(|index| self.0.remove(index)) {
+        let repeated = self
+            .latest
+            .iter()
+            .rposition(|earlier| line.repeats(earlier));
+        if let Some(earlier) = repeated.map(|index| self.latest.remove(index)) {
             line.count += earlier.count;
+            line.stays |= earlier.stays;
             line.outline = earlier.outline.and(line.outline);
             if line.trace.dropped == earlier.trace.dropped {
                 line.trace.keep_common(&earlier.trace);
             }
-        } else if self.0.len() == MAX_LINES {
+        } else if self.latest.len() == MAX_LINES {
             // A loop whose errors differ in their texts gives up one of its own.
             let is_own = |other: &Line| line.outline.is_none() && other.trace.is_like(&line.trace);
-            self.0.remove(self.0.iter().position(is_own).unwrap_or(0));
+            let spare = self
+                .latest
+                .iter()
+                .position(|other| other.count == 0 || is_own(other));
+            let spare = self.latest.remove(spare.unwrap_or(0));
+            self.forgotten
+                .get_or_insert_default()
+                .add(&spare.text, &spare.trace);
         }
-        self.0.push_back(line);
+        self.latest.push(line);
     }
 
     /// The trace of an error that goes on, and may be asked about again.
@@ -129,7 +159,7 @@ impl Lines {
         self.remove(self.best(top).or_else(|| self.of_source(error)))
     }
 
-    /// The same for an error that has just been made, so that only a source of it can have one.
+    /// Takes the trace of a source of an error that has just been made, and so has none itself.
     pub(crate) fn take_of_source(&mut self, error: Chain<'_>) -> Trace {
         self.remove(self.of_source(error))
     }
@@ -137,8 +167,11 @@ impl Lines {
     fn remove(&mut self, found: Option<(Trace, Option<usize>)>) -> Trace {
         let (trace, index) = found.unwrap_or_default();
         if let Some(index) = index {
-            self.0[index].count -= 1;
-            self.0.retain(|line| line.count > 0);
+            let line = &mut self.latest[index];
+            line.count -= 1;
+            if line.count == 0 && !line.stays {
+                self.latest.remove(index);
+            }
         }
         trace
     }
@@ -158,12 +191,24 @@ impl Lines {
     /// is then what they have in common, since a wrong line or cause is worse than none.
     fn best(&self, error: &Likeness<'_>) -> Option<(Trace, Option<usize>)> {
         let fitting = || {
-            self.0
+            self.latest
                 .iter()
                 .enumerate()
                 .filter(|(_, line)| line.fits(error))
         };
-        let (index, best) = fitting().max_by_key(|(_, line)| line.names)?;
+        let best = fitting().max_by_key(|(_, line)| (line.names, line.count > 0));
+        let is_forgotten = self.forgotten.as_ref().is_some_and(|forgotten| {
+            let none = Trace::default();
+            forgotten.has_twin(error.text(), best.map_or(&none, |(_, best)| &best.trace))
+        });
+        if is_forgotten || best?.1.count == 0 {
+            let unknown = Trace {
+                has_gaps: true,
+                ..Trace::default()
+            };
+            return Some((unknown, None));
+        }
+        let (index, best) = best?;
         // A line with no outline is that of an inner error only if the best has come by it.
         let is_twin = |line: &Line| {
             line.names == best.names

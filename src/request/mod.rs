@@ -9,6 +9,7 @@
 
 mod contents;
 mod current;
+mod forgotten;
 mod likeness;
 mod lines;
 mod panic;
@@ -18,8 +19,8 @@ mod trace;
 
 pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use current::{
-    end_call, has_cause, has_lines, is_repeat, set_cause, start_call, take_cause, with_call,
-    with_lines, with_own_lines,
+    adopt_unsent, end_call, has_cause, has_lines, is_repeat, leave_unsent, set_cause, start_call,
+    take_cause, with_call, with_lines, with_own_lines,
 };
 pub(crate) use likeness::Likeness;
 pub use lines::Lines;

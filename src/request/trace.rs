@@ -13,6 +13,8 @@ pub struct Trace {
     pub(crate) spans: Option<Arc<str>>,
     /// What tracked functions were given on the way, and may have thrown away.
     pub(crate) dropped: Option<Arc<Copied>>,
+    /// The error has passed lines that aren't among the frames.
+    pub(crate) has_gaps: bool,
 }
 
 impl Trace {
@@ -37,7 +39,6 @@ impl Trace {
 
     /// Whether the last frame is another name for the same line. Recursion has the same name.
     fn ends_at(&self, frame: &Frame) -> bool {
-        let line = |frame: &Frame| (frame.location().line(), frame.location().file());
         let is_same =
             |last: &Frame| line(last) == line(frame) && last.operation() != frame.operation();
         self.frames.last().is_some_and(is_same)
@@ -62,7 +63,14 @@ impl Trace {
 
     /// Whether its first lines are all those of `other`.
     pub(super) fn continues(&self, other: &Self) -> bool {
-        in_common(self.frames.iter(), other.frames.iter()) == other.frames.len()
+        let mut own = self.frames.iter().map(Frame::location);
+        (other.frames.iter()).all(|frame| own.next() == Some(frame.location()))
+    }
+
+    /// Whether both are known to have come by just the same lines.
+    pub(super) fn has_the_way_of(&self, other: &Self) -> bool {
+        let is_whole = |trace: &Self| !trace.has_gaps && !trace.frames.is_empty();
+        is_whole(self) && is_whole(other) && self.continues(other) && other.continues(self)
     }
 
     /// Whether both have the same lines and the same cause.
@@ -74,22 +82,30 @@ impl Trace {
 
     /// Keeps only what is true of both.
     pub(super) fn keep_common(&mut self, other: &Self) {
-        if !self.is_like(other) || self.spans != other.spans {
+        let is_like = self.is_like(other);
+        self.has_gaps |= other.has_gaps || !is_like;
+        if !is_like || self.spans != other.spans {
             self.spans = None;
         }
         if self.dropped != other.dropped {
             self.dropped = None;
         }
-        let common = in_common(self.frames.iter().rev(), other.frames.iter().rev());
-        self.frames.drain(..self.frames.len() - common);
+        let first = in_common(self.frames.iter(), other.frames.iter());
+        let (own, others) = (&self.frames[first..], &other.frames[first..]);
+        let last = in_common(own.iter().rev(), others.iter().rev());
+        self.frames.drain(first..self.frames.len() - last);
     }
 }
 
-/// How many frames are at the same places, before the first that isn't.
+/// How many frames are on the same lines, before the first that isn't.
 fn in_common<'a>(
     one: impl Iterator<Item = &'a Frame>,
     other: impl Iterator<Item = &'a Frame>,
 ) -> usize {
-    let is_same = |(one, other): &(&Frame, &Frame)| one.location() == other.location();
+    let is_same = |(one, other): &(&Frame, &Frame)| line(one) == line(other);
     one.zip(other).take_while(is_same).count()
+}
+
+fn line(frame: &Frame) -> (u32, &str) {
+    (frame.location().line(), frame.location().file())
 }

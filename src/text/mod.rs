@@ -4,8 +4,10 @@ mod filter;
 mod hex;
 mod marks;
 mod printed;
+mod reader;
 mod secrets;
 
 pub(crate) use filter::{Filter, Redact};
 pub(crate) use hex::Hex;
 pub(crate) use printed::{MAX_SHOWN, Printed, cut, is_longer, print_to, unquote};
+pub(crate) use reader::{for_the_log, is_for_the_log, withholds};

@@ -92,3 +92,38 @@ fn a_cause_goes_with_its_status() {
         assert_eq!(Arc::strong_count(&cause), 1);
     });
 }
+
+#[tokio::test]
+async fn a_clients_words_never_choose_the_id() {
+    let (told, _) = download(internal).await;
+    let made_up = "internal error (error id 0123456789abcdef)";
+    for words in [made_up, told.message()] {
+        for make in [Status::internal, Status::invalid_argument] {
+            let echo: String = words.into();
+            let (status, error) = download(move || make(echo.clone())).await;
+            assert!(status.message() == words && !words.contains(&error.id().to_string()));
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_gateway_takes_the_id_of_an_upstreams_layer_and_none_that_the_upstream_echoes() {
+    let echo = || Status::internal("no user ann (error id 0123456789abcdef)");
+    for (fail, is_taken) in [(internal as fn() -> Status, true), (echo, false)] {
+        let upstream = Mount::Server
+            .serve(recorded().0, Echo::failing_with(fail))
+            .await;
+        let received = Kind::Unary.failure(&upstream, &["fail"]).await;
+        let (layer, recorder) = recorded();
+        let gateway = Mount::Server
+            .serve(layer, Echo::failing_with(move || received.clone()))
+            .await;
+        let status = Kind::Unary.failure(&gateway, &["fail"]).await;
+        assert_eq!(
+            status
+                .message()
+                .contains(&recorder.single().id().to_string()),
+            is_taken
+        );
+    }
+}

@@ -16,7 +16,7 @@ use wrap_error::{Error, note_cause, track_from, wrap_error};
 use crate::{AppError, app, causes, disk, lines, recorded};
 
 /// The failure of a handler that is ready at once, and the most memory that its request held.
-fn measured<T: 'static>(handler: impl Handler<T, ()>) -> (Error, u64) {
+pub(crate) fn measured<T: 'static>(handler: impl Handler<T, ()>) -> (Error, u64) {
     let (layer, recorder) = recorded();
     let router = app(handler).layer(layer.http()).with_state(());
     let memory = allocation_counter::measure(|| {

@@ -11,14 +11,19 @@ mod bounds;
 mod causes;
 mod compact;
 mod conversions;
+mod details;
 mod grpc;
 mod kept;
 mod lines;
+mod rebuilt;
 mod scopes;
 mod signatures;
 #[cfg(feature = "spantrace")]
 mod spans;
+mod stalls;
 mod twice;
+mod twins;
+mod uploads;
 mod written;
 
 use std::io;

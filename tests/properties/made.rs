@@ -1,4 +1,4 @@
-//! Random programs that make, convert, drop and recover from errors which throw their sources away.
+//! Random programs that make, convert, join, collect and drop errors which throw their sources away.
 //!
 //! Each error has a record of its own lines and causes. No report may have any other.
 
@@ -71,6 +71,27 @@ async fn make_and_keep(place: u32, number: usize, cause: io::Error) -> Result<()
     Err(make(place, number, cause))
 }
 
+const PASS: u32 = line!() + 3;
+#[wrap_error(keep = true)]
+fn pass(result: Result<(), Made>) -> Result<(), Made> {
+    result?;
+    Ok(())
+}
+
+#[wrap_error(keep = true)]
+fn collect(place: u32, number: usize, cause: io::Error) -> Result<Made, Made> {
+    Ok(make(place, number, cause))
+}
+
+/// Pushes all 64 lines out.
+fn flood() {
+    #[track_from]
+    #[derive(Debug, thiserror::Error)]
+    #[error(transparent)]
+    struct Noise(#[from] io::Error);
+    (0..70).for_each(|n| drop(Noise::from(io::Error::other(format!("noise {n}")))));
+}
+
 #[derive(Clone, Debug)]
 enum Step {
     Make {
@@ -78,6 +99,13 @@ enum Step {
         number: usize,
         keeps: bool,
     },
+    /// Makes two errors at once, from these places, which both pass the line of `make_and_keep`.
+    Join([u32; 2], usize),
+    /// Makes an error that a `keep` function returns inside its `Ok`.
+    Collect(u32, usize),
+    /// Takes an error through a `keep` function that didn't make it.
+    Pass(Index),
+    Flood,
     Convert(Index, u32),
     Build(Index),
     Drop(Index),
@@ -96,6 +124,10 @@ fn step() -> impl Strategy<Value = Step> {
         1 => any::<Index>().prop_map(Step::Build),
         2 => any::<Index>().prop_map(Step::Drop),
         1 => Just(Step::Wait),
+        2 => ([0..4_u32, 0..4_u32], 0..2_usize).prop_map(|(places, number)| Step::Join(places, number)),
+        1 => (0..4_u32, 0..2_usize).prop_map(|(place, number)| Step::Collect(place, number)),
+        1 => any::<Index>().prop_map(Step::Pass),
+        1 => Just(Step::Flood),
     ]
 }
 
@@ -104,39 +136,88 @@ struct Record {
     lines: Vec<u32>,
     /// Outermost first, beginning with the error's own text.
     texts: Vec<String>,
-    /// The case that the docs list: its line has made its twin since, whose cause it now gets.
+    /// The case that the docs list: the same lines have made its twin since, whose cause it now gets.
     is_overtaken: bool,
+    /// It has come a way on which its lines may be lost, even if no error prints alike.
+    is_doubtful: bool,
+}
+
+impl Record {
+    fn new(place: u32, keeps: bool, cause: &io::Error) -> Self {
+        Self {
+            lines: [FIRST + place]
+                .into_iter()
+                .chain(keeps.then_some(KEEP))
+                .collect(),
+            texts: Vec::from_iter((place >= 2).then(|| cause.to_string())),
+            ..Self::default()
+        }
+    }
+}
+
+fn add(live: &mut Vec<(Made, Record)>, error: Made, mut record: Record) {
+    record.texts.insert(0, error.to_string());
+    for (_, other) in &mut *live {
+        other.is_overtaken |= other.texts[0] == record.texts[0]
+            && other.lines == record.lines
+            && other.texts != record.texts;
+    }
+    live.push((error, record));
 }
 
 /// Gives the error that the program ends with. With `is_distinct`, no two errors print alike.
 async fn run(steps: Vec<Step>, last: Index, is_distinct: bool) -> (Made, Record) {
     let mut live = Vec::<(Made, Record)>::new();
+    let mut has_flooded = false;
     let first = Step::Make {
         place: 2,
         number: 0,
         keeps: false,
     };
     for (time, step) in [first].into_iter().chain(steps).enumerate() {
-        let (error, mut record) = match step {
+        let number = |number, n| if is_distinct { 2 * time + n } else { number };
+        let cause = |n: usize| io::Error::other(format!("cause {time}.{n}."));
+        let (error, record) = match step {
             Step::Make {
                 place,
-                number,
+                number: chosen,
                 keeps,
             } => {
-                let number = if is_distinct { time } else { number };
-                let cause = io::Error::other(format!("cause {time}."));
-                let mut record = Record::default();
-                record.lines.push(FIRST + place);
-                record.lines.extend(keeps.then_some(KEEP));
-                record.texts.extend((place >= 2).then(|| cause.to_string()));
-                if keeps {
-                    (
-                        make_and_keep(place, number, cause).await.unwrap_err(),
-                        record,
-                    )
+                let error = if keeps {
+                    make_and_keep(place, number(chosen, 0), cause(0))
+                        .await
+                        .unwrap_err()
                 } else {
-                    (make(place, number, cause), record)
-                }
+                    make(place, number(chosen, 0), cause(0))
+                };
+                (error, Record::new(place, keeps, &cause(0)))
+            }
+            Step::Join(places, chosen) => {
+                let call = |n: usize| make_and_keep(places[n], number(chosen, n), cause(n));
+                let (first, second) = futures::join!(call(0), call(1));
+                add(
+                    &mut live,
+                    first.unwrap_err(),
+                    Record::new(places[0], true, &cause(0)),
+                );
+                (second.unwrap_err(), Record::new(places[1], true, &cause(1)))
+            }
+            Step::Collect(place, chosen) => {
+                let mut record = Record::new(place, false, &cause(0));
+                record.is_doubtful = true;
+                (collect(place, number(chosen, 0), cause(0)).unwrap(), record)
+            }
+            Step::Pass(which) => {
+                let (error, mut record) = live.swap_remove(which.index(live.len()));
+                record.texts.remove(0);
+                record.lines.push(PASS);
+                record.is_doubtful = true;
+                (pass(Err(error)).unwrap_err(), record)
+            }
+            Step::Flood => {
+                flood();
+                has_flooded = true;
+                continue;
             }
             Step::Convert(which, place) => {
                 let (error, mut record) = live.swap_remove(which.index(live.len()));
@@ -157,15 +238,11 @@ async fn run(steps: Vec<Step>, last: Index, is_distinct: bool) -> (Made, Record)
                 continue;
             }
         };
-        record.texts.insert(0, error.to_string());
-        for (_, other) in &mut live {
-            other.is_overtaken |= other.texts[0] == record.texts[0]
-                && other.lines.last() == record.lines.last()
-                && other.texts != record.texts;
-        }
-        live.push((error, record));
+        add(&mut live, error, record);
     }
-    live.swap_remove(last.index(live.len()))
+    let (error, mut record) = live.swap_remove(last.index(live.len()));
+    record.is_doubtful |= has_flooded;
+    (error, record)
 }
 
 /// The report of the program's error, which is noted, carried or returned, by the `way`.
@@ -206,12 +283,12 @@ proptest! {
     ) {
         let (error, record) = report(&steps, last, way, is_distinct);
         let places = error.frames().map(|frame| frame.location().line());
-        let lines: Vec<_> = places.filter(|line| (FIRST..=KEEP).contains(line)).collect();
+        let lines: Vec<_> = places.filter(|line| (FIRST..=PASS).contains(line)).collect();
         let printed = format!("{error:#}");
         let texts: Vec<_> = printed.split(": ").skip(1).map(String::from).collect();
 
         prop_assert_eq!(&texts[0], &record.texts[0]);
-        if is_distinct {
+        if is_distinct && !record.is_doubtful {
             prop_assert_eq!((lines, texts), (record.lines, record.texts));
         } else if !record.is_overtaken {
             prop_assert!(is_among(&lines, &record.lines), "{lines:?} of {record:?}");

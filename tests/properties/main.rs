@@ -7,6 +7,7 @@
     feature = "testing"
 ))]
 
+mod hidden;
 mod made;
 mod notes;
 mod secrets;

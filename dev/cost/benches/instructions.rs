@@ -4,7 +4,8 @@
 //! The profiles stay in `target/tmp`, for `callgrind_annotate`.
 //!
 //! It fails if a deployed case's share of the hand-written stack is more than a tenth above the one
-//! in `shares.txt`. With `--record`, it writes that file.
+//! in `shares.txt`. With `--record`, it writes that file. It also fails if any call, the first
+//! included, resolves a backtrace's symbols.
 
 use std::process::Command;
 use std::{env, fs};
@@ -77,6 +78,11 @@ fn count(index: usize, calls: u64, backtraces: bool) -> Vec<f64> {
         .expect("this benchmark needs valgrind");
     assert!(status.success());
     let profile = fs::read_to_string(profile).unwrap();
+    // That takes 100 ms or more, but only the first time, which the difference would leave out.
+    assert!(
+        !profile.contains("symbolize::gimli::resolve"),
+        "case {index} resolves symbols"
+    );
     let summary = profile
         .lines()
         .find_map(|line| line.strip_prefix("summary: "))

@@ -55,6 +55,7 @@ pub(crate) const CASES: &[&[Case]] = &[
     &both!("deployed, 404", "attribute", with_our_errors(), layer(), "/unknown"),
     &[Case::new("deployed, 500, backtraces on", PEER, || peer("/error"))],
     &both!("deployed, 500, backtraces on", "wrap-error", with_our_errors(), layer(), "/error"),
+    &both!("deployed, 500, backtraces on", "own type, only Debug", with_own_errors(), layer(), "/any"),
     &[Case::new("deployed, 404, backtraces on", PEER, || peer("/missing"))],
     &both!("deployed, 404, backtraces on", "wrap-error", with_our_errors(), layer(), "/missing"),
 ];
@@ -178,10 +179,20 @@ fn with_own_errors() -> Router {
             (StatusCode::INTERNAL_SERVER_ERROR, Html("<h1>Sorry</h1>")).into_response()
         })
     }
+    #[derive(Debug)]
+    struct Any(#[expect(dead_code, reason = "only its `Debug` is read")] anyhow::Error);
+    async fn any() -> Result<String, Response> {
+        let error = answer(false).map_err(|error| Any(error.into()));
+        error.map(|n| n.to_string()).map_err(|error| {
+            note_cause!(error);
+            document(StatusCode::INTERNAL_SERVER_ERROR, &new_id())
+        })
+    }
     let source = async || Ok::<_, AppError>(load()?.to_string());
     routes(get(error))
         .route("/source", get(source))
         .route("/page", get(page))
+        .route("/any", get(any))
 }
 
 fn routes(error: MethodRouter) -> Router {

@@ -1,6 +1,6 @@
 //! Paths as cargo writes them, on other systems too.
 
-use super::is_fetched;
+use super::{is_fetched, is_in_std};
 
 #[test]
 fn a_file_is_fetched_if_it_is_in_cargos_folders_and_in_another_package() {
@@ -29,9 +29,41 @@ fn a_file_is_fetched_if_it_is_in_cargos_folders_and_in_another_package() {
             "crates/errors/src/lib.rs",
             false,
         ),
+        ("schema-registry/src/avro-v2/a.rs", "src/error.rs", false),
+        ("my-git/checkouts/by-user/src/a.rs", "src/error.rs", false),
+        (
+            "/cargo/registry/25cdd57f/futures-util-0.3.31/src/fns.rs",
+            "src/error.rs",
+            true,
+        ),
+        (
+            "/cargo/git/5a7c11e0/9f2e/extra/src/a.rs",
+            "src/error.rs",
+            true,
+        ),
+        (
+            "/cargo/git/5a7c11e0/9f2e/src/a.rs",
+            "/cargo/git/5a7c11e0/9f2e/src/error.rs",
+            false,
+        ),
+        ("cargo/registry/src/a.rs", "src/error.rs", false),
         ("vendor/futures-util/src/fns.rs", "src/error.rs", false),
     ];
     for (file, home, expected) in cases {
         assert_eq!(is_fetched(file, home), expected, "{file}");
+    }
+}
+
+#[test]
+fn a_file_is_stds_only_by_whole_names() {
+    let cases = [
+        ("/rustc/59807616/library/core/src/ops/function.rs", true),
+        (r"/rustc/59807616\library\alloc\src\boxed.rs", true),
+        ("library/std/src/io/error.rs", true),
+        ("media-library/core/src/lib.rs", false),
+        ("library/core/srcs/lib.rs", false),
+    ];
+    for (file, expected) in cases {
+        assert_eq!(is_in_std(file), expected, "{file}");
     }
 }
