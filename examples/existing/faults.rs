@@ -41,3 +41,15 @@ pub const OF_TAGS: [Fault; 8] = [
     fault("DROP TABLE tags", "GET /tags/1", ""),
     fault("CREATE TABLE tags (name); PRAGMA query_only = ON", "POST /tags b", ""),
 ];
+
+/// So are the pins.
+#[rustfmt::skip]
+pub const OF_PINS: [Fault; 7] = [
+    fault("", "GET /pins/x", ""),
+    fault("", "GET /pins/1", ""),
+    fault("INSERT INTO pins VALUES (2)", "GET /pins/2", ""),
+    fault("", "POST /pins/2", ""),
+    fault("INSERT INTO pins VALUES (1)", "POST /pins/3", ""),
+    fault("DROP TABLE pins", "GET /pins", ""),
+    fault("", "GET /pins/1", ""),
+];

@@ -5,7 +5,7 @@ use axum::http::{HeaderMap, HeaderValue};
 use axum::routing::{get, post};
 use wrap_error::WrapErrorLayer;
 
-use super::{ADOPTED, notes, tags};
+use super::{ADOPTED, notes, pins, tags};
 use crate::store::Store;
 
 pub fn app(store: Store) -> Router {
@@ -25,6 +25,7 @@ pub fn app(store: Store) -> Router {
             get(async |State(store)| notes::notes_per_tag(&store)),
         )
         .merge(tags::routes())
+        .merge(pins::routes())
         .with_state(store);
     if ADOPTED {
         return app.layer(WrapErrorLayer::new().http());

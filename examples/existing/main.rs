@@ -3,7 +3,8 @@
 //! `cargo run --example existing --features axum,macros,tonic`
 //!
 //! Its notes have a thiserror enum, in `error.rs`, and are served over HTTP and gRPC. Its tags have
-//! a struct with constructors, in `tags.rs`. Each is made to fail in all the ways of `faults.rs`.
+//! a struct with constructors, in `tags.rs`. Its pins have marked handlers that fail with bare
+//! statuses, in `pins.rs`. Each is made to fail in all the ways of `faults.rs`.
 
 #![allow(clippy::duplicate_mod, reason = "the service is built twice")]
 
@@ -24,6 +25,7 @@ mod before {
     pub mod grpc;
     pub mod http;
     mod notes;
+    mod pins;
     mod tags;
 }
 
@@ -39,10 +41,11 @@ mod after {
     pub mod grpc;
     pub mod http;
     mod notes;
+    mod pins;
     mod tags;
 }
 
-use faults::{Fault, OF_NOTES, OF_TAGS};
+use faults::{Fault, OF_NOTES, OF_PINS, OF_TAGS};
 use fixtures::log::Log;
 use serde_json::Value;
 use store::Store;
@@ -75,7 +78,8 @@ async fn compare_grpc() -> Comparison {
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
     let notes = [compare_http(&OF_NOTES).await, compare_grpc().await];
-    for seen in notes.into_iter().chain([compare_http(&OF_TAGS).await]) {
+    let others = [compare_http(&OF_TAGS).await, compare_http(&OF_PINS).await];
+    for seen in notes.into_iter().chain(others) {
         for (n, event) in seen.events.iter().enumerate() {
             let field = |name: &str| event[name].as_str().unwrap_or_default();
             let is_same = seen.before[n] == seen.after[n];

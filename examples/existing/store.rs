@@ -12,6 +12,7 @@ impl Store {
         store.run(
             "CREATE TABLE notes (id INTEGER PRIMARY KEY, text TEXT UNIQUE);
              CREATE TABLE tags (name BLOB UNIQUE);
+             CREATE TABLE pins (note INTEGER UNIQUE);
              INSERT INTO notes VALUES (1, 'hello'), (2, NULL)",
         );
         store
@@ -48,6 +49,21 @@ impl Store {
     pub fn add_tag(&self, name: &str) -> Result<usize> {
         let query = "INSERT INTO tags VALUES (?)";
         self.0.lock().unwrap().execute(query, [name.as_bytes()])
+    }
+
+    pub fn pinned(&self, id: i64) -> Result<Option<String>> {
+        let query = "SELECT text FROM notes JOIN pins ON id = note WHERE id = ?";
+        let connection = self.0.lock().unwrap();
+        connection
+            .query_row(query, [id], |row| row.get(0))
+            .optional()
+    }
+
+    pub fn pin(&self, id: i64) -> Result<usize> {
+        self.0
+            .lock()
+            .unwrap()
+            .execute("INSERT INTO pins VALUES (?)", [id])
     }
 
     pub fn count(&self, table: &'static str) -> Result<u32> {

@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use crate::faults::{OF_NOTES, OF_TAGS};
+use crate::faults::{OF_NOTES, OF_PINS, OF_TAGS};
 use crate::{Comparison, compare_grpc, compare_http};
 
 /// For each fault: its level, a part of its message, and the code at its line.
@@ -31,6 +31,17 @@ const EXPECTED_OF_TAGS: [(&str, &str, &str); 8] = [
     ("WARN", "UNIQUE constraint failed", "store.add_tag(&name)?"),
     ("ERROR", "no such table: tags", "store.tag(id)?"),
     ("ERROR", "a readonly database", "store.add_tag(&name)?"),
+];
+
+#[rustfmt::skip]
+const EXPECTED_OF_PINS: [(&str, &str, &str); 7] = [
+    ("WARN", "invalid digit found in string", "id.parse().map_err("),
+    ("WARN", "404 Not Found", "text.ok_or(StatusCode::NOT_FOUND)"),
+    ("ERROR", "Invalid column type Null", "store.pinned(id).map_err("),
+    ("ERROR", "UNIQUE constraint failed", "Err(SORRY)"),
+    ("WARN", "the service answered 409 Conflict", "two pins at most"),
+    ("ERROR", "no such table: pins", r#"store.count("pins").map_err("#),
+    ("ERROR", "no such table: pins", "store.pinned(id).map_err("),
 ];
 
 fn check(seen: &Comparison, expected: &[(&str, &str, &str)]) {
@@ -82,4 +93,9 @@ async fn over_grpc_each_has_them_too_and_the_same_status_also_in_a_stream() {
 #[tokio::test]
 async fn constructors_and_conversions_that_drop_their_sources_give_all_that_too() {
     check(&compare_http(&OF_TAGS).await, &EXPECTED_OF_TAGS);
+}
+
+#[tokio::test]
+async fn marked_handlers_that_drop_their_causes_in_closures_give_it_as_well() {
+    check(&compare_http(&OF_PINS).await, &EXPECTED_OF_PINS);
 }

@@ -75,6 +75,23 @@ pub(crate) fn captures(
     captures
 }
 
+/// Whether the function takes axum's `Next`, and so is a middleware.
+pub(crate) fn has_next(signature: &Signature) -> bool {
+    fn is_next(ty: &Type) -> bool {
+        match ty {
+            Type::Group(group) => is_next(&group.elem),
+            Type::Path(ty) => ty
+                .path
+                .segments
+                .last()
+                .is_some_and(|last| last.ident == "Next"),
+            _ => false,
+        }
+    }
+    let mut inputs = signature.inputs.iter();
+    inputs.any(|input| matches!(input, FnArg::Typed(typed) if is_next(&typed.ty)))
+}
+
 fn shows_a_lifetime(ty: TokenStream) -> bool {
     ty.into_iter().any(|token| match token {
         TokenTree::Group(group) => shows_a_lifetime(group.stream()),

@@ -20,7 +20,7 @@ use crate::arguments::Captures;
 use crate::exits::statement;
 use crate::function::{Function, final_async_block};
 use crate::names::Names;
-use crate::options::Options;
+use crate::options::{Mode, Options};
 use crate::words::Words;
 use crate::{arguments, question, returns};
 
@@ -29,6 +29,7 @@ pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     let shell = Shell {
         options,
         function: item.sig.ident.clone(),
+        is_middleware: arguments::has_next(&item.sig),
         names: Names::new(options.krate.clone()),
     };
     let callback = Words::of(&options.callback);
@@ -73,6 +74,7 @@ enum Runner {
 struct Shell<'a> {
     options: &'a Options,
     function: Ident,
+    is_middleware: bool,
     names: Names,
 }
 
@@ -125,7 +127,8 @@ impl Shell<'_> {
 
     /// Runs the body, and reports its failure.
     fn run(&self, mut body: Block, runner: Runner, captures: &Captures) -> TokenStream {
-        question::rewrite(&mut body, &self.names, self.options.keeps());
+        let sites = question::rewrite(&mut body, &self.names, self.options.mode());
+        let (declare, choose) = sites.map(|sites| sites.around_body()).unzip();
         let ours = Span::mixed_site();
         let (private, slot) = (self.names.private(ours), &self.names.slot);
         let caught = Ident::new("__wrap_error_caught", ours);
@@ -148,28 +151,43 @@ impl Shell<'_> {
             };
         }
         // The first `return` gives the block the declared type, to which the others coerce.
-        let prelude = quote_spanned! {ours=>
+        let mut prelude = quote_spanned! {ours=>
             if false {
                 #capture
                 return #slot.declared();
             }
         };
-        let (run, running) = if self.options.keeps() {
-            ("run_apart", "RunningApart")
-        } else {
-            ("run", "Running")
+        let (run, running, role) = match self.options.mode() {
+            Mode::Wrap => ("run", "Running", None),
+            Mode::Keep => ("run_apart", "RunningApart", None),
+            Mode::Note => {
+                prelude.extend(quote_spanned!(ours=> use #private::InMarkedBody as _;));
+                let role = Ident::new(
+                    if self.is_middleware {
+                        "Middleware"
+                    } else {
+                        "Caller"
+                    },
+                    ours,
+                );
+                (
+                    "run_marked",
+                    "RunningMarked",
+                    Some(quote_spanned!(ours=> #private::Role::#role,)),
+                )
+            }
         };
         let (run, running) = (Ident::new(run, ours), Ident::new(running, ours));
         // With the user's span on it, clippy lints the closure or block as it would the function.
         let run = match runner {
             Runner::Closure => {
                 let closure = quote_spanned!(braces=> || { #prelude #body });
-                quote_spanned!(ours=> #private::#run(#closure))
+                quote_spanned!(ours=> #private::#run(#role #closure))
             }
             Runner::Future { moves } => {
                 let capture = moves.then(|| Token![move](braces));
                 let future = quote_spanned!(braces=> async #capture { #prelude #body });
-                quote_spanned!(ours=> #private::#running::new(#future).await)
+                quote_spanned!(ours=> #private::#running::new(#role #future).await)
             }
         };
         // The error's traits are asked only now, since an `impl Trait` is unknown before the body.
@@ -178,10 +196,10 @@ impl Shell<'_> {
             quote_spanned!(ours=> ::core::option::Option::None),
         );
         if self.options.keeps() {
-            ending = quote_spanned!(ours=> (#caught, __wrap_error_lines));
+            ending = quote_spanned!(ours=> (#caught, __wrap_error_left));
             keep = quote_spanned! {ours=>
                 ::core::option::Option::Some(#private::Keep {
-                    lines: __wrap_error_lines,
+                    left: __wrap_error_left,
                     lender: #slot.traits().lender(),
                     boxing: #slot.traits().boxing(),
                     from_error: #slot.traits().room(),
@@ -193,11 +211,13 @@ impl Shell<'_> {
         let lints = matches!(runner, Runner::Closure)
             .then(|| quote_spanned!(ours=> #[allow(clippy::result_large_err)]));
         quote_spanned! {ours=>
+            #declare
             #lints
             let #ending = {
                 let #slot = &mut #slot;
                 #run
             };
+            #choose
             #close
         }
     }

@@ -12,6 +12,7 @@ mod names;
 mod options;
 mod question;
 mod returns;
+mod sites;
 mod track_from;
 mod words;
 
@@ -20,7 +21,7 @@ use proc_macro2::TokenStream;
 use function::Function;
 use options::Options;
 
-/// The options are `callback`, `name`, `context`, `keep` and `crate`.
+/// The options are `callback`, `name`, `context`, `keep`, `note` and `crate`.
 #[proc_macro_attribute]
 pub fn wrap_error(
     options: proc_macro::TokenStream,

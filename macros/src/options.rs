@@ -10,7 +10,17 @@ pub(crate) struct Options {
     pub(crate) name: Option<Expr>,
     pub(crate) context: Option<Expr>,
     pub(crate) krate: Option<Path>,
-    keep: Option<bool>,
+    keep: Option<LitBool>,
+    note: Option<LitBool>,
+}
+
+/// What the attribute does with the function's errors.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Mode {
+    Wrap,
+    Keep,
+    /// It keeps them, and notes them too.
+    Note,
 }
 
 impl Parse for Options {
@@ -26,13 +36,28 @@ impl Parse for Options {
                 input.parse::<Token![,]>()?;
             }
         }
-        Ok(options)
+        match &options.keep {
+            Some(keep) if !keep.value && options.mode() == Mode::Note => {
+                let message =
+                    "`note = true` leaves errors as they are, so it can't have `keep = false`";
+                Err(Error::new(keep.span, message))
+            }
+            _ => Ok(options),
+        }
     }
 }
 
 impl Options {
+    pub(crate) fn mode(&self) -> Mode {
+        match [&self.note, &self.keep].map(|switch| switch.as_ref().is_some_and(LitBool::value)) {
+            [true, _] => Mode::Note,
+            [_, true] => Mode::Keep,
+            _ => Mode::Wrap,
+        }
+    }
+
     pub(crate) fn keeps(&self) -> bool {
-        self.keep == Some(true)
+        self.mode() != Mode::Wrap
     }
 
     fn named(&mut self, input: ParseStream<'_>) -> Result<()> {
@@ -43,9 +68,10 @@ impl Options {
             "name" => self.name.replace(input.parse()?).is_some(),
             "context" => self.context.replace(input.parse()?).is_some(),
             "keep" => self.keep.replace(parse_switch(input)?).is_some(),
+            "note" => self.note.replace(parse_switch(input)?).is_some(),
             "crate" => self.krate.replace(Path::parse_mod_style(input)?).is_some(),
             _ => {
-                let known = "`callback`, `name`, `context`, `keep` or `crate`";
+                let known = "`callback`, `name`, `context`, `keep`, `note` or `crate`";
                 let message = format!("unknown option `{key}`: expected {known}");
                 return Err(Error::new(key.span(), message));
             }
@@ -69,8 +95,7 @@ impl Options {
     }
 }
 
-fn parse_switch(input: ParseStream<'_>) -> Result<bool> {
+fn parse_switch(input: ParseStream<'_>) -> Result<LitBool> {
     let switch = input.parse::<LitBool>();
-    let switch = switch.map_err(|error| Error::new(error.span(), "expected `true` or `false`"))?;
-    Ok(switch.value)
+    switch.map_err(|error| Error::new(error.span(), "expected `true` or `false`"))
 }

@@ -1,5 +1,5 @@
-//! Rewriting each `?` that leaves the function, so that it wraps its error. An `Err(..)` that is
-//! returned tells of its line.
+//! Rewriting each `?` that leaves the function, so that it wraps or converts its error. The same
+//! walk finds the other exits.
 
 use std::mem;
 
@@ -8,13 +8,14 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::discouraged::Speculative;
 use syn::parse::{ParseStream, Parser};
 use syn::visit_mut::{self, VisitMut};
-use syn::{
-    Block, Expr, ExprReturn, ExprTry, Item, Local, Macro, MacroDelimiter, Result, Stmt, Token,
-};
+use syn::{Arm, Block, Expr, ExprTry, Item, Local, Macro, MacroDelimiter, Result, Stmt, Token};
 
-use crate::exits::{self, Exits, statement};
+use crate::exits::{self, Exits, Mark, first_span, statement};
 use crate::instrument;
 use crate::names::Names;
+use crate::options::Mode;
+use crate::sites::{Sites, as_argument, take};
+use crate::words::{Words, may_return};
 
 /// Macros that take code as data.
 const QUOTING: [&str; 5] = [
@@ -25,25 +26,37 @@ const QUOTING: [&str; 5] = [
     "stringify",
 ];
 
-pub(crate) fn rewrite(body: &mut Block, names: &Names, keeps: bool) {
+/// Rewrites the body. Under `note = true`, it gives the sites that the body now uses.
+pub(crate) fn rewrite<'a>(body: &mut Block, names: &'a Names, mode: Mode) -> Option<Sites<'a>> {
     let mut rewriter = Rewriter {
         names,
-        exits: Exits { slot: &names.slot },
-        keeps,
+        exits: Exits {
+            names,
+            sites: (mode == Mode::Note).then(|| Sites::new(names)),
+            has_macros: Words::of(body).has_macro_that_may_return(),
+        },
+        mode,
         count: 0,
+        is_users: !instrument::has_expanded(body),
+        macro_mark: None,
     };
-    // What `#[instrument(err)]` puts around the body ends in an `Err` that isn't the user's.
-    if !instrument::has_expanded(body) {
+    if rewriter.is_users {
         rewriter.exits.mark_tail(body);
     }
     rewriter.visit_block_mut(body);
+    rewriter.exits.sites
 }
 
 struct Rewriter<'a> {
     names: &'a Names,
     exits: Exits<'a>,
-    keeps: bool,
+    mode: Mode,
+    /// How many `?`s it has rewritten.
     count: usize,
+    /// What `#[instrument(err)]` puts around the body has an `Err` and macros, which are no exits.
+    is_users: bool,
+    /// The mark of the first macro that may return, in the statement or the arm that is being read.
+    macro_mark: Option<Mark>,
 }
 
 impl VisitMut for Rewriter<'_> {
@@ -69,34 +82,42 @@ impl VisitMut for Rewriter<'_> {
         match expr {
             Expr::Closure(closure) if !instrument::holds_body(closure) => {}
             Expr::Async(_) | Expr::Const(_) | Expr::TryBlock(_) => {}
-            Expr::Return(exit) => {
-                if let Some(mark) = self.visit_return(exit) {
+            _ => {
+                if let Some(mark) = self.visit_maybe_jump(expr) {
                     exits::put_into(expr, mark);
                 }
             }
-            _ => visit_mut::visit_expr_mut(self, expr),
+        }
+    }
+
+    fn visit_arm_mut(&mut self, arm: &mut Arm) {
+        let outer = self.macro_mark.take();
+        visit_mut::visit_arm_mut(self, arm);
+        if let Some(mark) = mem::replace(&mut self.macro_mark, outer) {
+            exits::put_into(&mut arm.body, mark);
         }
     }
 
     /// The `?` itself stays, so inference and lints work as before.
     fn visit_expr_try_mut(&mut self, expr: &mut ExprTry) {
         let start = first_span(&expr.expr);
+        if let Some(sites) = &mut self.exits.sites {
+            sites.follow(&mut expr.expr);
+        }
         self.visit_expr_mut(&mut expr.expr);
         self.count += 1;
 
         let at = expr.question_token.span;
         let ours = Span::mixed_site().located_at(at);
-        // As an argument, the operand's own delimiters would draw a warning.
-        let operand = match mem::replace(&mut *expr.expr, Expr::PLACEHOLDER) {
-            Expr::Paren(parenthesized) => *parenthesized.expr,
-            Expr::Block(block) => Expr::Verbatim(quote_spanned!(ours=> (#block))),
-            operand => operand,
-        };
+        let mut operand = as_argument(take(&mut expr.expr));
+        if let Some(sites) = &mut self.exits.sites {
+            operand = sites.converting(operand);
+        }
         let (private, mut slot) = (self.names.private(at), self.names.slot.clone());
         slot.set_span(ours);
         // `#[track_caller]` gives the `?`'s place only if the call has its very span.
         let raise = quote_spanned!(at=> raise(#slot));
-        let raised = if self.keeps {
+        let raised = if self.mode != Mode::Wrap {
             quote_spanned!(ours=> #private::offer(#operand, #slot).#raise)
         } else {
             quote_spanned!(ours=> #private::question(#operand).#raise)
@@ -107,8 +128,10 @@ impl VisitMut for Rewriter<'_> {
     }
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
-        let name = call.path.segments.last().map(|last| last.ident.to_string());
-        let name = name.unwrap_or_default();
+        let name = exits::name_of(call);
+        if self.is_users && self.macro_mark.is_none() && may_return(&name) {
+            self.macro_mark = Some(self.exits.of_macro(call));
+        }
         if matches!(call.delimiter, MacroDelimiter::Brace(_)) || QUOTING.contains(&&*name) {
             return;
         }
@@ -127,27 +150,43 @@ impl Rewriter<'_> {
     /// `#[instrument]` leaves its span before we see the result, so the slot is told of it here.
     fn visit_body_in_span(&mut self, body: &mut Block) {
         let slot = &self.names.slot;
+        let outer = mem::replace(&mut self.is_users, true);
         self.exits.mark_tail(body);
         self.visit_statements(body);
+        self.is_users = outer;
         let call = quote_spanned!(Span::mixed_site()=> #slot.remember_spans(););
         body.stmts.insert(0, statement(call));
     }
 
     fn visit_statements(&mut self, block: &mut Block) {
+        let outer = self.macro_mark.take();
         for mut one in mem::take(&mut block.stmts) {
-            if let Stmt::Expr(Expr::Return(exit), _) = &mut one {
-                block.stmts.extend(self.visit_return(exit).map(statement));
-            } else {
-                self.visit_stmt_mut(&mut one);
+            let mut mark = None;
+            match &mut one {
+                Stmt::Expr(jump @ (Expr::Return(_) | Expr::Break(_)), _) => {
+                    mark = self.visit_maybe_jump(jump)
+                }
+                one => self.visit_stmt_mut(one),
             }
+            if let Some(of_macro) = self.macro_mark.take() {
+                // It goes before the mark of a tail, which has the last word.
+                let is_marked =
+                    matches!(block.stmts.last(), Some(Stmt::Expr(Expr::Verbatim(_), _)));
+                let index = block.stmts.len() - usize::from(is_marked);
+                block.stmts.insert(index, exits::before(&one, of_macro));
+            }
+            block
+                .stmts
+                .extend(mark.map(|mark| exits::before(&one, mark)));
             block.stmts.push(one);
         }
+        self.macro_mark = outer;
     }
 
-    /// Gives the mark that goes before it.
-    fn visit_return(&mut self, exit: &mut ExprReturn) -> Option<TokenStream> {
-        let mark = self.exits.of_return(exit);
-        visit_mut::visit_expr_return_mut(self, exit);
+    /// Visits the expression. If that is a `return` or a `break`, it gives the mark to go before it.
+    fn visit_maybe_jump(&mut self, expr: &mut Expr) -> Option<Mark> {
+        let mark = self.is_users.then(|| self.exits.of_jump(expr)).flatten();
+        visit_mut::visit_expr_mut(self, expr);
         mark
     }
 
@@ -171,11 +210,6 @@ impl Rewriter<'_> {
         }
         Ok(output)
     }
-}
-
-fn first_span(expr: &Expr) -> Span {
-    let first = expr.to_token_stream().into_iter().next();
-    first.map_or_else(Span::call_site, |token| token.span())
 }
 
 /// An assertion with no message quotes its condition, and must quote what the user wrote.

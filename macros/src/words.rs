@@ -7,15 +7,20 @@ use quote::ToTokens;
 use syn::Ident;
 use syn::ext::IdentExt;
 
-/// Macros that are known not to await, and keywords that a `!` may follow.
-const NEVER_AWAIT: &str = "anyhow assert assert_eq assert_ne bail dbg debug_assert debug_assert_eq \
-    debug_assert_ne ensure eprint eprintln format if matches panic print println return todo \
+/// Macros that are known neither to await nor to return, and keywords that a `!` may follow.
+const PLAIN: &str = "anyhow assert assert_eq assert_ne dbg debug_assert debug_assert_eq \
+    debug_assert_ne eprint eprintln format if matches panic print println return todo \
     unimplemented unreachable vec while write writeln";
+
+/// Whether a macro of that name may leave the function.
+pub(crate) fn may_return(name: &str) -> bool {
+    !PLAIN.split(' ').any(|known| known == name)
+}
 
 #[derive(Default)]
 pub(crate) struct Words {
     words: HashSet<String>,
-    unknown_macro: bool,
+    macros: HashSet<String>,
 }
 
 impl Words {
@@ -38,7 +43,12 @@ impl Words {
     }
 
     pub(crate) fn may_await(&self) -> bool {
-        self.unknown_macro || self.has("await")
+        let is_unknown = |name: &String| may_return(name) && name != "bail" && name != "ensure";
+        self.has("await") || self.macros.iter().any(is_unknown)
+    }
+
+    pub(crate) fn has_macro_that_may_return(&self) -> bool {
+        self.macros.iter().any(|name| may_return(name))
     }
 
     fn read(&mut self, code: TokenStream) {
@@ -48,8 +58,9 @@ impl Words {
                 TokenTree::Group(group) => self.read(group.stream()),
                 TokenTree::Ident(ident) => {
                     let word = ident.unraw().to_string();
-                    self.unknown_macro |= starts_macro_arguments(&tokens[index + 1..])
-                        && !NEVER_AWAIT.split(' ').any(|known| known == word);
+                    if starts_macro_arguments(&tokens[index + 1..]) {
+                        self.macros.insert(word.clone());
+                    }
                     if word == "await" || !is_member(&tokens[..index], &tokens[index + 1..]) {
                         self.words.insert(word);
                     }

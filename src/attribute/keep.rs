@@ -2,10 +2,12 @@
 
 use std::any::type_name;
 use std::error::Error as StdError;
-use std::mem::discriminant;
+use std::mem::{self, discriminant};
 
 use tower::BoxError;
 
+use super::exit;
+use super::run::Left;
 use crate::catch::contain;
 use crate::error::{Borrowed, Cause, Chain, Error, Frame, Phase, briefly};
 use crate::foreign::debug::UpToBacktrace;
@@ -13,7 +15,7 @@ use crate::foreign::tracing_error::OpenSpans;
 use crate::foreign::{AnyError, Link};
 use crate::note::{ByTraits, Lender};
 use crate::report::{call_back, notify};
-use crate::request::{self, Likeness, Lines};
+use crate::request::{self, Evidence, Likeness};
 use crate::text::Printed;
 
 const RETURNED: &str = "a lent error comes back as the type that it was";
@@ -21,9 +23,9 @@ const RETURNED: &str = "a lent error comes back as the type that it was";
 /// An error whose `Debug` is longer than this is not compared, and so is not rebuilt.
 const MAX_SHAPE: usize = 64 * 1024;
 
-/// The lines that a function's body has left, and what the traits of its error allow.
+/// What a function's body has left, and what the traits of its error allow.
 pub struct Keep<E> {
-    pub lines: Lines,
+    pub left: Left,
     pub lender: Lender<E>,
     pub boxing: Option<Boxing<E>>,
     pub from_error: Option<fn(Error) -> E>,
@@ -63,6 +65,17 @@ impl<E> ByTraits<E, 1> {
 }
 
 impl<E: 'static> Keep<E> {
+    pub(super) fn is_marked(&self) -> bool {
+        self.left.marked.role.is_some()
+    }
+
+    #[inline]
+    pub(super) fn succeed(self) {
+        if !self.left.lines.is_empty() {
+            request::with_lines(|lines| lines.append_as_doubts(self.left.lines));
+        }
+    }
+
     /// Calls back, leaves the error's line with the request, and gives the error back.
     #[cold]
     pub(super) fn fail(
@@ -74,25 +87,51 @@ impl<E: 'static> Keep<E> {
     ) -> E {
         // An error of ours that can be reached takes the frame itself.
         if let Some(ours) = AnyError::top_mut_of::<Error>(&mut error) {
-            *ours = notify(ours.clone().push(frame, Phase::Call), callback);
+            *ours = notify(self.extend(ours.clone(), frame), callback);
+            self.leave(&error, None);
             return error;
         }
         if let Some((rebuilt, ours)) = self.rebuild(&error, &frame, callback.is_some()) {
             call_back(&ours, callback);
+            self.leave(&rebuilt, None);
             return rebuilt;
         }
-        if request::is_in_scope() {
-            let mut own = std::mem::take(&mut self.lines);
-            self.look_at(&error, |error| {
-                let top = Likeness::of(error);
-                let mut trace = own.take(&top, Chain::of(error).scan().0);
-                trace.push(frame.clone().with_context(None), spans);
-                request::with_lines(|lines| lines.add(top, trace));
-            });
-        }
+        self.leave(&error, Some((frame.clone().with_context(None), spans)));
         match callback {
             Some(callback) => self.lend(error, frame, callback),
             None => error,
+        }
+    }
+
+    fn extend(&self, ours: Error, frame: Frame) -> Error {
+        let ours = match &self.left.marked.evidence {
+            Some(evidence) => exit::add_to_ours(ours, evidence),
+            None => ours,
+        };
+        ours.push(frame, Phase::Call)
+    }
+
+    /// Tells the request of the error. It has no `frame` if an error of ours inside has taken that.
+    pub(super) fn leave(&mut self, error: &E, frame: Option<(Frame, OpenSpans)>) {
+        if !request::is_in_scope() {
+            return;
+        }
+        let mut own = mem::take(&mut self.left.lines);
+        if self.is_marked() {
+            let none = Evidence::default();
+            let evidence = self.left.marked.evidence.as_deref().unwrap_or(&none);
+            let mut own = frame.map(|(frame, spans)| (own, frame, spans));
+            let mut leave = |error: Borrowed<'_>| exit::leave(error, evidence, own.take());
+            if self.look_at(error, &mut leave).is_none() {
+                leave(Borrowed::Printable(None, None));
+            }
+        } else if let Some((frame, spans)) = frame {
+            self.look_at(error, |error| {
+                let top = Likeness::of(error);
+                let mut trace = own.take(&top, Chain::of(error).scan().0);
+                trace.push(frame, spans);
+                request::with_lines(|lines| lines.add(top, trace));
+            });
         }
     }
 
@@ -147,7 +186,7 @@ impl<E: 'static> Keep<E> {
         };
         let (before, ours) = self.look_at(error, shape)??;
         let [ours]: [Error; 1] = ours.try_into().ok()?;
-        let ours = ours.push(frame.clone(), Phase::Call);
+        let ours = self.extend(ours, frame.clone());
         let mut leaving = ours.clone();
         leaving.history_mut().reported |= will_be_reported;
         let rebuilt = contain("an error's From<Error>", || from_error(leaving))?;

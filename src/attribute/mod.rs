@@ -8,16 +8,24 @@
 )]
 
 mod bounds;
+mod exit;
 mod keep;
 mod question;
 mod run;
 mod shape;
+mod site;
 mod slot;
 
+pub use exit::{recovered, start_exit};
 pub use keep::Keep;
 pub use question::{offer, question};
-pub use run::{NO_CALLBACK, Running, RunningApart, call, run, run_apart};
+pub use run::{
+    NO_CALLBACK, Running, RunningApart, RunningMarked, call, run, run_apart, run_marked,
+};
 pub use shape::shape;
+pub use site::{after, site, tie};
+
+pub use crate::request::Role;
 
 #[cfg(feature = "registry")]
 pub use {crate::report::registry::operation, inventory};

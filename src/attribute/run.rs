@@ -8,7 +8,21 @@ use pin_project_lite::pin_project;
 
 use crate::catch::{Unwind, catch};
 use crate::error::Error;
-use crate::request::{Lines, with_own_lines};
+use crate::request::{Lines, Marked, Role, with_marked, with_own_lines};
+
+/// What the body of a `keep` function has left.
+pub struct Left {
+    pub(super) lines: Lines,
+    pub(super) marked: Marked,
+}
+
+impl Left {
+    #[inline]
+    fn take(lines: &mut Lines, marked: &mut Marked) -> Self {
+        let (lines, marked) = (mem::take(lines), mem::take(marked));
+        Self { lines, marked }
+    }
+}
 
 #[inline]
 pub fn run<R>(body: impl FnOnce() -> R) -> Result<R, Unwind> {
@@ -20,9 +34,18 @@ pub fn run<R>(body: impl FnOnce() -> R) -> Result<R, Unwind> {
 /// Its error leaves as it came, and so looks just like that of an earlier call. Only a line that
 /// was left during this call can be its own.
 #[inline]
-pub fn run_apart<R>(body: impl FnOnce() -> R) -> (Result<R, Unwind>, Lines) {
-    let mut lines = Lines::default();
-    (with_own_lines(&mut lines, || catch(body)), lines)
+pub fn run_apart<R>(body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
+    let (mut lines, marked) = (Lines::default(), Marked::default());
+    let caught = with_own_lines(&mut lines, || catch(body));
+    (caught, Left { lines, marked })
+}
+
+/// Runs the body of a marked function, which also collects its evidence.
+#[inline]
+pub fn run_marked<R>(role: Role, body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
+    let mut marked = Marked::new(role);
+    let (caught, left) = with_marked(&mut marked, || run_apart(body));
+    (caught, Left { marked, ..left })
 }
 
 pub const NO_CALLBACK: Option<fn(&Error)> = None;
@@ -90,12 +113,45 @@ impl<F> RunningApart<F> {
 }
 
 impl<F: Future> Future for RunningApart<F> {
-    type Output = (Result<F::Output, Unwind>, Lines);
+    type Output = (Result<F::Output, Unwind>, Left);
 
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
         let polled = with_own_lines(this.lines, || poll_caught(this.body, cx));
-        polled.map(|caught| (caught, mem::take(this.lines)))
+        polled.map(|caught| (caught, Left::take(this.lines, &mut Marked::default())))
+    }
+}
+
+pin_project! {
+    /// What [`run_marked`] is for an async body.
+    pub struct RunningMarked<F> {
+        #[pin]
+        body: F,
+        lines: Lines,
+        marked: Marked,
+    }
+}
+
+impl<F> RunningMarked<F> {
+    #[inline]
+    pub fn new(role: Role, body: F) -> Self {
+        Self {
+            body,
+            lines: Lines::default(),
+            marked: Marked::new(role),
+        }
+    }
+}
+
+impl<F: Future> Future for RunningMarked<F> {
+    type Output = (Result<F::Output, Unwind>, Left);
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let this = self.project();
+        let poll = || with_own_lines(this.lines, || poll_caught(this.body, cx));
+        let polled = with_marked(this.marked, poll);
+        polled.map(|caught| (caught, Left::take(this.lines, this.marked)))
     }
 }

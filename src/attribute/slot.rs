@@ -11,7 +11,6 @@ use crate::foreign::tracing_error::OpenSpans;
 use crate::note::ByTraits;
 use crate::report::counters::count_function_failure;
 use crate::report::{call_back, notify};
-use crate::request;
 use crate::wrap::{Failure, wrap, wrap_without_frame};
 
 /// How a body ended.
@@ -34,7 +33,7 @@ pub struct Slot<T, E: 'static, V = ()> {
     value: PhantomData<fn() -> T>,
 }
 
-/// The `?` or the `Err(..)` by which the body is leaving.
+/// The `?`, the macro or the value by which the body is leaving.
 enum Exit {
     /// The error that the body returns holds the same failure.
     Raised(Error),
@@ -105,7 +104,20 @@ impl<T, E, V: Values> Slot<T, E, V> {
     #[track_caller]
     pub fn pass(&mut self) {
         self.remember_spans();
+        self.may_pass();
+    }
+
+    /// What follows may leave with an error, at the caller's line. A later exit overrules it.
+    #[inline]
+    #[track_caller]
+    pub fn may_pass(&mut self) {
         self.exit = Some(Exit::Passed(Location::caller()));
+    }
+
+    /// What follows may leave with an error that has no line of its own.
+    #[inline]
+    pub fn unmark(&mut self) {
+        self.exit = None;
     }
 
     #[cold]
@@ -130,15 +142,16 @@ impl<T, E, V: Values> Slot<T, E, V> {
         let function = Location::caller();
         match caught {
             Ok(Ok(value)) => {
-                if let Some(keep) = keep.filter(|keep| !keep.lines.is_empty()) {
-                    request::with_lines(|lines| lines.append_as_doubts(keep.lines));
+                if let Some(keep) = keep {
+                    keep.succeed();
                 }
                 Ok(value)
             }
             Ok(Err(error)) => Err(self.failed(error, keep, function, callback)),
             Err(unwind) => {
+                let is_marked = keep.as_ref().is_some_and(Keep::is_marked);
                 self.from_error = self.from_error.or(keep.and_then(|keep| keep.from_error));
-                Err(self.panicked(unwind, function, callback))
+                Err(self.panicked(unwind, is_marked, function, callback))
             }
         }
     }
@@ -155,6 +168,11 @@ impl<T, E, V: Values> Slot<T, E, V> {
         let frame = match self.exit.take() {
             Some(Exit::Raised(raised)) => {
                 call_back(&raised, callback);
+                if let Some(mut keep) = keep.filter(Keep::is_marked) {
+                    let frame = raised.frames_outermost_first().next().cloned();
+                    let frame = frame.map(|frame| (frame.with_context(None), OpenSpans::default()));
+                    keep.leave(&error, frame);
+                }
                 return error;
             }
             Some(Exit::Passed(question)) => self.frame(question),
@@ -173,6 +191,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
     fn panicked(
         &mut self,
         unwind: Unwind,
+        is_marked: bool,
         function: &'static Location<'static>,
         callback: Option<impl FnOnce(&Error)>,
     ) -> E {
@@ -182,7 +201,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
             return self.convert(notify(raised, callback));
         }
         let frame = self.frame(function);
-        if self.from_error.is_some() {
+        if self.from_error.is_some() && !is_marked {
             return self.convert(notify(wrap(unwind.into(), frame, Phase::Call), callback));
         }
         unwind.resume_wrapped(|panic| {

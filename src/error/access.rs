@@ -127,11 +127,11 @@ impl Error {
     pub(crate) fn is_of_a_body(&self) -> bool {
         let is_it = |cause: &Cause| {
             let top = || briefly(|| Outline::start_of(&cause.error.top())).0;
-            cause.was_of_a_body
-                || cause.dropped.as_ref().is_some_and(|copy| copy.is_of_a_body)
-                || cause.chain().is_of_a_body(&top())
+            cause.was_of_a_body || cause.chain().is_of_a_body(&top())
         };
-        !self.is_panic() && self.causes().any(is_it)
+        let dropped = self.0.state.dropped.as_ref();
+        !self.is_panic()
+            && (dropped.is_some_and(|copy| copy.is_of_a_body) || self.causes().any(is_it))
     }
 
     pub(crate) fn frames_passed(&self) -> usize {

@@ -6,13 +6,15 @@ use std::sync::Arc;
 use tower::BoxError;
 
 use super::chain::{Borrowed, Chain, MAX_DEPTH};
+use super::hash::combine;
+use super::texts::push_new;
 use crate::catch::Panic;
 use crate::foreign::{AnyError, Link, downcast};
 #[cfg(feature = "http")]
 use crate::problem::Problem;
 
 /// What is left of a chain of errors without its types.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Copied {
     /// Outermost first.
     pub(super) texts: Vec<String>,
@@ -20,6 +22,32 @@ pub struct Copied {
     pub(super) digest: u64,
     /// It was the error of reading a body.
     pub(super) is_of_a_body: bool,
+}
+
+impl Copied {
+    /// Puts the causes of `other` beneath these, unless these say them already.
+    pub(crate) fn extend(&mut self, other: &Self) {
+        for text in &other.texts {
+            push_new(&mut self.texts, text.clone());
+        }
+        self.digest = combine(self.digest, other.digest);
+        self.is_of_a_body |= other.is_of_a_body;
+    }
+
+    /// One copy of both, if there are two that differ.
+    pub(crate) fn join(above: Option<Arc<Self>>, beneath: Option<Arc<Self>>) -> Option<Arc<Self>> {
+        match (above, beneath) {
+            (Some(mut above), Some(beneath)) if above != beneath => {
+                Arc::make_mut(&mut above).extend(&beneath);
+                Some(above)
+            }
+            (above, beneath) => above.or(beneath),
+        }
+    }
+
+    pub(crate) fn texts(&self) -> &[String] {
+        &self.texts
+    }
 }
 
 /// What a wrapper wrapped.
@@ -41,8 +69,6 @@ pub struct Cause {
     pub(super) digest: Option<u64>,
     /// For a copy, whether the original was the error of reading a body.
     pub(super) was_of_a_body: bool,
-    /// What a tracked function was given when it made the error, and may have thrown away.
-    pub(crate) dropped: Option<Arc<Copied>>,
 }
 
 impl Cause {
@@ -57,7 +83,6 @@ impl Cause {
             spans: None,
             digest: None,
             was_of_a_body: false,
-            dropped: None,
         }
     }
 

@@ -35,6 +35,11 @@ impl<'a> Borrowed<'a> {
         !matches!(self, Self::Printable(..))
     }
 
+    /// Whether it has a text that is meant for people. What has only `Debug` may be anybody's data.
+    pub(crate) fn has_display(self) -> bool {
+        !matches!(self, Self::Printable(None, _))
+    }
+
     /// The error's text, and whether that is just what `{}` prints.
     ///
     /// The last of a chain may keep its causes for `{:#}`, as error-stack's report does.

@@ -5,9 +5,9 @@ use tower::BoxError;
 
 use super::cause::{Cause, Copied};
 use super::chain::Chain;
-use super::digest::{combine, digest};
+use super::digest::digest;
 use super::node::Error;
-use super::texts::{TextChain, Texts, push_new};
+use super::texts::{TextChain, Texts};
 use crate::foreign::{AnyError, Outline};
 use crate::text::{Filter, for_the_log};
 
@@ -25,18 +25,18 @@ impl Copied {
     pub(crate) fn of_ours(error: &Error) -> Self {
         Self {
             texts: error.raw_texts().list,
-            digest: error.innermost_cause().digest(),
+            digest: error.digest(),
             is_of_a_body: error.is_of_a_body(),
         }
     }
 
-    /// Puts the causes of `other` beneath these, unless these say them already.
-    pub(crate) fn extend(&mut self, other: &Self) {
-        for text in &other.texts {
-            push_new(&mut self.texts, text.clone());
+    /// A copy that has only what the types of a value add to a fingerprint, and none of its text.
+    pub(crate) fn without_texts(chain: Chain<'_>, top: &Outline) -> Self {
+        Self {
+            texts: Vec::new(),
+            digest: digest(chain.links(), Some(top)),
+            is_of_a_body: false,
         }
-        self.digest = combine(self.digest, other.digest);
-        self.is_of_a_body |= other.is_of_a_body;
     }
 
     /// `chain` and `inner` are what it was copied from.
@@ -74,6 +74,12 @@ impl Error {
             })
         };
         self.lend_with(copy, show).error
+    }
+
+    /// Whether it is the note of a marked function that had a line to tell, and no text.
+    pub(crate) fn has_no_text(&self) -> bool {
+        let copy = self.cause().error.top().downcast_ref();
+        copy.is_some_and(TextChain::is_empty) && self.0.state.dropped.is_none()
     }
 
     /// A proxy whose `source()` leads to the texts of the causes, and to none of their types.

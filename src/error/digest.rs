@@ -1,8 +1,6 @@
 //! What a cause's types add to a fingerprint.
 //!
 //! People group by this across releases and compilers, so a change here opens their issues anew.
-//! The hash is FNV-1a, which has a fixed definition. It is given bytes and names, and never a
-//! `Hash` or a discriminant, which have none.
 
 use std::hash::Hasher;
 use std::io;
@@ -11,7 +9,9 @@ use fnv::FnvHasher;
 
 use super::cause::Cause;
 use super::chain::Borrowed;
+use super::hash::{add, add_path, combine};
 use super::inspect::briefly;
+use super::node::Error;
 use crate::catch::Panic;
 use crate::foreign::{Link, Outline, downcast, tonic};
 
@@ -25,10 +25,15 @@ impl Cause {
         #[cfg(not(feature = "http"))]
         let in_context = None;
         let links = in_context.into_iter().chain(self.links());
-        let own = self
-            .digest
-            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None));
-        let dropped = self.dropped.as_ref();
+        self.digest
+            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None))
+    }
+}
+
+impl Error {
+    pub(super) fn digest(&self) -> u64 {
+        let own = self.innermost_cause().digest();
+        let dropped = self.0.state.dropped.as_ref();
         dropped.map_or(own, |dropped| combine(own, dropped.digest))
     }
 }
@@ -74,27 +79,3 @@ fn add_known(hasher: &mut FnvHasher, link: Link<'_>) -> bool {
     }
     true
 }
-
-pub(super) fn combine(one: u64, other: u64) -> u64 {
-    let mut hasher = FnvHasher::with_key(one);
-    add(&mut hasher, other.to_le_bytes());
-    hasher.finish()
-}
-
-/// The zero keeps one part from running into the next.
-pub(super) fn add(hasher: &mut FnvHasher, part: impl AsRef<[u8]>) {
-    hasher.write(part.as_ref());
-    hasher.write(&[0]);
-}
-
-/// Adds what a path is on every machine: its end from the last `src`, or else the file's name.
-pub(super) fn add_path(hasher: &mut FnvHasher, path: &str) {
-    let names = path.as_bytes().rsplit(|byte| matches!(byte, b'/' | b'\\'));
-    let depth = names.clone().position(|name| name == b"src");
-    for name in names.take(depth.unwrap_or(1)) {
-        add(hasher, name);
-    }
-}
-
-#[cfg(test)]
-mod tests;

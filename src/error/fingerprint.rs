@@ -4,8 +4,8 @@ use std::hash::Hasher;
 use fnv::FnvHasher;
 
 use super::context::Context;
-use super::digest::{add, add_path};
 use super::frame::Kind;
+use super::hash::{add, add_path};
 use super::node::Error;
 use crate::catch::Panic;
 use crate::text::Hex;
@@ -73,13 +73,13 @@ impl Error {
     /// hand-written `Debug` that prints a capitalised word can pass for a name.
     #[must_use]
     pub fn fingerprint(&self) -> Fingerprint {
-        let (place, cause) = (self.place(), self.innermost_cause());
+        let place = self.place();
         let (route, status) = self.answer_that_counts();
         let status = status.or_else(|| place.context()?.code());
         let location = place.location();
 
         let mut hasher = FnvHasher::default();
-        add(&mut hasher, cause.digest().to_le_bytes());
+        add(&mut hasher, self.digest().to_le_bytes());
         add(&mut hasher, status.unwrap_or(0).to_le_bytes());
         add(&mut hasher, place.operation());
         add_path(&mut hasher, location.file());

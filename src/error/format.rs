@@ -85,12 +85,12 @@ impl Error {
                 let Some(cause) = &node.cause else { continue };
                 let inner = node.inner.as_ref().map(Self::operation);
                 texts.add(cause.links().map(Borrowed::Link), inner);
-                if let Some(dropped) = &cause.dropped {
-                    texts.add_dropped(&dropped.texts);
-                }
                 texts.is_faithful &= !cause.is_broken;
             }
         });
+        if let Some(dropped) = &self.0.state.dropped {
+            texts.add_dropped(&dropped.texts);
+        }
         texts.is_faithful &= reported_again.is_empty();
         texts
     }

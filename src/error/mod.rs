@@ -11,6 +11,7 @@ mod digest;
 mod fingerprint;
 mod format;
 mod frame;
+mod hash;
 mod id;
 mod inspect;
 mod node;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tower::BoxError;
 
-use super::cause::Cause;
+use super::cause::{Cause, Copied};
 use super::frame::{Frame, Kind};
 use super::id::ErrorId;
 use super::phase::Phase;
@@ -93,6 +93,8 @@ pub(super) struct State {
     pub(super) frames: usize,
     /// Errors that the user put around this one were dropped, at the limit of frames.
     pub(super) lost_causes: bool,
+    /// What tracked and marked functions threw away as they made the error. It goes beneath it.
+    pub(super) dropped: Option<Arc<Copied>>,
 }
 
 pub(super) enum Role {
@@ -115,6 +117,7 @@ impl Error {
             history: History::default(),
             frames: 0,
             lost_causes: false,
+            dropped: None,
         });
         let inner = inner.map(Self::without_empty_node);
         Self::of(state, Some(cause), inner, Role::Ordinary)
@@ -160,6 +163,14 @@ impl Error {
     /// Gives a new failure the id that a client has been told.
     pub(crate) fn set_id(&mut self, id: ErrorId) {
         self.node_mut().state.id = id;
+    }
+
+    /// Puts a cause that was thrown away beneath all that the failure has.
+    pub(crate) fn add_dropped(&mut self, dropped: Option<Arc<Copied>>) {
+        if dropped.is_some() {
+            let own = &mut self.node_mut().state.dropped;
+            *own = Copied::join(own.take(), dropped);
+        }
     }
 
     pub(crate) fn set_lost_causes(&mut self) {

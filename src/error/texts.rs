@@ -113,6 +113,10 @@ pub(crate) struct TextChain {
 }
 
 impl TextChain {
+    pub(super) fn is_empty(&self) -> bool {
+        self.text.is_empty() && self.source.is_none()
+    }
+
     /// One link for each text, or an empty one if there is none, and beneath them `last`.
     pub(crate) fn boxed(mut texts: Vec<String>, last: Option<BoxError>) -> BoxError {
         let link = |source, text| Box::new(Self { text, source }) as BoxError;

@@ -28,7 +28,7 @@ const CODES: [(&str, &str); 4] = [
 /// The values in a `Debug` at every depth, but not those in a list, a set or a map.
 ///
 /// Each is a mark and its bytes, without a field's name or punctuation. A last mark ends them.
-#[derive(Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Outline {
     values: Vec<u8>,
     /// It ends at a long list, and the whole outline may have more.
@@ -82,6 +82,11 @@ impl Outline {
     pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
         let from_each_name = self.values.split(|&byte| byte == NAME).skip(1);
         from_each_name.filter_map(|rest| rest.split(|&byte| byte == DATA).next())
+    }
+
+    /// Whether the `Debug` printed nothing, or there was none.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.values.iter().all(|&byte| byte >= DATA)
     }
 
     pub(crate) fn has_name(&self, wanted: &str) -> bool {

@@ -35,7 +35,10 @@ impl fmt::Display for ErrorResponse {
 impl StdError for ErrorResponse {
     /// It skips our own error, whose text would be a source that the service never had.
     fn source(&self) -> Option<&(dyn StdError + 'static)> {
-        self.cause.as_ref()?.source()
+        self.cause
+            .as_ref()
+            .filter(|cause| !cause.has_no_text())?
+            .source()
     }
 }
 
@@ -110,7 +113,9 @@ pub(super) fn replace(exchange: &Exchange<Http>, head: &mut Parts, body: &[u8]) 
 /// Puts a problem in the place of a body with that text, which is empty if it wasn't read.
 pub(super) fn replace_text(exchange: &Exchange<Http>, head: &mut Parts, text: &str) -> Bytes {
     let failure = match carried::take(&mut head.extensions).or_else(request::take_cause) {
-        Some(cause) if exchange.settings.policy.is_compact => Failure::Ours(cause),
+        Some(cause) if exchange.settings.policy.is_compact && !cause.has_no_text() => {
+            Failure::Ours(cause)
+        }
         // A 4xx's text is for the client alone.
         cause if head.status.is_client_error() => failure_of(head.status, "", cause),
         cause => failure_of(head.status, text, cause),
@@ -130,7 +135,7 @@ pub(super) fn report_as_it_is(
     let text = std::str::from_utf8(body).map_or_else(|_| String::from_utf8_lossy(body), Into::into);
     let failure = match request::take_cause() {
         // With no text, the status would only repeat a field of the event.
-        Some(noted) if text.is_empty() => Failure::Ours(noted),
+        Some(noted) if text.is_empty() && !noted.has_no_text() => Failure::Ours(noted),
         noted => failure_of(head.status, &text, noted),
     };
     let mut failure = exchange.wrap_response(failure, Phase::Call);

@@ -71,7 +71,7 @@ fn inspect_failure(exchange: &Exchange<Http>, head: &mut Parts, size: &SizeHint)
         && writer == Writer::Service
         && own::is_plain(head, size.exact());
     // A 4xx echoes what the client sent, and a compact event has only the cause if there is one.
-    let has_cause = || carried::has_error(&head.extensions) || request::has_cause();
+    let has_cause = || carried::has_error(&head.extensions) || request::has_cause_with_text();
     let wants_text =
         head.status.is_server_error() && !(exchange.settings.policy.is_compact && has_cause());
     if masks || rewrites {

@@ -25,11 +25,27 @@ impl<T: ?Sized> ByTraits<T> {
     }
 }
 
+/// One of the levels of [`ByTraits`], for a choice that is made later than it is used.
+pub struct Level<const LEVEL: u8>;
+
+/// That level can show a `T`.
+pub trait Lends<T: ?Sized> {
+    const LENDER: Lender<T>;
+}
+
 macro_rules! level {
     ($level:literal else $next:literal: [$($bound:tt)*] |$value:ident| $borrowed:expr) => {
+        impl<T: ?Sized + $($bound)*> Lends<T> for Level<$level> {
+            const LENDER: Lender<T> = |$value, show| show($borrowed);
+        }
+
         impl<T: ?Sized + $($bound)*> ByTraits<T, $level> {
+            pub fn level(&self) -> Level<$level> {
+                Level
+            }
+
             pub fn lender(&self) -> Lender<T> {
-                |$value, show| show($borrowed)
+                Level::<$level>::LENDER
             }
 
             pub fn noted(&self) -> Lender<T> {
@@ -58,8 +74,16 @@ level!(3 else 4: [Display + Debug] |value| Borrowed::Printable(Some(&value), Som
 level!(4 else 5: [Display] |value| Borrowed::Printable(Some(&value), None));
 level!(5 else 6: [Debug] |value| Borrowed::Printable(None, Some(&value)));
 
+impl<T: ?Sized> Lends<T> for Level<6> {
+    const LENDER: Lender<T> = |_, show| show(Borrowed::Printable(None, None));
+}
+
 /// `noted` and `tracked` are for a value that has to print, so here each is a compile error.
 impl<T: ?Sized> ByTraits<T, 6> {
+    pub fn level(&self) -> Level<6> {
+        Level
+    }
+
     pub fn lender(&self) -> Lender<T> {
         |_, _| ()
     }

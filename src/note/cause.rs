@@ -1,53 +1,97 @@
 //! What `note_cause!` does: it leaves a copy of an error with the request, as its cause.
 
+use std::ops::Deref;
 use std::panic::Location;
 
 use super::by_traits::Lender;
 use crate::error::{Borrowed, Chain, Copied, Error, Frame, Kind, Name, Phase, is_foreign};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::request::{self, Likeness};
+use crate::request::{self, Likeness, Trace};
 use crate::wrap::assemble;
 
-/// `own` is the place of the macro itself.
+/// Where a `note_cause!` stands.
+pub struct Place {
+    pub module: &'static str,
+    pub location: &'static Location<'static>,
+    pub is_in_marked_body: bool,
+}
+
+/// `is_in_marked_body` is this trait's method where a marked function has brought it into scope,
+/// and anywhere else that of [`Elsewhere`]. So it follows the source code, into closures and macros.
+pub trait InMarkedBody {
+    fn is_in_marked_body(&self) -> bool {
+        true
+    }
+}
+
+pub struct Here;
+
+impl InMarkedBody for Here {}
+
+pub struct Elsewhere;
+
+impl Elsewhere {
+    pub fn is_in_marked_body(&self) -> bool {
+        false
+    }
+}
+
+impl Deref for Here {
+    type Target = Elsewhere;
+
+    fn deref(&self) -> &Elsewhere {
+        &Elsewhere
+    }
+}
+
 #[inline]
 #[track_caller]
-pub fn note_cause<T: ?Sized>(
-    error: &T,
-    lend: Lender<T>,
-    module: &'static str,
-    own: &'static Location<'static>,
-) {
+pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, place: &Place) {
     if request::is_in_scope() {
         let caller = Location::caller();
-        lend(error, &mut |error| leave(error, module, caller, own));
+        lend(error, &mut |error| leave(error, caller, place));
     }
 }
 
 #[cold]
-fn leave(
-    error: Borrowed<'_>,
-    module: &'static str,
-    caller: &'static Location<'static>,
-    own: &'static Location<'static>,
-) {
-    let copy = copy(error);
-    // Only a `#[track_caller]` function's caller is the line of one fault.
-    request::set_cause(if is_foreign(caller, own) {
-        let earlier = request::take_cause().filter(|earlier| knows_more(earlier, &copy));
-        let frame = Frame::of_kind(Kind::Shared, Name::Static(module), own);
-        earlier.unwrap_or_else(|| copy.push(frame, Phase::Call))
-    } else {
-        copy.push(Frame::new(module, caller), Phase::Call)
+fn leave(error: Borrowed<'_>, caller: &'static Location<'static>, place: &Place) {
+    let top = Likeness::of(error);
+    let (chain, inner) = Chain::of(error).scan();
+    // The error goes on, and may still reach a wrapper itself.
+    let trace = request::with_lines(|lines| match lines.peek(&top, chain) {
+        unknown if unknown.is_empty() => lines.of_whole(&top, true),
+        trace => trace,
     });
+    let copy = note_of(
+        Copied::of(chain, inner.as_ref(), top.outline()),
+        chain,
+        inner,
+        trace,
+    );
+
+    // Only a `#[track_caller]` function's caller is the line of one fault.
+    let has_caller = !is_foreign(caller, place.location);
+    let note = if has_caller {
+        copy.push(Frame::new(place.module, caller), Phase::Call)
+    } else {
+        let earlier = request::take_cause().filter(|earlier| knows_more(earlier, &copy));
+        let frame = Frame::of_kind(Kind::Shared, Name::Static(place.module), place.location);
+        earlier.unwrap_or_else(|| copy.push(frame, Phase::Call))
+    };
+    if has_caller || place.is_in_marked_body {
+        request::with_evidence(|evidence| evidence.add_note(note.clone(), place.is_in_marked_body));
+    }
+    request::set_cause(note);
 }
 
-/// The error's texts, with the lines that it came by and the cause that it dropped on the way.
-fn copy(error: Borrowed<'_>) -> Error {
-    let (chain, inner) = Chain::of(error).scan();
-    let top = Likeness::of(error);
-    // The error goes on, and may still reach a wrapper itself.
-    let mut trace = request::with_lines(|lines| lines.peek(&top, chain));
-    let mut copied = Copied::of(chain, inner.as_ref(), top.outline());
+/// Makes an error of the copy of a chain, the lines that it came by and the cause that it dropped.
+/// `inner` is the error of ours that the chain ends in.
+pub(crate) fn note_of(
+    mut copied: Copied,
+    chain: Chain<'_>,
+    inner: Option<Error>,
+    mut trace: Trace,
+) -> Error {
     if let Some(dropped) = trace.dropped.take().filter(|_| inner.is_none()) {
         copied.extend(&dropped);
     }

@@ -8,8 +8,9 @@ mod cause;
 mod tracked;
 
 pub use by_traits::ByTraits;
-pub(crate) use by_traits::Lender;
-pub use cause::note_cause;
+pub(crate) use by_traits::{Lender, Lends, Level};
+pub(crate) use cause::note_of;
+pub use cause::{Here, InMarkedBody, Place, note_cause};
 pub(crate) use tracked::Carrier;
 pub use tracked::{TrackedCall, never};
 
@@ -62,8 +63,11 @@ macro_rules! note_cause {
             __wrap_error => $crate::__private::note_cause(
                 __wrap_error,
                 $crate::__private::ByTraits::of(__wrap_error).noted(),
-                ::core::module_path!(),
-                const { ::core::panic::Location::caller() },
+                &$crate::__private::Place {
+                    module: ::core::module_path!(),
+                    location: const { ::core::panic::Location::caller() },
+                    is_in_marked_body: $crate::__private::Here.is_in_marked_body(),
+                },
             ),
         }
     };

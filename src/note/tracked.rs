@@ -1,11 +1,10 @@
 //! What a function under `#[track_from]` does: it leaves a line for the error that it returns.
 
 use std::panic::Location;
-use std::sync::Arc;
 use std::{mem, ptr};
 
 use super::by_traits::{ByTraits, Lender};
-use crate::error::{Borrowed, Chain, Copied, Frame, Kind, Name, is_foreign};
+use crate::error::{Borrowed, Chain, Frame, Kind, Name, is_foreign};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::request::{self, Likeness, Notes, Scope, Trace, with_call};
 
@@ -91,15 +90,7 @@ impl TrackedCall {
             (false, _) => Trace::default(),
         });
         if is_copied {
-            let mut copied = Copied::of(chain, ours.as_ref(), top.outline());
-            if let Some(ours) = ours {
-                copied.extend(&Copied::of_ours(&ours));
-                found.start_with(&ours);
-            }
-            if let Some(earlier) = &found.dropped {
-                copied.extend(earlier);
-            }
-            found.dropped = Some(Arc::new(copied));
+            found.add_copy(chain, ours.as_ref(), top.outline());
         }
         with_call(|trace| {
             found.frames.append(&mut trace.frames);

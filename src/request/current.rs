@@ -6,6 +6,7 @@ use std::panic::Location;
 
 use super::contents::Contents;
 use super::lines::Lines;
+use super::marked::{Evidence, Marked, Role};
 use super::scope::{with_contents, with_current};
 use super::trace::Trace;
 use crate::catch::contain;
@@ -32,6 +33,16 @@ pub(crate) fn adopt_unsent(status: u16) {
 
 pub(crate) fn has_cause() -> bool {
     has(|contents| contents.cause.is_some())
+}
+
+/// Whether the cause says what went wrong, and not only where.
+pub(crate) fn has_cause_with_text() -> bool {
+    has(|contents| {
+        contents
+            .cause
+            .as_ref()
+            .is_some_and(|cause| !cause.has_no_text())
+    })
 }
 
 pub(crate) fn has_lines() -> bool {
@@ -121,5 +132,37 @@ impl Drop for Swapped<'_> {
     #[inline]
     fn drop(&mut self) {
         self.swap();
+    }
+}
+
+/// Runs a stretch of a marked function's body, which must not unwind.
+#[inline]
+pub(crate) fn with_marked<R>(marked: &mut Marked, run: impl FnOnce() -> R) -> R {
+    with_current(|current| mem::swap(&mut current.marked, marked));
+    let result = run();
+    with_current(|current| mem::swap(&mut current.marked, marked));
+    result
+}
+
+/// The role of the marked function that is running.
+pub(crate) fn marked_role() -> Option<Role> {
+    with_current(|current| current.marked.role)?
+}
+
+#[inline]
+pub(crate) fn has_evidence() -> bool {
+    with_current(|current| current.marked.evidence.is_some()) == Some(true)
+}
+
+/// Lends `run` the evidence of the marked function that is running, if one is.
+pub(crate) fn with_evidence(run: impl FnOnce(&mut Evidence)) {
+    let take = |marked: &mut Marked| {
+        marked
+            .role
+            .map(|_| marked.evidence.take().unwrap_or_default())
+    };
+    if let Some(mut evidence) = with_current(|current| take(&mut current.marked)).flatten() {
+        run(&mut evidence);
+        with_current(|current| current.marked.evidence.replace(evidence));
     }
 }

@@ -23,6 +23,12 @@ impl Forgotten {
         other.0.iter().for_each(|&kind| self.insert(kind));
     }
 
+    /// Forgets those with that text for good, once it is certain which error has it.
+    pub(super) fn settle(&mut self, text: &str) {
+        let text = of_text(text);
+        self.0.retain(|(other, _)| *other != text);
+    }
+
     fn insert(&mut self, kind: (u64, u64)) {
         if self.0.len() < MAX_KINDS && !self.0.contains(&kind) {
             self.0.push(kind);

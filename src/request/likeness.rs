@@ -6,11 +6,12 @@ use crate::error::{Borrowed, briefly};
 use crate::foreign::{Outline, tonic};
 
 /// A builder is read at each call, so the cost must not grow with what it has collected.
-pub(super) const MAX_TEXT: usize = 512;
+const MAX_TEXT: usize = 512;
 
 /// How an error prints, which is read only when it is asked for.
 ///
 /// Two errors that print alike can't be told apart.
+#[derive(Clone)]
 pub(crate) struct Likeness<'a> {
     error: Borrowed<'a>,
     text: OnceCell<String>,

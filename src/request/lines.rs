@@ -5,56 +5,13 @@ use std::ptr;
 
 use super::forgotten::Forgotten;
 use super::likeness::Likeness;
+use super::line::Line;
 use super::trace::Trace;
 use crate::error::Chain;
-use crate::foreign::Outline;
 
 const MAX_LINES: usize = 64;
 /// How deep in a chain of errors a line's error is looked for.
 const MAX_LINKS: usize = 32;
-
-/// The trace of an error that prints so, as a tracked function or a `keep` function has left it.
-struct Line {
-    text: String,
-    /// Without one, it fits any error with that text.
-    outline: Option<Outline>,
-    /// How many types and variants its `Debug` names. A wrapper has more than what it wraps.
-    names: usize,
-    trace: Trace,
-    /// How many errors it stands for. With none, no error gets it, but it puts its twins in doubt.
-    count: usize,
-    /// It may also stand for errors that aren't counted, and so stays when the count runs out.
-    stays: bool,
-}
-
-impl Line {
-    fn new(error: Likeness<'_>, names: usize, trace: Trace) -> Self {
-        let (text, outline) = error.into_parts();
-        Self {
-            text,
-            outline,
-            names,
-            trace,
-            count: 1,
-            stays: false,
-        }
-    }
-
-    /// Whether the error is that one, or a transparent wrapper around it.
-    fn fits(&self, error: &Likeness<'_>) -> bool {
-        let outline = self.outline.as_ref();
-        error.text() == self.text && outline.is_none_or(|own| error.outline().contains(own))
-    }
-
-    /// Whether the same code has made the same error again, as a loop or a retry does.
-    fn repeats(&self, earlier: &Self) -> bool {
-        let (own, other) = (&self.trace, &earlier.trace);
-        let outlines = self.outline.as_ref().zip(earlier.outline.as_ref());
-        self.text == earlier.text
-            && outlines.is_none_or(|(own, other)| own == other)
-            && (own.is_like(other) || own.has_the_way_of(other))
-    }
-}
 
 /// The latest lines, oldest first. Those of errors that were recovered from are among them.
 #[derive(Default)]
@@ -83,6 +40,26 @@ impl Lines {
             Some(earlier) => self.push(Line::new(error, earlier.names, trace)),
             None => self.add(error, trace),
         }
+    }
+
+    /// Adds the line of an error that is certain to be the one that goes on, in place of its twins.
+    pub(crate) fn add_certain(&mut self, error: Likeness<'_>, trace: Trace, is_cause: bool) {
+        self.latest.retain(|line| !line.fits(&error));
+        if let Some(forgotten) = &mut self.forgotten {
+            forgotten.settle(error.text());
+        }
+        let names = error.outline().names().count();
+        self.push(Line {
+            is_cause,
+            ..Line::new(error, names, trace)
+        });
+    }
+
+    /// Adds the line of an error that no later lookup may get, but that may still be around.
+    pub(crate) fn add_doubt(&mut self, error: Likeness<'_>, trace: Trace) {
+        let mut one = Self::default();
+        one.add(error, trace);
+        self.append_as_doubts(one);
     }
 
     /// Counts one more error with no cause and one frame, if its line is there already, and tells
@@ -115,7 +92,8 @@ impl Lines {
         self.append(&mut later);
     }
 
-    fn turn_into_doubts(&mut self) {
+    /// From now on, none of these lines is handed out.
+    pub(crate) fn turn_into_doubts(&mut self) {
         for line in &mut self.latest {
             (line.count, line.stays) = (0, true);
         }
@@ -157,6 +135,28 @@ impl Lines {
     /// The trace of an error that takes it over, so that no other error can get it.
     pub(crate) fn take(&mut self, top: &Likeness<'_>, error: Chain<'_>) -> Trace {
         self.remove(self.best(top).or_else(|| self.of_source(error)))
+    }
+
+    /// The trace of a marked function's error, if the value is a part of that. An error that prints
+    /// nothing has any `note` as its part.
+    pub(crate) fn of_whole(&self, part: &Likeness<'_>, is_note: bool) -> Trace {
+        let whole = self
+            .latest
+            .iter()
+            .rfind(|line| line.is_cause && line.count > 0);
+        let is_it = |line: &&Line| line.has_part(part) || (is_note && line.text.is_empty());
+        let trace = whole.filter(is_it).map(|line| line.trace.clone());
+        trace.unwrap_or_default()
+    }
+
+    /// What is true of all the lines.
+    pub(super) fn in_common(&self) -> Trace {
+        let mut traces = self.latest.iter().map(|line| &line.trace);
+        let first = traces.next().filter(|_| self.forgotten.is_none());
+        traces.fold(first.cloned().unwrap_or_default(), |mut common, trace| {
+            common.keep_common(trace);
+            common
+        })
     }
 
     /// Takes the trace of a source of an error that has just been made, and so has none itself.

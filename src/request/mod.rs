@@ -11,7 +11,9 @@ mod contents;
 mod current;
 mod forgotten;
 mod likeness;
+mod line;
 mod lines;
+mod marked;
 mod panic;
 mod scope;
 mod signals;
@@ -19,11 +21,13 @@ mod trace;
 
 pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use current::{
-    adopt_unsent, end_call, has_cause, has_lines, is_repeat, leave_unsent, set_cause, start_call,
-    take_cause, with_call, with_lines, with_own_lines,
+    adopt_unsent, end_call, has_cause, has_cause_with_text, has_evidence, has_lines, is_repeat,
+    leave_unsent, marked_role, set_cause, start_call, take_cause, with_call, with_evidence,
+    with_lines, with_marked, with_own_lines,
 };
 pub(crate) use likeness::Likeness;
 pub use lines::Lines;
+pub use marked::{Evidence, Marked, Role};
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{
     panic_spans, signal_cancellation, signal_panic, signal_status, take_cancellation, take_statuses,

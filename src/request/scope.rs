@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::mem::{self, ManuallyDrop};
 
 use super::contents::{Contents, Notes};
+use super::marked::Marked;
 use crate::catch::{Redacting, contain};
 use crate::text::Redact;
 
@@ -18,6 +19,7 @@ thread_local! {
 pub(super) struct Current {
     pub(super) notes: Notes,
     pub(super) catches_panics: bool,
+    pub(super) marked: Marked,
 }
 
 /// While this lives, notes and signals go to one request. When it drops, those that nobody took
@@ -33,6 +35,7 @@ impl Scope {
         let current = Current {
             notes,
             catches_panics,
+            marked: Marked::default(),
         };
         Self {
             outer: CURRENT.with(|cell| cell.replace(Some(current))),

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
-use crate::error::{Copied, Error, Frame, Kind, MAX_FRAMES};
+use crate::error::{Chain, Copied, Error, Frame, Kind, MAX_FRAMES};
+use crate::foreign::Outline;
 use crate::foreign::tracing_error::OpenSpans;
 
 /// The way that one of the user's errors has come. An error of ours gets all of it.
@@ -11,7 +12,7 @@ pub struct Trace {
     pub(crate) frames: Vec<Frame>,
     /// The `tracing` spans that were open at the first frame.
     pub(crate) spans: Option<Arc<str>>,
-    /// What tracked functions were given on the way, and may have thrown away.
+    /// What tracked and marked functions were given on the way, and may have thrown away.
     pub(crate) dropped: Option<Arc<Copied>>,
     /// The error has passed lines that aren't among the frames.
     pub(crate) has_gaps: bool,
@@ -44,8 +45,51 @@ impl Trace {
         self.frames.last().is_some_and(is_same)
     }
 
+    /// Copies the error that has come this way, since it is about to be thrown away.
+    pub(crate) fn add_copy(&mut self, chain: Chain<'_>, ours: Option<&Error>, top: &Outline) {
+        let mut copied = Copied::of(chain, ours, top);
+        if let Some(ours) = ours {
+            copied.extend(&Copied::of_ours(ours));
+            self.start_with(ours);
+        }
+        if let Some(earlier) = &self.dropped {
+            copied.extend(earlier);
+        }
+        self.dropped = Some(Arc::new(copied));
+    }
+
+    /// Adds what else is known of the same error, further along its way.
+    pub(crate) fn extend(&mut self, mut later: Self) {
+        let is_known = |frame: &Frame| {
+            self.frames
+                .iter()
+                .any(|own| own.location() == frame.location())
+        };
+        later.frames.retain(|frame| !is_known(frame));
+        self.frames.append(&mut later.frames);
+        self.frames.truncate(MAX_FRAMES);
+        self.spans = self.spans.take().or(later.spans);
+        self.dropped = Copied::join(later.dropped, self.dropped.take());
+        self.has_gaps |= later.has_gaps;
+    }
+
+    /// The way of a noted error, and its texts.
+    pub(super) fn of_note(note: &Error) -> Self {
+        let own = note
+            .own_frames()
+            .map(|frame| frame.clone().with_context(None));
+        let mut frames: Vec<_> = own.collect();
+        frames.reverse();
+        Self {
+            frames,
+            spans: note.innermost_cause().spans.clone(),
+            dropped: Some(Arc::new(Copied::of_ours(note))),
+            has_gaps: false,
+        }
+    }
+
     /// Puts the frames of an error of ours in front, for when only a copy of it goes on.
-    pub(crate) fn start_with(&mut self, ours: &Error) {
+    fn start_with(&mut self, ours: &Error) {
         self.skip_those_of(ours);
         let frames = ours.frames().map(|frame| frame.clone().with_context(None));
         self.frames.splice(..0, frames);

@@ -30,6 +30,9 @@ pub(crate) fn wrap_without_frame(failure: Failure, spans: OpenSpans) -> Error {
     if request::has_lines() {
         let top = Likeness::of(Borrowed::Link(cause.error.top()));
         trace = request::with_lines(|lines| lines.take(&top, cause.chain()));
+        if trace.is_empty() {
+            trace = request::with_lines(|lines| lines.of_whole(&top, false));
+        }
     }
     assemble(cause, inner, trace, spans)
 }
@@ -51,8 +54,9 @@ pub(crate) fn assemble(
         } else {
             trace.spans
         };
-        cause.dropped = trace.dropped;
-        Error::unframed(cause, None)
+        let mut error = Error::unframed(cause, None);
+        error.add_dropped(trace.dropped);
+        error
     };
     let frames = trace.frames.into_iter();
     frames.fold(error, |error, frame| error.push(frame, Phase::Call))

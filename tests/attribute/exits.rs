@@ -124,7 +124,7 @@ macro_rules! chain {
 }
 
 #[tokio::test]
-async fn keep_nests_as_deep_as_instrument() {
+async fn keep_and_note_nest_as_deep_as_instrument() {
     macro_rules! run {
         (#[$attribute:meta] $($names:ident)*) => {{
             chain!(#[$attribute] first $($names)*);
@@ -135,4 +135,36 @@ async fn keep_nests_as_deep_as_instrument() {
     assert!(run!(#[tracing::instrument] b c d e f g h i j k).is_err());
     assert!(run!(#[wrap_error(notify, keep = true)] b c d e f g h i j k l m).is_err());
     assert_eq!(NOTIFIED.take().len(), 13);
+    assert!(run!(#[wrap_error(notify, note = true)] b c d e f g h i j k l m).is_err());
+    assert_eq!(NOTIFIED.take().len(), 13);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_macro_that_returns_has_its_own_line_in_each_mode_and_one_that_did_not_leaves_none() {
+    macro_rules! or_leave {
+        ($result:expr) => { match $result { Ok(value) => value, Err(error) => return Err(error.into()) } };
+    }
+    const START: u32 = line!();
+    #[wrap_error(notify)]
+    fn wrapped(way: u8) -> anyhow::Result<u8> {
+        anyhow::ensure!(way != 0, "zero");
+        let number: u8 = or_leave!(if way == 1 { query() } else { Ok(way) });
+        let Some(number) = number.checked_sub(3) else { anyhow::bail!("two") };
+        match number {
+            0 => anyhow::bail!("three"),
+            1 => Err(
+                anyhow::format_err!("four")),
+            2 => loop { anyhow::ensure!(way > 0); if way > 1 { break query().map_err(Into::into); } },
+            _ => query().map_err(Into::into),
+        }
+    }
+    #[tracing::instrument(err)]
+    #[wrap_error(notify, keep = true)]
+    fn kept(way: u8) -> anyhow::Result<u8> {
+        anyhow::ensure!(way != 0, "zero");
+        query().map_err(Into::into)
+    }
+    assert!((0..7).all(|way| wrapped(way).is_err()) && (0..2).all(|way| kept(way).is_err()));
+    assert_eq!(lines_since(START), [3, 4, 5, 7, 8, 2, 2, 17, 16]);
 }

@@ -174,7 +174,7 @@ async fn in_select_it_converts_as_usual_and_is_wrapped_as_it_leaves() {
         tokio::select! { result = query_later() => Ok(result?) }
     }
     let error = notified(load().await);
-    assert_eq!((error.find(), line_of(&error)), (Some(&DbError), START + 2));
+    assert_eq!((error.find(), line_of(&error)), (Some(&DbError), START + 3));
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod causes;
 mod compact;
 mod conversions;
 mod details;
+mod functions;
 mod grpc;
 mod kept;
 mod lines;

@@ -9,6 +9,7 @@
 
 mod hidden;
 mod made;
+mod marked;
 mod notes;
 mod secrets;
 mod stacks;

@@ -8,7 +8,7 @@ const FUNCTIONS: usize = 200;
 const RUNS: usize = 15;
 
 /// The first is the peer. Each has an attribute and the features to check with.
-const CASES: [(&str, &str); 6] = [
+const CASES: [(&str, &str); 8] = [
     ("#[tracing::instrument(err)]", ""),
     ("", ""),
     ("#[wrap_error::wrap_error]", ""),
@@ -16,6 +16,11 @@ const CASES: [(&str, &str); 6] = [
     ("#[wrap_error::wrap_error(keep = true)]", ""),
     (
         "#[wrap_error::wrap_error(keep = true)]",
+        "wrap-error/registry",
+    ),
+    ("#[wrap_error::wrap_error(note = true)]", ""),
+    (
+        "#[wrap_error::wrap_error(note = true)]",
         "wrap-error/registry",
     ),
 ];

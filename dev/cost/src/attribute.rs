@@ -19,6 +19,9 @@ pub(crate) const CASES: &[Case] = &[
     Case::new("attribute, success", "wrap-error, keep", || {
         calling(kept, true)
     }),
+    Case::new("attribute, success", "wrap-error, note", || {
+        calling(marked, true)
+    }),
     Case::new("attribute, failure", "fn-error-context", || {
         calling(with_context, false)
     }),
@@ -55,5 +58,10 @@ async fn wrapped(succeed: bool) -> wrap_error::Result<u64> {
 
 #[wrap_error(|e| _ = black_box(e), keep = true)]
 async fn kept(succeed: bool) -> anyhow::Result<u64> {
+    Ok(ready(answer(succeed)).await? + 1)
+}
+
+#[wrap_error(|e| _ = black_box(e), note = true)]
+async fn marked(succeed: bool) -> anyhow::Result<u64> {
     Ok(ready(answer(succeed)).await? + 1)
 }

@@ -41,6 +41,7 @@ pub(crate) const CASES: &[&[Case]] = &[
     &both!("deployed, success", "wrap-error", with_our_errors(), layer(), "/ok"),
     &both!("deployed, success", "attribute", with_our_errors(), layer(), "/found"),
     &both!("deployed, success", "own type", with_own_errors(), layer(), "/ok"),
+    &both!("deployed, success", "marked handler", with_marked_handlers(), layer(), "/found"),
     &[Case::new("deployed, 500", PEER, || peer("/error"))],
     &both!("deployed, 500", "wrap-error", with_our_errors(), layer(), "/error"),
     &both!("deployed, 500", "own type, JSON", with_own_errors(), layer(), "/error"),
@@ -49,6 +50,7 @@ pub(crate) const CASES: &[&[Case]] = &[
     &[Case::new("deployed, 500 with a source", PEER, || peer("/source"))],
     &both!("deployed, 500 with a source", "attribute", with_our_errors(), layer(), "/order"),
     &both!("deployed, 500 with a source", "own type, JSON", with_own_errors(), layer(), "/source"),
+    &both!("deployed, 500 with a source", "marked handler", with_marked_handlers(), layer(), "/source"),
     &both!("deployed, 500 with a source", "throttled", with_our_errors(), throttling(), "/order"),
     &[Case::new("deployed, 404", PEER, || peer("/missing"))],
     &both!("deployed, 404", "wrap-error", with_our_errors(), layer(), "/missing"),
@@ -193,6 +195,33 @@ fn with_own_errors() -> Router {
         .route("/source", get(source))
         .route("/page", get(page))
         .route("/any", get(any))
+}
+
+/// Handlers under `note = true`, whose error type knows nothing of us. They drop its cause, and
+/// answer with the hand-written peer's JSON.
+fn with_marked_handlers() -> Router {
+    #[derive(Debug, thiserror::Error)]
+    enum ApiError {
+        #[error("internal error")]
+        Internal,
+    }
+    impl IntoResponse for ApiError {
+        fn into_response(self) -> Response {
+            document(StatusCode::INTERNAL_SERVER_ERROR, &new_id())
+        }
+    }
+    #[wrap_error(note = true)]
+    async fn found() -> Result<&'static str, ApiError> {
+        answer(true).map_err(|_| ApiError::Internal)?;
+        Ok("ok")
+    }
+    #[wrap_error(note = true)]
+    async fn order() -> Result<String, ApiError> {
+        Ok(load().map_err(|_| ApiError::Internal)?.to_string())
+    }
+    routes(get(order))
+        .route("/found", get(found))
+        .route("/source", get(order))
 }
 
 fn routes(error: MethodRouter) -> Router {

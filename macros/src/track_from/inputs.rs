@@ -55,7 +55,14 @@ pub(super) fn follow(
             FnArg::Typed(typed) => typed,
             FnArg::Receiver(receiver) => {
                 let is_moved = !matches!(receiver.kind, ReceiverKind::Reference(..));
-                errors.push(show("pass_on", &receiver.self_token, is_moved));
+                let show = |method| show(method, &receiver.self_token, is_moved);
+                if role == Role::Builder {
+                    errors.push(show("pass_on"));
+                } else {
+                    // An extension trait's `self` is its cause. A borrowed one may be any object.
+                    errors.push(show("copy_error"));
+                    texts.extend(is_moved.then(|| show("copy_text")));
+                }
                 continue;
             }
         };

@@ -1,4 +1,4 @@
-//! `#[track_from]`, on a thiserror type or on an `impl` block.
+//! `#[track_from]`, on a thiserror type, on an `impl` block or on a function.
 
 mod derived;
 mod inputs;
@@ -14,11 +14,12 @@ use crate::names::Names;
 pub(crate) fn expand(options: TokenStream, item: TokenStream) -> Result<TokenStream> {
     let names = Names::new(parse_options.parse2(options)?);
     let expanded = match syn::parse2(item.clone()) {
-        Ok(Item::Impl(block)) => written::expand(block, &names),
+        Ok(Item::Impl(block)) => written::of_block(block, &names),
+        Ok(Item::Fn(_)) => written::of_function(syn::parse2(item)?, &names),
         Ok(Item::Enum(_) | Item::Struct(_)) => derived::expand(syn::parse2(item)?, &names),
         Ok(_) => Err(
-            "`#[track_from]` goes on an `impl` block, or above the `#[derive(thiserror::Error)]` \
-             of an enum or a struct",
+            "`#[track_from]` goes on an `impl` block, on a function with a body, or above the \
+             `#[derive(thiserror::Error)]` of an enum or a struct",
         ),
         // The compiler has its own error for a half-typed item, and an editor can still complete it.
         Err(_) => Ok(item),

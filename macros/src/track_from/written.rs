@@ -1,4 +1,4 @@
-//! Tracking the functions of an `impl` block. In outline, each becomes:
+//! Tracking one function, or those of an `impl` block. In outline, each becomes:
 //!
 //! ```text
 //! let call = TrackedCall::enter(..);
@@ -28,37 +28,39 @@ use super::inputs::{self, Inputs, Role};
 use super::own_place;
 use crate::names::Names;
 
-pub(super) fn expand(mut block: ItemImpl, names: &Names) -> Result<TokenStream, &'static str> {
-    let ours = Span::mixed_site();
+pub(super) fn of_block(mut block: ItemImpl, names: &Names) -> Result<TokenStream, &'static str> {
     let trait_name = block
         .trait_
         .as_ref()
         .and_then(|(path, _)| path.segments.last());
+    let is_from = trait_name.is_some_and(|last| last.ident == "From");
+    if trait_name.is_some() && !is_from {
+        return Err(
+            "on an `impl` block, `#[track_from]` tracks no trait but `From`: put it on the method",
+        );
+    }
+    let type_name = name_of(&block.self_ty);
     let mut tracker = Tracker {
         names,
-        type_name: name_of(&block.self_ty),
         generics: &block.generics,
-        is_from: trait_name.is_some_and(|last| last.ident == "From"),
         has_checked_type: false,
     };
-    if trait_name.is_some() && !tracker.is_from {
-        return Err("`#[track_from]` tracks no trait but `From`");
-    }
     let mut copies = Vec::new();
     for item in &mut block.items {
         let ImplItem::Fn(function) = item else {
             continue;
         };
-        if tracker.tracks(&function.sig) {
-            // Clippy gets the function as it was written, so it neither gains a warning nor loses one.
-            let mut copy = function.clone();
-            tracker.track(&mut copy);
-            function
-                .attrs
-                .insert(0, parse_quote_spanned!(ours=> #[cfg(clippy)]));
-            copy.attrs
-                .insert(0, parse_quote_spanned!(ours=> #[cfg(not(clippy))]));
-            copies.push(ImplItem::Fn(copy));
+        let is_own = |returns: &Type| {
+            ["Self", &type_name].contains(&&*name_of(returns)) && !is_associated(returns)
+        };
+        if trackable(&function.sig).is_some_and(|returns| is_from || is_own(returns)) {
+            let role = match function.sig.receiver() {
+                _ if is_from => Role::Conversion,
+                Some(_) => Role::Builder,
+                None => Role::Constructor,
+            };
+            let name = format!("{type_name}::{}", function.sig.ident.unraw());
+            copies.push(ImplItem::Fn(tracker.copy(function, role, &name)));
         }
     }
     if copies.is_empty() {
@@ -71,29 +73,71 @@ pub(super) fn expand(mut block: ItemImpl, names: &Names) -> Result<TokenStream, 
     Ok(block.into_token_stream())
 }
 
+pub(super) fn of_function(
+    mut function: ImplItemFn,
+    names: &Names,
+) -> Result<TokenStream, &'static str> {
+    let signature = &function.sig;
+    if matches!(&signature.output, ReturnType::Type(_, returns) if name_of(returns).ends_with("Result"))
+    {
+        return Err(
+            "`#[track_from]` goes on a function that returns the error itself. On one that returns a \
+             `Result`, write `#[wrap_error(note = true)]`",
+        );
+    }
+    let returns = trackable(signature).filter(|returns| !matches!(returns, Type::ImplTrait(_)));
+    let returns = returns.ok_or(
+        "`#[track_from]` needs a function that names an error as its return type, and is neither \
+         `const` nor `async`",
+    )?;
+    let role = match (signature.receiver(), name_of(returns) == "Self") {
+        (Some(_), true) => Role::Builder,
+        (None, true) if signature.ident == "from" => Role::Conversion,
+        _ => Role::Constructor,
+    };
+    let name = signature.ident.unraw().to_string();
+    let mut tracker = Tracker {
+        names,
+        generics: &Generics::default(),
+        has_checked_type: false,
+    };
+    let copy = tracker.copy(&mut function, role, &name);
+    Ok(quote::quote!(#function #copy))
+}
+
+/// The return type, if the function can be tracked. `#[track_caller]` needs Rust's own ABI.
+fn trackable(signature: &Signature) -> Option<&Type> {
+    let ReturnType::Type(_, returns) = &signature.output else {
+        return None;
+    };
+    let is_plain =
+        signature.constness.is_none() && signature.asyncness.is_none() && signature.abi.is_none();
+    is_plain.then_some(returns)
+}
+
 struct Tracker<'a> {
     names: &'a Names,
-    type_name: String,
     generics: &'a Generics,
-    is_from: bool,
     /// One function asks that the type prints, so that one which doesn't is one error.
     has_checked_type: bool,
 }
 
 impl Tracker<'_> {
-    fn tracks(&self, signature: &Signature) -> bool {
-        let ReturnType::Type(_, returns) = &signature.output else {
-            return false;
-        };
-        // `#[track_caller]` needs Rust's own ABI.
-        signature.constness.is_none()
-            && signature.asyncness.is_none()
-            && signature.abi.is_none()
-            && (self.is_from || ["Self", &self.type_name].contains(&&*name_of(returns)))
-            && (self.is_from || !is_associated(returns))
+    /// A tracked copy of the function. Clippy gets the original, so it neither gains a warning nor
+    /// loses one.
+    fn copy(&mut self, function: &mut ImplItemFn, role: Role, name: &str) -> ImplItemFn {
+        let ours = Span::mixed_site();
+        let mut copy = function.clone();
+        self.track(&mut copy, role, name);
+        function
+            .attrs
+            .insert(0, parse_quote_spanned!(ours=> #[cfg(clippy)]));
+        copy.attrs
+            .insert(0, parse_quote_spanned!(ours=> #[cfg(not(clippy))]));
+        copy
     }
 
-    fn track(&mut self, function: &mut ImplItemFn) {
+    fn track(&mut self, function: &mut ImplItemFn, role: Role, name: &str) {
         let ours = Span::mixed_site();
         let private = self.names.private(ours);
         for attr in &mut function.attrs {
@@ -104,11 +148,6 @@ impl Tracker<'_> {
                 .attrs
                 .insert(0, parse_quote_spanned!(ours=> #[track_caller]));
         }
-        let role = match function.sig.receiver() {
-            _ if self.is_from => Role::Conversion,
-            Some(_) => Role::Builder,
-            None => Role::Constructor,
-        };
         let Inputs { show, bind } = inputs::follow(function, role, self.generics, self.names);
         let returns = match &function.sig.output {
             ReturnType::Type(_, returns) => returns,
@@ -126,7 +165,6 @@ impl Tracker<'_> {
         let name = if role == Role::Builder {
             quote_spanned!(ours=> ::core::option::Option::None)
         } else {
-            let name = format!("{}::{}", self.type_name, function.sig.ident.unraw());
             quote_spanned!(ours=> ::core::option::Option::Some(#name))
         };
 

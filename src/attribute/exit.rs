@@ -1,0 +1,104 @@
+//! `note = true`: following an error out of a marked function, to its caller or to the layer.
+
+use crate::error::{Borrowed, Chain, Copied, Error, Frame, Phase};
+use crate::foreign::tracing_error::OpenSpans;
+use crate::note::note_of;
+use crate::request::{self, Evidence, Likeness, Lines, Role, Trace};
+
+/// Goes before the expression of each exit. What has failed so far is not that exit's cause.
+#[inline]
+pub fn start_exit() {
+    if request::has_evidence() {
+        request::with_evidence(Evidence::start_exit);
+    }
+}
+
+/// Goes around the receiver of a method such as `unwrap_or`, inside an exit.
+#[inline]
+pub fn recovered<R>(receiver: R) -> R {
+    if request::has_evidence() {
+        request::with_evidence(Evidence::forget_helpers);
+    }
+    receiver
+}
+
+/// Copies an error that a `.map_err(..)`, or else the conversion of a `?`, is about to get.
+#[cold]
+pub(super) fn drop_input(error: Borrowed<'_>, is_converted: bool) {
+    request::with_evidence(|evidence| {
+        let (chain, ours) = Chain::of(error).scan();
+        let top = Likeness::of(error);
+        let mut trace = evidence.way_of_input(&top, chain, error.has_display());
+        request::with_lines(|lines| {
+            trace.extend(lines.take(&top, chain));
+            // The error that leaves is made from here on, so no earlier line is its own.
+            lines.turn_into_doubts();
+            // A conversion into a `Status` or an `Error` puts this inside its result.
+            if is_converted && !trace.is_empty() {
+                lines.add_certain(top.clone(), trace.clone(), false);
+            }
+        });
+        if error.has_display() {
+            trace.add_copy(chain, ours.as_ref(), top.outline());
+        }
+        evidence.set_dropped(trace);
+    });
+}
+
+/// Adds what the exit has shown to an error of ours, which carries it from then on.
+pub(super) fn add_to_ours(mut ours: Error, evidence: &Evidence) -> Error {
+    let mut trace = with_note(evidence.way_of_result(None), evidence);
+    trace.skip_those_of(&ours);
+    ours.add_dropped(trace.dropped);
+    let frames = trace.frames.into_iter();
+    frames.fold(ours, |ours, frame| ours.push(frame, Phase::Call))
+}
+
+fn with_note(trace: Trace, evidence: &Evidence) -> Trace {
+    if trace.dropped.is_some() {
+        return trace;
+    }
+    let mut noted = evidence.way_of_note();
+    noted.extend(trace);
+    noted
+}
+
+/// Passes the error that leaves a marked function to its caller, or else notes it.
+///
+/// `own` are the function's lines and its frame, unless an error of ours inside has those already.
+#[cold]
+pub(super) fn leave(
+    error: Borrowed<'_>,
+    evidence: &Evidence,
+    own: Option<(Lines, Frame, OpenSpans)>,
+) {
+    let (chain, inner) = Chain::of(error).scan();
+    let top = Likeness::of(error);
+    let trace = own.map_or_else(Trace::default, |(mut lines, frame, spans)| {
+        let mut trace = evidence.way_of_result(Some((&top, chain)));
+        trace.extend(lines.take(&top, chain));
+        let mut trace = with_note(trace, evidence);
+        trace.push(frame, spans);
+        trace
+    });
+
+    if request::marked_role() == Some(Role::Caller) {
+        // The body's note was part of this failure, which the caller may recover from.
+        if let Some(other) = request::take_cause().filter(|cause| !evidence.has_note(cause)) {
+            request::set_cause(other);
+        }
+        request::with_evidence(|caller| caller.add_helper(top.clone(), trace.clone()));
+        return request::with_lines(|lines| lines.add_doubt(top, trace));
+    }
+
+    let copied = if error.has_display() {
+        Copied::of(chain, inner.as_ref(), top.outline())
+    } else {
+        Copied::without_texts(chain, top.outline())
+    };
+    let beneath_ours = trace.dropped.clone().filter(|_| inner.is_some());
+    let mut note = note_of(copied, chain, inner, trace.clone());
+    note.add_dropped(beneath_ours);
+    request::set_cause(note);
+    request::with_lines(|lines| lines.add_certain(top, trace, true));
+}

@@ -1,0 +1,62 @@
+//! How one error prints, and the way that it has come.
+
+use super::likeness::Likeness;
+use super::trace::Trace;
+use crate::foreign::Outline;
+
+/// The trace of an error that prints so, as a tracked function or a `keep` function has left it.
+pub(super) struct Line {
+    pub(super) text: String,
+    /// Without one, it fits any error with that text.
+    pub(super) outline: Option<Outline>,
+    /// How many types and variants its `Debug` names. A wrapper has more than what it wraps.
+    pub(super) names: usize,
+    pub(super) trace: Trace,
+    /// How many errors it stands for. With none, no error gets it, but it puts its twins in doubt.
+    pub(super) count: usize,
+    /// It may also stand for errors that aren't counted, and so stays when the count runs out.
+    pub(super) stays: bool,
+    /// The error has left a marked function, as the request's cause.
+    pub(super) is_cause: bool,
+}
+
+impl Line {
+    pub(super) fn new(error: Likeness<'_>, names: usize, trace: Trace) -> Self {
+        let (text, outline) = error.into_parts();
+        Self {
+            text,
+            outline,
+            names,
+            trace,
+            count: 1,
+            stays: false,
+            is_cause: false,
+        }
+    }
+
+    /// Whether the error is that one, or a transparent wrapper around it.
+    pub(super) fn fits(&self, error: &Likeness<'_>) -> bool {
+        let outline = self.outline.as_ref();
+        error.text() == self.text && outline.is_none_or(|own| error.outline().contains(own))
+    }
+
+    /// Whether the value is a part of the error or quotes it, as what an `into_response` notes may.
+    pub(super) fn has_part(&self, part: &Likeness<'_>) -> bool {
+        let dropped = self.trace.dropped.iter().flat_map(|copy| copy.texts());
+        let overlaps = |own: &String| {
+            let text = part.text();
+            !own.is_empty() && !text.is_empty() && (own.contains(text) || text.contains(own))
+        };
+        let is_inside = |own: &Outline| !part.outline().is_empty() && own.contains(part.outline());
+        dropped.chain([&self.text]).any(overlaps) || self.outline.as_ref().is_some_and(is_inside)
+    }
+
+    /// Whether the same code has made the same error again, as a loop or a retry does.
+    pub(super) fn repeats(&self, earlier: &Self) -> bool {
+        let (own, other) = (&self.trace, &earlier.trace);
+        let outlines = self.outline.as_ref().zip(earlier.outline.as_ref());
+        self.text == earlier.text
+            && outlines.is_none_or(|(own, other)| own == other)
+            && (own.is_like(other) || own.has_the_way_of(other))
+    }
+}

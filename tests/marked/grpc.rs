@@ -1,0 +1,109 @@
+//! Marked methods of a tonic service.
+
+use fixtures::log::Log;
+use fixtures::rpc::{self, Kind, Probe, ProbeServer, Text, Texts};
+use futures::{StreamExt, stream};
+use tonic::service::Routes;
+use tonic::{Code, Request, Response, Status, Streaming};
+use tower::Layer;
+use wrap_error::{WrapErrorLayer, track_from, wrap_error};
+
+use crate::{Foreign, fail, read};
+
+#[track_from]
+impl From<Foreign> for Status {
+    fn from(_: Foreign) -> Self {
+        Self::internal("sorry")
+    }
+}
+
+#[wrap_error(note = true)]
+fn load() -> Result<(), Foreign> {
+    Ok(fail("full")?) // <load>
+}
+
+#[wrap_error(note = true)]
+#[rustfmt::skip]
+fn run(command: &str) -> Result<Text, Status> {
+    match command {
+        "dropped" => fail("full").map_err(|_| Status::internal("sorry"))?, // <dropped>
+        "said" => fail("full").map_err(|e| Status::internal(e.to_string()))?, // <said>
+        "sourced" => fail("full").map_err(|e| Status::from_error(e.into()))?, // <sourced>
+        "tracked" => fail("full").map_err(|_| Foreign::Internal)?, // <tracked>
+        "load" => load()?,
+        _ => return Err(Status::not_found("no order")), // <literal>
+    }
+    Ok(command.into())
+}
+
+struct Marked;
+
+#[tonic::async_trait]
+impl Probe for Marked {
+    type DownloadStream = Texts;
+    type ChatStream = Texts;
+
+    #[wrap_error(note = true)]
+    async fn unary(&self, request: Request<Text>) -> Result<Response<Text>, Status> {
+        tokio::task::yield_now().await;
+        run(&request.get_ref().text).map(Response::new)
+    }
+
+    #[tracing::instrument(skip_all, err)]
+    #[wrap_error(note = true)]
+    async fn upload(&self, mut texts: Request<Streaming<Text>>) -> Result<Response<Text>, Status> {
+        let text = texts.get_mut().message().await?.unwrap_or_default();
+        Ok(Response::new(run(&text.text)?))
+    }
+
+    #[wrap_error(note = true)]
+    async fn download(&self, request: Request<Text>) -> Result<Response<Texts>, Status> {
+        let texts = stream::iter(request.get_ref().words()).map(|word| run(&word));
+        Ok(Response::new(texts.boxed()))
+    }
+
+    #[wrap_error(note = true)]
+    #[tracing::instrument(skip_all)]
+    async fn chat(&self, texts: Request<Streaming<Text>>) -> Result<Response<Texts>, Status> {
+        Ok(Response::new(
+            texts.into_inner().map(|text| run(&text?.text)).boxed(),
+        ))
+    }
+}
+
+#[tokio::test]
+async fn each_kind_of_call_has_its_cause_its_line_and_the_status_that_it_had() {
+    let layer = WrapErrorLayer::new().compact_logs(true).grpc();
+    let channel =
+        rpc::channel(rpc::serve(Routes::new(layer.layer(ProbeServer::new(Marked)))).await);
+    let cases = [
+        ("dropped", Code::Internal, "sorry", "sorry: full"),
+        ("said", Code::Internal, "full", "full"),
+        ("sourced", Code::Unknown, "full", "full"),
+        (
+            "tracked",
+            Code::Internal,
+            "sorry",
+            "sorry: internal error: full",
+        ),
+        (
+            "load",
+            Code::Internal,
+            "sorry",
+            "sorry: internal error: full",
+        ),
+        ("literal", Code::NotFound, "no order", "no order"),
+    ];
+    for kind in Kind::ALL {
+        for (command, code, message, causes) in cases {
+            let log = Log::start();
+            let status = kind.failure(&channel, &[command]).await;
+            assert_eq!((status.code(), status.message()), (code, message));
+            assert_eq!(
+                read(&log.single()),
+                (causes.into(), command.into()),
+                "{kind:?}"
+            );
+        }
+    }
+}

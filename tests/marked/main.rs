@@ -1,0 +1,102 @@
+//! `#[wrap_error(note = true)]`, on handlers as existing services write them.
+
+#![cfg(all(feature = "axum", feature = "macros", feature = "testing"))]
+
+mod compiles;
+#[cfg(feature = "tonic")]
+mod grpc;
+mod helpers;
+mod notes;
+mod table;
+mod unchanged;
+
+use std::io;
+
+use axum::Router;
+use axum::handler::Handler;
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use fixtures::log::Log;
+use fixtures::web::{self, Connection, Reply};
+use http::{StatusCode, Version};
+use serde_json::Value;
+use wrap_error::WrapErrorLayer;
+
+/// Nothing here knows of us, as with a framework's error.
+#[derive(Debug, PartialEq, thiserror::Error)]
+enum Foreign {
+    #[error("internal error")]
+    Internal,
+    #[error("not found")]
+    NotFound,
+}
+
+impl From<io::Error> for Foreign {
+    fn from(_: io::Error) -> Self {
+        Self::Internal
+    }
+}
+
+impl IntoResponse for Foreign {
+    fn into_response(self) -> Response {
+        match self {
+            Self::Internal => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+            Self::NotFound => StatusCode::NOT_FOUND.into_response(),
+        }
+    }
+}
+
+fn fail(text: &str) -> io::Result<()> {
+    Err(io::Error::other(text))
+}
+
+/// What a client gets from the routes under a compact layer, and what is logged.
+async fn ask(routes: Router, path: &str) -> (Reply, Vec<Value>) {
+    let (log, layer) = (
+        Log::start(),
+        WrapErrorLayer::new().compact_logs(true).http(),
+    );
+    let address = web::serve(routes.layer(layer)).await;
+    let mut connection = Connection::open(address, Version::HTTP_11).await;
+    (connection.get(path).await, log.events())
+}
+
+fn app<T: 'static>(handler: impl Handler<T, ()>) -> Router {
+    Router::new().route("/{case}", get(handler))
+}
+
+async fn event<T: 'static>(handler: impl Handler<T, ()>, case: usize) -> Value {
+    let (_, events) = ask(app(handler), &format!("/{case}")).await;
+    let [event] = <[Value; 1]>::try_from(events).unwrap();
+    event
+}
+
+/// The event's causes, and the `// <mark>` at the end of its line.
+fn read(event: &Value) -> (String, String) {
+    let (_, causes) = event["message"]
+        .as_str()
+        .unwrap()
+        .split_once(" failed: ")
+        .unwrap();
+    let mark = event["code.file.path"]
+        .as_str()
+        .map_or(String::new(), |file| {
+            let index = event["code.line.number"].as_u64().unwrap() as usize - 1;
+            let source = std::fs::read_to_string(file).unwrap();
+            let line = source.lines().nth(index).unwrap();
+            let mark = line
+                .split_once("// <")
+                .and_then(|(_, mark)| mark.strip_suffix('>'));
+            mark.unwrap_or(line).to_owned()
+        });
+    (causes.to_owned(), mark)
+}
+
+/// Checks the causes and the mark of each case, which the handler gets as its path.
+async fn check<T: 'static>(handler: impl Handler<T, ()>, expected: &[(&str, &str)]) {
+    assert!(!expected.is_empty());
+    for (case, &(causes, mark)) in expected.iter().enumerate() {
+        let seen = read(&event(handler.clone(), case).await);
+        assert_eq!(seen, (causes.into(), mark.into()), "case {case}");
+    }
+}
