@@ -277,6 +277,56 @@ fn needless_return_of_a_unit() -> Result<u8, ()> {
     return Err(());
 }
 
+#[cfg_attr(feature = "macros", wrap_error(note = true))]
+async fn clean_marked(text: &str, stored: Result<u8, ()>) -> Result<u8, u8> {
+    let first: u8 = ready(text).await.parse().map_err(|_| 1)?;
+    let Some(second) = first.checked_add(stored.map_err(|()| 2)?) else {
+        tracing::warn!("too large");
+        return Err(3);
+    };
+    match text.parse::<u8>() {
+        Ok(number) => tracing::info!(number),
+        Err(error) => wrap_error::note_cause!(error),
+    }
+    match second {
+        0 => (if first > 1 { Ok(1) } else { Err(()) }).map_err(|()| 4),
+        1 => first.checked_sub(text.parse().unwrap_or(1)).ok_or(5),
+        2 => unreachable!(),
+        _ => loop {
+            if ready(second).await > 7 {
+                break stored.map_err(|()| 6);
+            }
+        },
+    }
+}
+
+#[cfg_attr(feature = "macros", wrap_error(note = true))]
+fn allowed_to_be_unreachable(text: &str) -> Result<u8, u8> {
+    return text.parse().map_err(|_| 1);
+    #[allow(unreachable_code)]
+    Err(2)
+}
+
+#[expect(clippy::let_and_return)]
+#[cfg_attr(feature = "macros", wrap_error(note = true))]
+fn let_and_return_when_marked(text: &str) -> Result<u8, u8> {
+    tracing::info!(text);
+    let result = text.parse().map_err(|_| 1);
+    result
+}
+
+#[expect(clippy::needless_return)]
+#[cfg_attr(feature = "macros", wrap_error(note = true))]
+fn needless_return_when_marked(text: &str) -> Result<u8, u8> {
+    return text.parse().map_err(|_| 1);
+}
+
+#[expect(dead_code)]
+#[cfg_attr(feature = "macros", track_from)]
+fn a_free_function(_: std::fmt::Error) -> Made {
+    Made(1)
+}
+
 struct Large([u8; 512]);
 
 impl std::str::FromStr for Made {

@@ -35,7 +35,7 @@ impl Exits<'_> {
         for earlier in block.stmts[..index].iter_mut().rev() {
             match earlier {
                 Stmt::Expr(Expr::Block(inner), None) if !inner.attrs.is_empty() => {
-                    self.mark_tail(&mut inner.block)
+                    self.mark_tail(&mut inner.block);
                 }
                 _ => break,
             }

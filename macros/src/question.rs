@@ -117,10 +117,10 @@ impl VisitMut for Rewriter<'_> {
         slot.set_span(ours);
         // `#[track_caller]` gives the `?`'s place only if the call has its very span.
         let raise = quote_spanned!(at=> raise(#slot));
-        let raised = if self.mode != Mode::Wrap {
-            quote_spanned!(ours=> #private::offer(#operand, #slot).#raise)
-        } else {
+        let raised = if self.mode == Mode::Wrap {
             quote_spanned!(ours=> #private::question(#operand).#raise)
+        } else {
+            quote_spanned!(ours=> #private::offer(#operand, #slot).#raise)
         };
         // With the user's span at both ends, clippy takes the `?` for the user's and lints what is
         // around it. What is inside stays ours.
@@ -164,7 +164,7 @@ impl Rewriter<'_> {
             let mut mark = None;
             match &mut one {
                 Stmt::Expr(jump @ (Expr::Return(_) | Expr::Break(_)), _) => {
-                    mark = self.visit_maybe_jump(jump)
+                    mark = self.visit_maybe_jump(jump);
                 }
                 one => self.visit_stmt_mut(one),
             }

@@ -118,7 +118,8 @@ impl<'a> Sites<'a> {
 
     fn tie(&self, site: &Ident, value: &Expr) -> TokenStream {
         let private = self.names.private(Span::mixed_site());
-        quote_spanned!(Span::mixed_site()=> if false { #private::tie(#private::never(), #site, &#value); })
+        // As a statement, the call would draw `clippy::diverging_sub_expression`.
+        quote_spanned!(Span::mixed_site()=> if false { #private::tie(#private::never(), #site, &#value) })
     }
 
     fn after(&self, first: &TokenStream, value: Expr) -> Expr {

@@ -2,8 +2,8 @@
 
 use crate::error::{Borrowed, Chain, Copied, Error, Frame, Phase};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::note::note_of;
 use crate::request::{self, Evidence, Likeness, Lines, Role, Trace};
+use crate::wrap::assemble;
 
 /// Goes before the expression of each exit. What has failed so far is not that exit's cause.
 #[inline]
@@ -96,9 +96,13 @@ pub(super) fn leave(
     } else {
         Copied::without_texts(chain, top.outline())
     };
-    let beneath_ours = trace.dropped.clone().filter(|_| inner.is_some());
-    let mut note = note_of(copied, chain, inner, trace.clone());
-    note.add_dropped(beneath_ours);
+    let cause = copied.into_cause(chain, inner.as_ref());
+    let lines = Trace {
+        dropped: None,
+        ..trace.clone()
+    };
+    let mut note = assemble(cause, inner, lines, OpenSpans::default());
+    note.add_dropped(trace.dropped.clone());
     request::set_cause(note);
     request::with_lines(|lines| lines.add_certain(top, trace, true));
 }

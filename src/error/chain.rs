@@ -148,12 +148,13 @@ impl<'a> Chain<'a> {
     pub(super) fn is_of_a_body(self, top: &Outline) -> bool {
         let hides_one = || {
             let source = self.beneath(self.top).ok().flatten();
-            source.is_some_and(|source| axum_core::hides_body_error(&self.top, source))
+            source.is_some_and(|source| {
+                top.has_name("Error") && axum_core::hides_body_error(&self.top, source)
+            })
         };
         let mut links = self.links().filter_map(Borrowed::link);
         // A rejection keeps its own error in the same type, and this one is the server's fault.
-        (links.any(axum_core::is_body_error) || (top.has_name("Error") && hides_one()))
-            && !top.has_name("MissingExtension")
+        (links.any(axum_core::is_body_error) || hides_one()) && !top.has_name("MissingExtension")
     }
 
     /// The panic of an awaited task, if a link is its `JoinError`.

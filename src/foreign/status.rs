@@ -8,7 +8,7 @@ const SPELLINGS: [(&str, &str); 2] = [("code: '", "', message: "), ("status: '",
 /// The text with a status's message in place of `code: '..', message: ".."`, if it has that.
 /// With no message, the code's description takes its place.
 pub(crate) fn shorten(text: &str) -> Option<String> {
-    if !text.contains(": '") {
+    if !text.contains('\'') {
         return None;
     }
     SPELLINGS.into_iter().find_map(|(start, middle)| {

@@ -6,7 +6,7 @@ use std::panic::Location;
 use super::by_traits::Lender;
 use crate::error::{Borrowed, Chain, Copied, Error, Frame, Kind, Name, Phase, is_foreign};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::request::{self, Likeness, Trace};
+use crate::request::{self, Likeness};
 use crate::wrap::assemble;
 
 /// Where a `note_cause!` stands.
@@ -55,20 +55,7 @@ pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, place: &Place) {
 
 #[cold]
 fn leave(error: Borrowed<'_>, caller: &'static Location<'static>, place: &Place) {
-    let top = Likeness::of(error);
-    let (chain, inner) = Chain::of(error).scan();
-    // The error goes on, and may still reach a wrapper itself.
-    let trace = request::with_lines(|lines| match lines.peek(&top, chain) {
-        unknown if unknown.is_empty() => lines.of_whole(&top, true),
-        trace => trace,
-    });
-    let copy = note_of(
-        Copied::of(chain, inner.as_ref(), top.outline()),
-        chain,
-        inner,
-        trace,
-    );
-
+    let copy = copy(error);
     // Only a `#[track_caller]` function's caller is the line of one fault.
     let has_caller = !is_foreign(caller, place.location);
     let note = if has_caller {
@@ -84,14 +71,16 @@ fn leave(error: Borrowed<'_>, caller: &'static Location<'static>, place: &Place)
     request::set_cause(note);
 }
 
-/// Makes an error of the copy of a chain, the lines that it came by and the cause that it dropped.
-/// `inner` is the error of ours that the chain ends in.
-pub(crate) fn note_of(
-    mut copied: Copied,
-    chain: Chain<'_>,
-    inner: Option<Error>,
-    mut trace: Trace,
-) -> Error {
+/// The error's texts, with the lines that it came by and the cause that it dropped on the way.
+fn copy(error: Borrowed<'_>) -> Error {
+    let (chain, inner) = Chain::of(error).scan();
+    let top = Likeness::of(error);
+    // The error goes on, and may still reach a wrapper itself.
+    let mut trace = request::with_lines(|lines| match lines.peek(&top, chain) {
+        unknown if unknown.is_empty() => lines.of_whole(&top, true),
+        trace => trace,
+    });
+    let mut copied = Copied::of(chain, inner.as_ref(), top.outline());
     if let Some(dropped) = trace.dropped.take().filter(|_| inner.is_none()) {
         copied.extend(&dropped);
     }

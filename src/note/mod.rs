@@ -9,7 +9,6 @@ mod tracked;
 
 pub use by_traits::ByTraits;
 pub(crate) use by_traits::{Lender, Lends, Level};
-pub(crate) use cause::note_of;
 pub use cause::{Here, InMarkedBody, Place, note_cause};
 pub(crate) use tracked::Carrier;
 pub use tracked::{TrackedCall, never};

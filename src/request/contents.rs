@@ -6,6 +6,7 @@ use std::panic::Location;
 use std::sync::{Arc, Weak};
 
 use super::lines::Lines;
+use super::marked::Evidence;
 use super::panic::PanicSignal;
 use super::trace::Trace;
 use crate::error::Error;
@@ -24,6 +25,8 @@ pub(super) struct Contents {
     /// An error whose response was dropped after that note, and the status that this had.
     pub(super) unsent: Option<(Error, u16)>,
     pub(super) lines: Lines,
+    /// That of the marked function which is running, once it has any.
+    pub(super) evidence: Option<Box<Evidence>>,
     /// The caller and the trace of the outermost tracked function that is running.
     pub(super) call: Option<(&'static Location<'static>, Trace)>,
     pub(super) signals: Option<Signals>,

@@ -138,31 +138,40 @@ impl Drop for Swapped<'_> {
 /// Runs a stretch of a marked function's body, which must not unwind.
 #[inline]
 pub(crate) fn with_marked<R>(marked: &mut Marked, run: impl FnOnce() -> R) -> R {
-    with_current(|current| mem::swap(&mut current.marked, marked));
+    let mut swap = || {
+        with_current(|current| {
+            mem::swap(&mut current.role, &mut marked.role);
+            let contents = &mut current.notes.0;
+            if contents.is_some() || marked.evidence.is_some() {
+                mem::swap(
+                    &mut contents.get_or_insert_default().evidence,
+                    &mut marked.evidence,
+                );
+            }
+        })
+    };
+    swap();
     let result = run();
-    with_current(|current| mem::swap(&mut current.marked, marked));
+    swap();
     result
 }
 
 /// The role of the marked function that is running.
 pub(crate) fn marked_role() -> Option<Role> {
-    with_current(|current| current.marked.role)?
+    with_current(|current| current.role)?
 }
 
 #[inline]
 pub(crate) fn has_evidence() -> bool {
-    with_current(|current| current.marked.evidence.is_some()) == Some(true)
+    has(|contents| contents.evidence.is_some())
 }
 
 /// Lends `run` the evidence of the marked function that is running, if one is.
 pub(crate) fn with_evidence(run: impl FnOnce(&mut Evidence)) {
-    let take = |marked: &mut Marked| {
-        marked
-            .role
-            .map(|_| marked.evidence.take().unwrap_or_default())
-    };
-    if let Some(mut evidence) = with_current(|current| take(&mut current.marked)).flatten() {
+    if marked_role().is_some() {
+        let taken = with_contents(|contents| contents.evidence.take());
+        let mut evidence = taken.flatten().unwrap_or_default();
         run(&mut evidence);
-        with_current(|current| current.marked.evidence.replace(evidence));
+        with_contents(|contents| contents.evidence.replace(evidence));
     }
 }

@@ -7,7 +7,7 @@ use super::lines::Lines;
 use super::trace::Trace;
 use crate::error::{Chain, Error};
 
-/// The marked function that is running, if one is.
+/// What one call has between its polls. During them, the request holds it.
 #[derive(Default)]
 #[allow(missing_debug_implementations)]
 pub struct Marked {

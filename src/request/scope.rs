@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::mem::{self, ManuallyDrop};
 
 use super::contents::{Contents, Notes};
-use super::marked::Marked;
+use super::marked::Role;
 use crate::catch::{Redacting, contain};
 use crate::text::Redact;
 
@@ -19,7 +19,8 @@ thread_local! {
 pub(super) struct Current {
     pub(super) notes: Notes,
     pub(super) catches_panics: bool,
-    pub(super) marked: Marked,
+    /// That of the marked function which is running, if one is.
+    pub(super) role: Option<Role>,
 }
 
 /// While this lives, notes and signals go to one request. When it drops, those that nobody took
@@ -35,7 +36,7 @@ impl Scope {
         let current = Current {
             notes,
             catches_panics,
-            marked: Marked::default(),
+            role: None,
         };
         Self {
             outer: CURRENT.with(|cell| cell.replace(Some(current))),

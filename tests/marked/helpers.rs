@@ -71,7 +71,7 @@ async fn any_other_failure_passes_nothing() {
         match case {
             0 => Err(Foreign::Internal), // <literal>
             1 => earlier, // <earlier>
-            2 => unmarked(load("cold").await.unwrap_or_default()), // <argument>
+            2 => unmarked(load("cold").await.map_or(0, |()| 1)), // <argument>
             3 => unmarked(save("cold").ok()), // <optional>
             4 => save("cold").or_else(unmarked), // <fallback>
             5 => fail(&format!("{:?}", save("cold"))).map_err(|_| Foreign::Internal), // <another>

@@ -98,7 +98,7 @@ fn run(program: Program, path: u64) -> BoxFuture<'static, Outcome> {
             Program::Fail(1) => return Err(Cause(path, line!()))?,
             Program::Fail(2) => return Err(Api::at(line!(), None)),
             Program::Fail(_) => {
-                note_cause!(failed.unwrap_err());
+                _ = failed.inspect_err(|error| note_cause!(error));
                 return Err(Api::at(line!(), Some(path)));
             }
             Program::Both(way, a, b) => (way, a, b),
@@ -125,8 +125,8 @@ fn run(program: Program, path: u64) -> BoxFuture<'static, Outcome> {
                 if a(attempt).await.is_ok() { break; }
                 if attempt == 2 { return a(3).await.passing(line!(), true); }
             },
-            9 => return unmarked(a(1).await.unwrap_or_default()).passing(line!(), true),
-            _ => return a(1).await.or_else(|_| unmarked(())).passing(line!(), true),
+            9 => return unmarked(a(1).await.map(|()| 1).unwrap_or_default()).passing(line!(), true),
+            _ => return a(1).await.or_else(|_| unmarked(0)).passing(line!(), true),
         }
         b().await.passing(line!(), true)
     })
@@ -134,7 +134,7 @@ fn run(program: Program, path: u64) -> BoxFuture<'static, Outcome> {
 
 const LAST: u32 = line!();
 
-fn unmarked((): ()) -> Outcome {
+fn unmarked(_: u8) -> Outcome {
     Err(Api {
         lines: Vec::new(),
         ..Api::at(0, None)

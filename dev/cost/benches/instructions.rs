@@ -15,6 +15,9 @@ const FEW: u64 = 200;
 const MANY: u64 = 2200;
 const SHARES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/shares.txt");
 
+/// Shares that are promised, whatever is recorded.
+const CEILINGS: [(&str, f64); 1] = [("deployed, success: marked handler, compact", 0.55)];
+
 fn main() {
     if let Ok(task) = env::var(CHILD) {
         let (index, calls) = task.split_once(' ').unwrap();
@@ -60,6 +63,11 @@ fn check(shares: &[(String, f64)]) {
         let mut lines = recorded.lines().filter_map(|line| line.split_once(' '));
         let line = lines.find(|(_, name)| name == case);
         let (limit, _) = line.unwrap_or_else(|| panic!("`{case}` has no recorded share"));
+        let ceiling = CEILINGS.iter().find(|(name, _)| name == case);
+        assert!(
+            ceiling.is_none_or(|(_, ceiling)| share <= ceiling),
+            "`{case}` takes {share:.3} of the hand-written stack, which is above its ceiling"
+        );
         assert!(
             *share <= 1.1 * limit.parse::<f64>().unwrap(),
             "`{case}` has risen from {limit} to {share:.3} of the hand-written stack"

@@ -9,8 +9,9 @@ use crate::table::{Locked, Shape, query};
 
 macro_rules! refuse_if {
     ($condition:expr) => {
-        if $condition {
-            return Err(E::literal());
+        match $condition {
+            true => return Err(E::literal()),
+            false => (),
         }
     };
 }
