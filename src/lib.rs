@@ -22,7 +22,7 @@
 //! |---|---|
 //! | a tower service | [`WrapErrorLayer`] |
 //! | an axum, hyper or tonic server | the same, ending in `.http()` or `.grpc()` |
-//! | a server that has its own errors and answers | the same, with [`note_cause!`] and `#[track_from]` |
+//! | a server that has its own errors and answers | the same, with `#[wrap_error(note = true)]`, or `#[track_from]` and [`note_cause!`] |
 //! | a function | `#[wrap_error]` |
 //! | a future, a stream or a closure | [`WrapFuture`], [`WrapStream`], [`wrap`] |
 //! | a `Result` or an `Option` | the [`prelude`] |

@@ -43,7 +43,8 @@ pub use tracked::{TrackedCall, never};
 /// The layer reports the latest noted cause if the request ends in a 4xx, a 5xx or a failed gRPC
 /// status, in a stream too. Its frame has the macro's line, or in a `#[track_caller]` function the
 /// caller's. `#[track_from]` adds the line where the error was made. If you note one error twice,
-/// it keeps the caller's line that the first note had.
+/// it keeps the caller's line that the first note had. In the body of a function under
+/// `#[wrap_error(note = true)]`, the note goes beneath the error that the function returns.
 ///
 /// # Exceptions
 ///
@@ -51,8 +52,8 @@ pub use tracked::{TrackedCall, never};
 ///   your type. For that, put `Error::new(self)` into the response, which goes ahead of a note.
 /// - An `Err` of the service, a panic and a `Status` with a source have their cause, and ignore
 ///   the note.
-/// - A note lasts until the response's head succeeds. So if you note in a `From` and recover, a
-///   later failure that notes nothing gets the wrong cause. Note where the answer is made.
+/// - A note lasts until the response's head succeeds. So if you note and then recover, or never
+///   send that answer, a later failure that notes nothing gets the wrong cause.
 /// - Outside a layer it does nothing. A spawned task is outside: use a
 ///   [`Reporter`](crate::Reporter) there.
 #[macro_export]
