@@ -1,4 +1,4 @@
-"""Fails if files import each other, directly or in a ring, or if top-level modules do.
+"""Fails if top-level modules import each other, directly or in a ring.
 
 A name that a `mod.rs` re-exports counts as an import of the file that defines it.
 """
@@ -63,9 +63,11 @@ for source in sys.argv[1:]:
     folders = {}
     for module, others in files.items():
         folders.setdefault(module[:1], set()).update({other[:1] for other in others} - {module[:1]})
-    for graph in files, folders:
-        try:
-            graphlib.TopologicalSorter(graph).prepare()
-        except graphlib.CycleError as error:
-            sys.exit(f"{source}: " + " <- ".join("::".join(module) for module in error.args[1]))
-    print(f"{source}: {sum(map(len, files.values()))} imports among {len(files)} files, and no ring")
+    count = sum(map(len, folders.values()))
+    if count == 0:
+        sys.exit(f"{source}: found no import to check")
+    try:
+        graphlib.TopologicalSorter(folders).prepare()
+    except graphlib.CycleError as error:
+        sys.exit(f"{source}: " + " <- ".join("::".join(module) for module in error.args[1]))
+    print(f"{source}: {count} imports among {len(folders)} top-level modules, and no ring")

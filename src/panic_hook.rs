@@ -30,7 +30,8 @@ pub fn install_panic_hook() {
     }
 }
 
-/// Does what [`install_panic_hook`] does, and keeps the panics that a layer logs off stderr.
+/// Makes the report of a panic say where the code panicked, and keeps the panics that a layer logs
+/// off stderr. Call it in place of [`install_panic_hook`].
 ///
 /// Such a panic doesn't reach the hook that was there before, which is std's or Sentry's. So it
 /// shows once, in the layer's event, and a storm of panics is throttled and redacted as other

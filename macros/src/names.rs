@@ -21,7 +21,7 @@ impl Names {
         self.private_at(Span::mixed_site().located_at(at))
     }
 
-    /// The same with just that span, hygiene and all.
+    /// The path of the module that the generated code calls, with just that span, hygiene and all.
     pub(crate) fn private_at(&self, span: Span) -> TokenStream {
         let default = || quote_spanned!(span=> ::wrap_error);
         let krate = self

@@ -5,7 +5,7 @@ use http::{Method, Request};
 use tracing::Span;
 use tracing::level_filters::LevelFilter;
 
-use super::mode::Mode;
+use super::protocol::Protocol;
 use super::request::Snapshot;
 use crate::error::{Context, Phase};
 use crate::layer::Settings;
@@ -16,9 +16,9 @@ use crate::wrap::Failure;
 ///
 /// It is boxed, because servers move a future and a body many times.
 #[allow(missing_debug_implementations)]
-pub struct Exchange<M: Mode> {
+pub struct Exchange<P: Protocol> {
     pub(crate) settings: Arc<Settings>,
-    pub(crate) call: M::Call,
+    pub(crate) saved: P::Saved,
     pub(crate) context: Option<Arc<dyn Context>>,
     /// They wait here between polls.
     pub(super) notes: Notes,
@@ -29,7 +29,7 @@ pub struct Exchange<M: Mode> {
     pub(super) early: Option<(Failure, Phase)>,
 }
 
-impl<M: Mode> Exchange<M> {
+impl<P: Protocol> Exchange<P> {
     pub(super) fn new<B>(
         settings: Arc<Settings>,
         request: &Request<B>,
@@ -38,7 +38,7 @@ impl<M: Mode> Exchange<M> {
         let (snapshot, is_nested) = Snapshot::of(request);
         Box::new(Self {
             settings,
-            call: M::call(request, is_nested),
+            saved: P::save(request, is_nested),
             context,
             notes: Notes::default(),
             request: snapshot,

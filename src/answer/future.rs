@@ -118,7 +118,7 @@ fn notes_for_the_body(scope: Scope, head: &Parts) -> Notes {
     let mut notes = scope.pause();
     if !notes.is_empty() && is_failed(head) {
         // A layer further out may speak the other protocol.
-        std::mem::take(&mut notes).pass_on();
+        std::mem::take(&mut notes).leave_in_scope();
     }
     notes.clear_cause();
     notes

@@ -1,19 +1,46 @@
 use bytes::Bytes;
 use http::response::Parts;
-use http::{HeaderMap, Response};
+use http::{HeaderMap, Request, Response};
 use http_body::SizeHint;
 
 use super::exchange::Exchange;
-use super::mode::Mode;
+use super::readiness::Readiness;
 use super::reporting::Reporting;
+use super::request::RequestInfo;
 use crate::error::{Error, Phase};
 use crate::layer::Watcher;
+use crate::report::RequestFields;
 use crate::wrap::Failure;
 
-/// A mode that answers the client instead of returning an error.
-pub trait Protocol: Mode {
+/// A mode that answers the client instead of returning an error: how it names a failure, finds one
+/// in a response, and writes one.
+pub trait Protocol: Sized + 'static {
+    /// What the client was told, as the error's context holds it.
+    type Code: Copy + Send + Sync + 'static;
+    /// What it saves of a request, besides a [`RequestInfo`].
+    type Saved: Send + Sync + 'static;
     /// What must be remembered while a body is passed on.
     type Stream;
+
+    /// The code of a request that is dropped before it has a response.
+    const CANCELLED: Option<Self::Code>;
+
+    fn readiness(&mut self) -> &mut Readiness;
+
+    /// `is_nested` says that a router has changed the path since the client sent it.
+    fn save<B>(request: &Request<B>, is_nested: bool) -> Self::Saved;
+
+    /// The operation of an unnamed layer. It is grouped by, so no client may choose it.
+    fn operation(request: &RequestInfo, saved: &Self::Saved) -> String;
+
+    fn number(code: Self::Code) -> u16;
+
+    /// The protocol's fields of the event.
+    fn fields<'a>(
+        request: &'a RequestInfo,
+        saved: &'a Self::Saved,
+        code: Option<&'a Self::Code>,
+    ) -> RequestFields<'a>;
 
     /// Reports a failure that left no response, and writes one.
     fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes;
@@ -65,11 +92,11 @@ impl<P: Protocol> Exchange<P> {
     #[cold]
     pub(super) fn respond(&self, failure: Failure, phase: Phase) -> Response<Bytes> {
         let (mut head, ()) = Response::new(()).into_parts();
-        let body = P::answer(self.wrap(failure, phase), phase, &mut head);
+        let body = P::answer(self.receive(failure, phase), phase, &mut head);
         Response::from_parts(head, body)
     }
 
-    /// The same for the failure that came before there was a future, if one did.
+    /// Reports and answers the failure that came before there was a future, if one did.
     pub(super) fn respond_early(&mut self) -> Option<Response<Bytes>> {
         let (failure, phase) = self.early.take()?;
         let _scope = self.enter();

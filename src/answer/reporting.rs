@@ -9,7 +9,7 @@ use tracing::Span;
 use tracing::span::Entered;
 
 use super::exchange::Exchange;
-use super::mode::Mode;
+use super::protocol::Protocol;
 use super::request::RequestInfo;
 use crate::catch::contain;
 use crate::classify::would_choose_reset;
@@ -19,23 +19,28 @@ use crate::report::RequestFields;
 use crate::request;
 use crate::wrap::Failure;
 
-impl<M: Mode> Exchange<M> {
-    /// Wraps an `Err` or a panic.
-    pub(crate) fn wrap(&self, failure: Failure, phase: Phase) -> Reporting<'_, M> {
-        self.wrap_as(failure, phase, false)
+impl<P: Protocol> Exchange<P> {
+    /// Starts the report of an `Err` or a panic.
+    pub(crate) fn receive(&self, failure: Failure, phase: Phase) -> Reporting<'_, P> {
+        self.receive_as(failure, phase, false)
     }
 
-    /// Wraps a failure that came in a response or in trailers which the service made.
-    pub(crate) fn wrap_response(&self, failure: Failure, phase: Phase) -> Reporting<'_, M> {
-        self.wrap_as(failure, phase, true)
+    /// Starts the report of a failure that came in a response or in trailers which the service made.
+    pub(crate) fn receive_response(&self, failure: Failure, phase: Phase) -> Reporting<'_, P> {
+        self.receive_as(failure, phase, true)
     }
 
-    fn wrap_as(&self, failure: Failure, phase: Phase, came_in_response: bool) -> Reporting<'_, M> {
+    fn receive_as(
+        &self,
+        failure: Failure,
+        phase: Phase,
+        came_in_response: bool,
+    ) -> Reporting<'_, P> {
         // The request has its failure now, so no layer further out may take a note for the cause.
         contain("a cause's Drop", || drop(request::take_cause()));
         let request = self.request.to_info();
         let context = Arc::new(RequestContext {
-            operation: M::operation(&request, &self.call),
+            operation: P::operation(&request, &self.saved),
             request,
             code: OnceLock::new(),
             came_in_response,
@@ -44,7 +49,7 @@ impl<M: Mode> Exchange<M> {
         let frame = self.settings.frame(Name::OfRequest, Some(context.clone()));
         Reporting {
             _span: self.span.as_ref().map(Span::enter),
-            error: self.settings.wrap(failure, frame, phase),
+            error: self.settings.adopt(failure, frame, phase),
             exchange: self,
             context,
             is_handled: false,
@@ -52,14 +57,14 @@ impl<M: Mode> Exchange<M> {
     }
 
     /// Reports a failure that no answer can tell the client of, under the code that it has or had.
-    pub(crate) fn abandon(&self, failure: Failure, phase: Phase, code: Option<M::Code>) -> Error {
-        let mut failure = self.wrap(failure, phase);
+    pub(crate) fn abandon(&self, failure: Failure, phase: Phase, code: Option<P::Code>) -> Error {
+        let mut failure = self.receive(failure, phase);
         failure.answered_with(code, Blame::Server);
-        failure.report()
+        failure.finish()
     }
 
     /// Reports a body's failure, and gives the error that makes the server abort the transfer.
-    pub(crate) fn abort(&self, failure: Failure, code: Option<M::Code>) -> Error {
+    pub(crate) fn abort(&self, failure: Failure, code: Option<P::Code>) -> Error {
         let error = self.abandon(failure, Phase::Stream, code);
         if would_choose_reset(&error) {
             error.with_types_hidden()
@@ -71,16 +76,16 @@ impl<M: Mode> Exchange<M> {
 
 /// A request's failure, between being wrapped and being reported.
 #[allow(missing_debug_implementations)]
-pub struct Reporting<'a, M: Mode> {
+pub struct Reporting<'a, P: Protocol> {
     error: Error,
-    pub(crate) exchange: &'a Exchange<M>,
-    context: Arc<RequestContext<M>>,
+    pub(crate) exchange: &'a Exchange<P>,
+    context: Arc<RequestContext<P>>,
     /// As in [`RequestFields`].
     pub(crate) is_handled: bool,
     _span: Option<Entered<'a>>,
 }
 
-impl<M: Mode> Reporting<'_, M> {
+impl<P: Protocol> Reporting<'_, P> {
     /// What the user's hook makes of the failure, if there is a hook and it doesn't panic.
     pub(crate) fn classify<A>(&self, hook: Option<impl FnOnce(&Error) -> Option<A>>) -> Option<A> {
         let hook = hook?;
@@ -91,7 +96,7 @@ impl<M: Mode> Reporting<'_, M> {
         self.error.set_id(id);
     }
 
-    pub(crate) fn answered_with(&mut self, code: Option<M::Code>, blame: Blame) {
+    pub(crate) fn answered_with(&mut self, code: Option<P::Code>, blame: Blame) {
         if let Some(code) = code {
             self.context.code.get_or_init(|| code);
         }
@@ -106,18 +111,19 @@ impl<M: Mode> Reporting<'_, M> {
         }
     }
 
-    pub(crate) fn report(self) -> Error {
+    /// Blames, counts, logs and calls back, now that the answer is settled.
+    pub(crate) fn finish(self) -> Error {
         let (request, code) = (&self.context.request, self.context.code.get());
         let fields = RequestFields {
             is_handled: self.is_handled,
             request_id: request.request_id(),
-            ..M::fields(request, &self.exchange.call, code)
+            ..P::fields(request, &self.exchange.saved, code)
         };
         self.exchange.settings.policy.report(self.error, &fields)
     }
 }
 
-impl<M: Mode> Deref for Reporting<'_, M> {
+impl<P: Protocol> Deref for Reporting<'_, P> {
     type Target = Error;
 
     fn deref(&self) -> &Error {
@@ -126,17 +132,17 @@ impl<M: Mode> Deref for Reporting<'_, M> {
 }
 
 /// The context in the frame of a request's failure.
-struct RequestContext<M: Mode> {
+struct RequestContext<P: Protocol> {
     operation: String,
     request: RequestInfo,
     /// Set later than the rest, which the classify hook may use to choose it.
-    code: OnceLock<M::Code>,
+    code: OnceLock<P::Code>,
     came_in_response: bool,
     /// The values of the layer's `context` hooks.
     users: Option<Arc<dyn Context>>,
 }
 
-impl<M: Mode> Context for RequestContext<M> {
+impl<P: Protocol> Context for RequestContext<P> {
     fn operation(&self) -> Option<&str> {
         Some(&self.operation)
     }
@@ -146,13 +152,13 @@ impl<M: Mode> Context for RequestContext<M> {
     }
 
     fn code(&self) -> Option<u16> {
-        self.code.get().copied().map(M::number)
+        self.code.get().copied().map(P::number)
     }
 
     fn get(&self, wanted: TypeId) -> Option<&dyn Any> {
         if wanted == TypeId::of::<RequestInfo>() {
             Some(&self.request)
-        } else if wanted == TypeId::of::<M::Code>() {
+        } else if wanted == TypeId::of::<P::Code>() {
             Some(self.code.get()?)
         } else {
             self.users.as_ref()?.get(wanted)

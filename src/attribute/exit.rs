@@ -2,7 +2,7 @@
 
 use crate::error::{Borrowed, Chain, Copied, Error, Frame, Phase};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::request::{self, Evidence, Likeness, Lines, Role, Trace};
+use crate::request::{self, Evidence, Likeness, Origins, Role, Trace};
 use crate::wrap::assemble;
 
 /// Goes before the expression of each exit. What has failed so far is not that exit's cause.
@@ -29,13 +29,13 @@ pub(super) fn drop_input(error: Borrowed<'_>, is_converted: bool) {
         let (chain, ours) = Chain::of(error).scan();
         let top = Likeness::of(error);
         let mut trace = evidence.way_of_input(&top, chain, error.has_display());
-        request::with_lines(|lines| {
-            trace.extend(lines.take(&top, chain));
-            // The error that leaves is made from here on, so no earlier line is its own.
-            lines.turn_into_doubts();
+        request::with_origins(|origins| {
+            trace.extend(origins.take(&top, chain));
+            // The error that leaves is made from here on, so no earlier origin is its own.
+            origins.turn_into_doubts();
             // A conversion into a `Status` or an `Error` puts this inside its result.
             if is_converted && !trace.is_empty() {
-                lines.add_certain(top.clone(), trace.clone(), false);
+                origins.add_certain(top.clone(), trace.clone(), false);
             }
         });
         if error.has_display() {
@@ -65,18 +65,18 @@ fn with_note(trace: Trace, evidence: &Evidence) -> Trace {
 
 /// Passes the error that leaves a marked function to its caller, or else notes it.
 ///
-/// `own` are the function's lines and its frame, unless an error of ours inside has those already.
+/// `own` are the function's origins and its frame, unless an error of ours inside has those already.
 #[cold]
 pub(super) fn leave(
     error: Borrowed<'_>,
     evidence: &Evidence,
-    own: Option<(Lines, Frame, OpenSpans)>,
+    own: Option<(Origins, Frame, OpenSpans)>,
 ) {
     let (chain, inner) = Chain::of(error).scan();
     let top = Likeness::of(error);
-    let trace = own.map_or_else(Trace::default, |(mut lines, frame, spans)| {
+    let trace = own.map_or_else(Trace::default, |(mut origins, frame, spans)| {
         let mut trace = evidence.way_of_result(Some((&top, chain)));
-        trace.extend(lines.take(&top, chain));
+        trace.extend(origins.take(&top, chain));
         let mut trace = with_note(trace, evidence);
         trace.push(frame, spans);
         trace
@@ -88,7 +88,7 @@ pub(super) fn leave(
             request::set_cause(other);
         }
         request::with_evidence(|caller| caller.add_helper(top.clone(), trace.clone()));
-        return request::with_lines(|lines| lines.add_doubt(top, trace));
+        return request::with_origins(|origins| origins.add_doubt(top, trace));
     }
 
     let copied = if error.has_display() {
@@ -97,12 +97,12 @@ pub(super) fn leave(
         Copied::without_texts(chain, top.outline())
     };
     let cause = copied.into_cause(chain, inner.as_ref());
-    let lines = Trace {
+    let way = Trace {
         dropped: None,
         ..trace.clone()
     };
-    let mut note = assemble(cause, inner, lines, OpenSpans::default());
+    let mut note = assemble(cause, inner, way, OpenSpans::default());
     note.add_dropped(trace.dropped.clone());
     request::set_cause(note);
-    request::with_lines(|lines| lines.add_certain(top, trace, true));
+    request::with_origins(|origins| origins.add_certain(top, trace, true));
 }

@@ -71,12 +71,12 @@ impl<E: 'static> Keep<E> {
 
     #[inline]
     pub(super) fn succeed(self) {
-        if !self.left.lines.is_empty() {
-            request::with_lines(|lines| lines.append_as_doubts(self.left.lines));
+        if !self.left.origins.is_empty() {
+            request::with_origins(|origins| origins.append_as_doubts(self.left.origins));
         }
     }
 
-    /// Calls back, leaves the error's line with the request, and gives the error back.
+    /// Calls back, leaves the error's origin with the request, and gives the error back.
     #[cold]
     pub(super) fn fail(
         mut self,
@@ -116,7 +116,7 @@ impl<E: 'static> Keep<E> {
         if !request::is_in_scope() {
             return;
         }
-        let mut own = mem::take(&mut self.left.lines);
+        let mut own = mem::take(&mut self.left.origins);
         if self.is_marked() {
             let none = Evidence::default();
             let evidence = self.left.marked.evidence.as_deref().unwrap_or(&none);
@@ -130,7 +130,7 @@ impl<E: 'static> Keep<E> {
                 let top = Likeness::of(error);
                 let mut trace = own.take(&top, Chain::of(error).scan().0);
                 trace.push(frame, spans);
-                request::with_lines(|lines| lines.add(top, trace));
+                request::with_origins(|origins| origins.add(top, trace));
             });
         }
     }

@@ -8,19 +8,19 @@ use pin_project_lite::pin_project;
 
 use crate::catch::{Unwind, catch};
 use crate::error::Error;
-use crate::request::{Lines, Marked, Role, with_marked, with_own_lines};
+use crate::request::{Marked, Origins, Role, with_marked, with_own_origins};
 
 /// What the body of a `keep` function has left.
 pub struct Left {
-    pub(super) lines: Lines,
+    pub(super) origins: Origins,
     pub(super) marked: Marked,
 }
 
 impl Left {
     #[inline]
-    fn take(lines: &mut Lines, marked: &mut Marked) -> Self {
-        let (lines, marked) = (mem::take(lines), mem::take(marked));
-        Self { lines, marked }
+    fn take(origins: &mut Origins, marked: &mut Marked) -> Self {
+        let (origins, marked) = (mem::take(origins), mem::take(marked));
+        Self { origins, marked }
     }
 }
 
@@ -29,15 +29,15 @@ pub fn run<R>(body: impl FnOnce() -> R) -> Result<R, Unwind> {
     catch(body)
 }
 
-/// Runs the body of a `keep` function, which collects its lines apart from the request's.
+/// Runs the body of a `keep` function, which collects its origins apart from the request's.
 ///
-/// Its error leaves as it came, and so looks just like that of an earlier call. Only a line that
+/// Its error leaves as it came, and so looks just like that of an earlier call. Only an origin that
 /// was left during this call can be its own.
 #[inline]
 pub fn run_apart<R>(body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
-    let (mut lines, marked) = (Lines::default(), Marked::default());
-    let caught = with_own_lines(&mut lines, || catch(body));
-    (caught, Left { lines, marked })
+    let (mut origins, marked) = (Origins::default(), Marked::default());
+    let caught = with_own_origins(&mut origins, || catch(body));
+    (caught, Left { origins, marked })
 }
 
 /// Runs the body of a marked function, which also collects its evidence.
@@ -98,7 +98,7 @@ pin_project! {
     pub struct RunningApart<F> {
         #[pin]
         body: F,
-        lines: Lines,
+        origins: Origins,
     }
 }
 
@@ -107,7 +107,7 @@ impl<F> RunningApart<F> {
     pub fn new(body: F) -> Self {
         Self {
             body,
-            lines: Lines::default(),
+            origins: Origins::default(),
         }
     }
 }
@@ -118,8 +118,8 @@ impl<F: Future> Future for RunningApart<F> {
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
-        let polled = with_own_lines(this.lines, || poll_caught(this.body, cx));
-        polled.map(|caught| (caught, Left::take(this.lines, &mut Marked::default())))
+        let polled = with_own_origins(this.origins, || poll_caught(this.body, cx));
+        polled.map(|caught| (caught, Left::take(this.origins, &mut Marked::default())))
     }
 }
 
@@ -128,7 +128,7 @@ pin_project! {
     pub struct RunningMarked<F> {
         #[pin]
         body: F,
-        lines: Lines,
+        origins: Origins,
         marked: Marked,
     }
 }
@@ -138,7 +138,7 @@ impl<F> RunningMarked<F> {
     pub fn new(role: Role, body: F) -> Self {
         Self {
             body,
-            lines: Lines::default(),
+            origins: Origins::default(),
             marked: Marked::new(role),
         }
     }
@@ -150,8 +150,8 @@ impl<F: Future> Future for RunningMarked<F> {
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
-        let poll = || with_own_lines(this.lines, || poll_caught(this.body, cx));
+        let poll = || with_own_origins(this.origins, || poll_caught(this.body, cx));
         let polled = with_marked(this.marked, poll);
-        polled.map(|caught| (caught, Left::take(this.lines, this.marked)))
+        polled.map(|caught| (caught, Left::take(this.origins, this.marked)))
     }
 }

@@ -14,7 +14,7 @@ use crate::report::{call_back, notify};
 use crate::wrap::{Failure, wrap, wrap_without_frame};
 
 /// How a body ended.
-type Caught<T, E> = Result<Result<T, E>, Unwind>;
+type Ending<T, E> = Result<Result<T, E>, Unwind>;
 
 /// One call of a function that returns `Result<T, E>`, with its context `V`.
 ///
@@ -135,7 +135,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
     #[track_caller]
     pub fn close(
         &mut self,
-        caught: Caught<T, E>,
+        caught: Ending<T, E>,
         keep: Option<Keep<E>>,
         callback: Option<impl FnOnce(&Error)>,
     ) -> Result<T, E> {

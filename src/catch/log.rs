@@ -67,7 +67,7 @@ pub(super) fn log(what: &'static str, message: &str, sighting: Option<&Sighting>
         if let Some(Sighting::Hook(panic)) = sighting {
             panic.set_logged();
         }
-        Filter::Log(redact.0.as_ref()).line(message)
+        Filter::Log(redact.0.as_ref()).clean(message)
     };
     let emit = || {
         tracing::error!(

@@ -7,11 +7,14 @@ use std::io;
 
 use super::cause::Cause;
 use super::chain::MAX_DEPTH;
+use super::fingerprint::Fingerprint;
 use super::frame::{Frame, Kind};
+use super::hash::combine;
 use super::id::ErrorId;
-use super::inspect::briefly;
-use super::node::{Error, MAX_FRAMES};
+use super::inspect::{Listen, announce, briefly};
+use super::node::{Error, MAX_FRAMES, Role};
 use super::phase::Phase;
+use super::texts::TextChain;
 use crate::catch::Panic;
 use crate::foreign::{Link, Outline, downcast};
 use crate::history::Blame;
@@ -75,6 +78,47 @@ impl Error {
     #[must_use]
     pub fn id(&self) -> ErrorId {
         self.0.state.id
+    }
+
+    /// A value to group failures by. Repeats of one fault have the same, in every process of one
+    /// build.
+    ///
+    /// ```
+    /// let parse = |text: &str| wrap_error::wrap(|| text.parse::<u8>()).unwrap_err();
+    /// assert_eq!(parse("x").fingerprint(), parse("y").fingerprint());
+    /// assert_ne!(parse("x").fingerprint(), parse("256").fingerprint());
+    /// ```
+    ///
+    /// Its first 8 hex digits outlive a deploy. A moved line, another machine and another compiler
+    /// don't change them, though an upgrade that changes an error's `Debug` does. They come from:
+    ///
+    /// - The name of the innermost frame, and its file's path from the last `src/`.
+    /// - The names of the types and variants in the first 8 causes, at every depth, as a derived
+    ///   `Debug` prints them. `Db(PoolTimedOut)` differs from `Db(RowNotFound)`.
+    /// - The kind of an `io::Error`, and the code of a `Problem` or a `Status`.
+    /// - The code of sqlx's `PgDatabaseError`, `SqliteError` and `MySqlDatabaseError`, and the
+    ///   status of reqwest's error.
+    /// - The status of the service's own answer, if its cause was noted or no line is known.
+    /// - A panic's file, after [`install_panic_hook`](crate::install_panic_hook).
+    ///
+    /// The other 8 also come from:
+    ///
+    /// - The line and the column of the innermost frame, and those of a panic. So one `?` is one
+    ///   fault on every route.
+    /// - The route or the gRPC method, if the failure came in a response and no line is known.
+    ///
+    /// # What counts as one fault
+    ///
+    /// Failures that differ only in their texts have one fingerprint, unless their lines differ.
+    /// Two bare `Status::internal("..")` in one method are one fault, for example.
+    ///
+    /// Other numbers, `Some` and `None` don't count, since a client may choose them. Nor does
+    /// anything inside a string, a list, a set, a map or another `Error`, or after the first 128
+    /// values of a `Debug`, or after a field such as `backtrace`, which would be slow to print. A
+    /// hand-written `Debug` that prints a capitalised word can pass for a name.
+    #[must_use]
+    pub fn fingerprint(&self) -> Fingerprint {
+        Fingerprint::of(self)
     }
 
     /// Whether a callback has seen this failure already.
@@ -183,6 +227,34 @@ impl Error {
     /// Whether errors that the user put around this one were dropped, at the limit of frames.
     pub(crate) fn has_lost_causes(&self) -> bool {
         self.0.state.lost_causes
+    }
+
+    /// What `source()` gives.
+    pub(super) fn shown_source(&self) -> Link<'_> {
+        match &self.0.role {
+            Role::Proxy(Some(source), _) => &**source,
+            _ => self.cause().error.top(),
+        }
+    }
+
+    /// What the types of the innermost cause, and of the dropped ones, add to a fingerprint.
+    pub(super) fn digest(&self) -> u64 {
+        let own = self.innermost_cause().digest();
+        let dropped = self.0.state.dropped.as_ref();
+        dropped.map_or(own, |dropped| combine(own, dropped.digest))
+    }
+
+    /// Whether it is the note of a marked function that had a line to tell, and no text.
+    pub(crate) fn has_no_text(&self) -> bool {
+        let copy = self.cause().error.top().downcast_ref();
+        copy.is_some_and(TextChain::is_empty) && self.0.state.dropped.is_none()
+    }
+}
+
+impl StdError for Error {
+    fn source(&self) -> Option<&(dyn StdError + 'static)> {
+        announce(self, Listen::Source);
+        Some(self.shown_source())
     }
 }
 

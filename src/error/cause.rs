@@ -6,49 +6,12 @@ use std::sync::Arc;
 use tower::BoxError;
 
 use super::chain::{Borrowed, Chain, MAX_DEPTH};
-use super::hash::combine;
-use super::texts::push_new;
+use super::digest::digest;
+use super::node::Error;
 use crate::catch::Panic;
 use crate::foreign::{AnyError, Link, downcast};
 #[cfg(feature = "http")]
 use crate::problem::Problem;
-
-/// What is left of a chain of errors without its types.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Copied {
-    /// Outermost first.
-    pub(super) texts: Vec<String>,
-    /// What its types add to a fingerprint.
-    pub(super) digest: u64,
-    /// It was the error of reading a body.
-    pub(super) is_of_a_body: bool,
-}
-
-impl Copied {
-    /// Puts the causes of `other` beneath these, unless these say them already.
-    pub(crate) fn extend(&mut self, other: &Self) {
-        for text in &other.texts {
-            push_new(&mut self.texts, text.clone());
-        }
-        self.digest = combine(self.digest, other.digest);
-        self.is_of_a_body |= other.is_of_a_body;
-    }
-
-    /// One copy of both, if there are two that differ.
-    pub(crate) fn join(above: Option<Arc<Self>>, beneath: Option<Arc<Self>>) -> Option<Arc<Self>> {
-        match (above, beneath) {
-            (Some(mut above), Some(beneath)) if above != beneath => {
-                Arc::make_mut(&mut above).extend(&beneath);
-                Some(above)
-            }
-            (above, beneath) => above.or(beneath),
-        }
-    }
-
-    pub(crate) fn texts(&self) -> &[String] {
-        &self.texts
-    }
-}
 
 /// What a wrapper wrapped.
 #[derive(Debug)]
@@ -145,5 +108,24 @@ impl Cause {
         // A report also finds the error at its bottom, which is a source and not a context.
         let is_it = |link| downcast(link).is_some_and(|other| std::ptr::eq(problem, other));
         (!self.links().any(is_it)).then_some(problem)
+    }
+
+    /// Looks through a new cause, and gives the error of ours that is inside it.
+    pub(crate) fn scan(&mut self) -> Option<Error> {
+        let (chain, ours) = self.chain().scan();
+        (self.len, self.is_broken, self.task_panic) =
+            (chain.len, chain.is_broken, chain.task_panic());
+        ours
+    }
+
+    /// What its types add to a fingerprint.
+    pub(super) fn digest(&self) -> u64 {
+        #[cfg(feature = "http")]
+        let in_context = self.problem_in_context().map(|problem| problem as Link<'_>);
+        #[cfg(not(feature = "http"))]
+        let in_context = None;
+        let links = in_context.into_iter().chain(self.links());
+        self.digest
+            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None))
     }
 }

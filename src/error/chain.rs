@@ -3,9 +3,12 @@
 use std::error::Error as StdError;
 use std::fmt::{self, Debug, Display};
 
+use super::inspect::{Listen, inspect};
+use super::node::Error;
+use super::texts::TextChain;
 use crate::catch::{Panic, contain};
 use crate::foreign::debug::write_on_one_line;
-use crate::foreign::{AnyError, Link, Outline, axum_core, held_by, tokio, tonic};
+use crate::foreign::{AnyError, Link, Outline, axum_core, downcast, held_by, same, tokio, tonic};
 use crate::text::{Printed, for_the_log, is_longer};
 
 /// Room for eight errors per kept frame, and an end to any cycle.
@@ -161,4 +164,31 @@ impl<'a> Chain<'a> {
     pub(crate) fn task_panic(self) -> Option<Box<Panic>> {
         tokio::task_panic(self.links().filter_map(Borrowed::link)).map(Box::new)
     }
+
+    /// The links above an error of ours, and that error, or else all the links.
+    pub(crate) fn scan(mut self) -> (Self, Option<Error>) {
+        let mut link = self.top;
+        for depth in 0..self.len {
+            if let Some(ours) = link.link().and_then(downcast::<Error>) {
+                return (Self { len: depth, ..self }, Some(ours.clone()));
+            }
+            let (next, mut asked) = inspect(Listen::Source, || self.beneath(link));
+            let len = depth + 1;
+            let Ok(Some(next)) = next else {
+                self.is_broken = next.is_err();
+                return (Self { len, ..self }, None);
+            };
+            if let Some(ours) = asked.pop().filter(|ours| is_source_of(next, ours)) {
+                return (Self { len, ..self }, Some(ours));
+            }
+            link = Borrowed::Link(next);
+        }
+        self.is_broken = true;
+        (self, None)
+    }
+}
+
+/// A link may ask ours for other reasons. It stands for ours only if it passes the answer on.
+fn is_source_of(link: Link<'_>, ours: &Error) -> bool {
+    same(Some(link), Some(ours.shown_source())) || link.is::<TextChain>()
 }

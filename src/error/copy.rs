@@ -1,15 +1,29 @@
 //! Copies of errors that we only borrow: a noted cause, the argument of a tracked function, and
 //! an error that `keep` lends to a callback.
 
+use std::sync::Arc;
+
 use tower::BoxError;
 
-use super::cause::{Cause, Copied};
+use super::cause::Cause;
 use super::chain::Chain;
 use super::digest::digest;
+use super::hash::combine;
 use super::node::Error;
-use super::texts::{TextChain, Texts};
+use super::texts::{TextChain, Texts, push_new};
 use crate::foreign::{AnyError, Outline};
-use crate::text::{Filter, for_the_log};
+use crate::text::for_the_log;
+
+/// What is left of a chain of errors without its types.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Copied {
+    /// Outermost first.
+    pub(super) texts: Vec<String>,
+    /// What its types add to a fingerprint.
+    pub(super) digest: u64,
+    /// It was the error of reading a body.
+    pub(super) is_of_a_body: bool,
+}
 
 impl Copied {
     /// Copies a [scanned](Chain::scan) chain, without the error of ours that it ends in, `inner`.
@@ -50,6 +64,30 @@ impl Copied {
             ..Cause::new(AnyError::Boxed(TextChain::boxed(self.texts, inner)))
         }
     }
+
+    /// Puts the causes of `other` beneath these, unless these say them already.
+    pub(crate) fn extend(&mut self, other: &Self) {
+        for text in &other.texts {
+            push_new(&mut self.texts, text.clone());
+        }
+        self.digest = combine(self.digest, other.digest);
+        self.is_of_a_body |= other.is_of_a_body;
+    }
+
+    /// One copy of both, if there are two that differ.
+    pub(crate) fn join(above: Option<Arc<Self>>, beneath: Option<Arc<Self>>) -> Option<Arc<Self>> {
+        match (above, beneath) {
+            (Some(mut above), Some(beneath)) if above != beneath => {
+                Arc::make_mut(&mut above).extend(&beneath);
+                Some(above)
+            }
+            (above, beneath) => above.or(beneath),
+        }
+    }
+
+    pub(crate) fn texts(&self) -> &[String] {
+        &self.texts
+    }
 }
 
 fn texts_of(chain: Chain<'_>, inner: Option<&Error>) -> Vec<String> {
@@ -58,33 +96,16 @@ fn texts_of(chain: Chain<'_>, inner: Option<&Error>) -> Vec<String> {
     texts.list
 }
 
-impl Error {
-    /// Shows `show` this error, and gives its cause back. A clone taken there has a copy.
-    pub(crate) fn lend(self, show: impl FnOnce(&Self)) -> AnyError {
-        let copy = |lent: &Self| {
-            let (cause, inner) = (lent.cause(), lent.0.inner.as_ref());
-            let copied = Copied {
-                texts: texts_of(cause.chain(), inner),
-                digest: cause.digest(),
-                is_of_a_body: false,
-            };
-            lent.with_cause(Cause {
-                spans: cause.spans.clone(),
-                ..copied.into_cause(cause.chain(), inner)
-            })
-        };
-        self.lend_with(copy, show).error
-    }
-
-    /// Whether it is the note of a marked function that had a line to tell, and no text.
-    pub(crate) fn has_no_text(&self) -> bool {
-        let copy = self.cause().error.top().downcast_ref();
-        copy.is_some_and(TextChain::is_empty) && self.0.state.dropped.is_none()
-    }
-
-    /// A proxy whose `source()` leads to the texts of the causes, and to none of their types.
-    pub(crate) fn with_types_hidden(self) -> Self {
-        let texts = TextChain::boxed(self.texts(Filter::Caller).list, None);
-        self.into_proxy(Some(texts), None)
-    }
+/// The clone of an error whose cause is only lent. It has a copy in place of that.
+pub(super) fn of_lent(lent: &Error) -> Error {
+    let (cause, inner) = (lent.cause(), lent.0.inner.as_ref());
+    let copied = Copied {
+        texts: texts_of(cause.chain(), inner),
+        digest: cause.digest(),
+        is_of_a_body: false,
+    };
+    lent.with_cause(Cause {
+        spans: cause.spans.clone(),
+        ..copied.into_cause(cause.chain(), inner)
+    })
 }

@@ -7,36 +7,14 @@ use std::io;
 
 use fnv::FnvHasher;
 
-use super::cause::Cause;
 use super::chain::Borrowed;
-use super::hash::{add, add_path, combine};
+use super::hash::{add, add_path};
 use super::inspect::briefly;
-use super::node::Error;
 use crate::catch::Panic;
 use crate::foreign::{Link, Outline, downcast, tonic};
 
 /// How many of the causes count. It bounds the cost.
 const MAX_LINKS: usize = 8;
-
-impl Cause {
-    pub(super) fn digest(&self) -> u64 {
-        #[cfg(feature = "http")]
-        let in_context = self.problem_in_context().map(|problem| problem as Link<'_>);
-        #[cfg(not(feature = "http"))]
-        let in_context = None;
-        let links = in_context.into_iter().chain(self.links());
-        self.digest
-            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None))
-    }
-}
-
-impl Error {
-    pub(super) fn digest(&self) -> u64 {
-        let own = self.innermost_cause().digest();
-        let dropped = self.0.state.dropped.as_ref();
-        dropped.map_or(own, |dropped| combine(own, dropped.digest))
-    }
-}
 
 /// `top` is the outline of the first link, if that has been read.
 pub(super) fn digest<'a>(links: impl Iterator<Item = Borrowed<'a>>, top: Option<&Outline>) -> u64 {

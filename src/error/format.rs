@@ -28,7 +28,7 @@ impl Error {
     #[must_use]
     pub fn redacted(&self) -> impl fmt::Display + use<> {
         let filter = Filter::Log(self.history().redact.as_ref());
-        let operation = filter.line(self.operation());
+        let operation = filter.clean(self.operation());
         format!("{operation}{FAILED}{}", self.texts(filter))
     }
 
@@ -42,7 +42,7 @@ impl Error {
         // A subscriber prints the errors of ours among the sources too.
         let holders = self.nodes().filter(|node| node.cause.is_some());
         let mut inner = holders.filter_map(|node| node.inner.as_ref());
-        let is_changed = |inner: &Self| matches!(filter.line(inner.operation()), Cow::Owned(_));
+        let is_changed = |inner: &Self| matches!(filter.clean(inner.operation()), Cow::Owned(_));
         texts.is_faithful &= !inner.any(is_changed);
         texts
     }
@@ -98,7 +98,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Filter::Caller.line(self.operation()))?;
+        f.write_str(&Filter::Caller.clean(self.operation()))?;
         f.write_str(FAILED)?;
         if f.alternate() && !announce(self, Listen::Report(self.id())) {
             write!(f, "{}", self.texts(Filter::Caller))?;

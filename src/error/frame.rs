@@ -21,7 +21,7 @@ pub struct Frame {
 pub(crate) enum Kind {
     /// The failure started there, or passed a `?` there.
     Own,
-    /// The same, unless it is in a dependency. It is the caller of a `From` for `Error`.
+    /// The caller of a `From` for `Error`. It is the failure's own, unless it is in a dependency.
     Conversion,
     /// `Error::new`, which may be in a handler, or in a function that all of a service's faults pass.
     ByHand,
@@ -92,7 +92,7 @@ impl Frame {
 
 impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = Filter::Caller.line(self.operation());
+        let name = Filter::Caller.clean(self.operation());
         write!(f, "{name} at {}", self.location)
     }
 }

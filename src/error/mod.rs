@@ -17,12 +17,12 @@ mod inspect;
 mod node;
 mod phase;
 mod place;
-mod scan;
 mod texts;
 
-pub(crate) use cause::{Cause, Copied};
+pub(crate) use cause::Cause;
 pub(crate) use chain::{Borrowed, Chain};
 pub(crate) use context::{Context, Value, Values};
+pub(crate) use copy::Copied;
 pub use fingerprint::Fingerprint;
 pub use frame::Frame;
 pub(crate) use frame::{Kind, Name};

@@ -5,11 +5,15 @@ use std::sync::Arc;
 
 use tower::BoxError;
 
-use super::cause::{Cause, Copied};
+use super::cause::Cause;
+use super::copy::{self, Copied};
 use super::frame::{Frame, Kind};
 use super::id::ErrorId;
 use super::phase::Phase;
+use super::texts::TextChain;
+use crate::foreign::AnyError;
 use crate::history::History;
+use crate::text::Filter;
 
 pub(crate) const MAX_FRAMES: usize = 64;
 
@@ -99,8 +103,8 @@ pub(super) struct State {
 
 pub(super) enum Role {
     Ordinary,
-    /// The cause has to go back to its owner, so a clone is what the function makes.
-    Lent(fn(&Error) -> Error),
+    /// The cause has to go back to its owner, so a clone has a copy of it.
+    Lent,
     /// It stands for `inner` in a framework's hands, and a clone is a clone of that.
     ///
     /// It may have what `source()` gives in place of the cause, and a function to call as it drops.
@@ -191,7 +195,7 @@ impl Error {
         Arc::get_mut(&mut self.0).expect("no clone shares the node, and no `Weak` is ever made")
     }
 
-    /// The same failure, behind a node that adds nothing to it yet.
+    /// Puts a node in front that adds nothing to the failure yet.
     fn behind(self) -> Self {
         let state = self.0.state.clone();
         Self::of(state, None, Some(self.without_empty_node()), Role::Ordinary)
@@ -210,15 +214,23 @@ impl Error {
         Self::of(self.0.state.clone(), None, Some(self.clone()), role)
     }
 
-    /// Shows `show` an error whose cause comes back afterwards. Its clones are made by `copy`.
-    pub(super) fn lend_with(mut self, copy: fn(&Self) -> Self, show: impl FnOnce(&Self)) -> Cause {
-        self.node_mut().role = Role::Lent(copy);
-        show(&self);
-        let cause = Arc::get_mut(&mut self.0).and_then(|node| node.cause.take());
-        cause.expect("a lent error has a cause of its own, which no clone shares")
+    /// A proxy whose `source()` leads to the texts of the causes, and to none of their types.
+    pub(crate) fn with_types_hidden(self) -> Self {
+        let texts = TextChain::boxed(self.texts(Filter::Caller).list, None);
+        self.into_proxy(Some(texts), None)
     }
 
-    /// The same failure with another cause in place of the first node's.
+    /// Shows `show` this error, and gives its cause back. A clone taken there has a copy.
+    pub(crate) fn lend(mut self, show: impl FnOnce(&Self)) -> AnyError {
+        self.node_mut().role = Role::Lent;
+        show(&self);
+        let cause = Arc::get_mut(&mut self.0).and_then(|node| node.cause.take());
+        cause
+            .expect("a lent error has a cause of its own, which no clone shares")
+            .error
+    }
+
+    /// A copy of this error, with another cause in place of the first node's.
     pub(super) fn with_cause(&self, cause: Cause) -> Self {
         let (state, inner) = (self.0.state.clone(), self.0.inner.clone());
         let mut copy = Self::of(state, Some(cause), inner, Role::Ordinary);
@@ -235,7 +247,7 @@ impl Error {
 impl Clone for Error {
     fn clone(&self) -> Self {
         match (&self.0.role, &self.0.inner) {
-            (Role::Lent(copy), _) => copy(self),
+            (Role::Lent, _) => copy::of_lent(self),
             (Role::Proxy(..), Some(inner)) => inner.clone(),
             _ => Self(Arc::clone(&self.0)),
         }

@@ -46,7 +46,7 @@ impl Texts {
             };
             self.is_faithful &= as_it_prints;
             let name = text.strip_suffix(FAILED);
-            if inner.is_none_or(|inner| name != Some(&Filter::Caller.line(inner))) {
+            if inner.is_none_or(|inner| name != Some(&Filter::Caller.clean(inner))) {
                 // A text that finds no room hasn't been filtered.
                 self.is_faithful &= self.list.len() < MAX_TEXTS;
                 push_new(&mut self.list, text);
@@ -67,7 +67,7 @@ impl Texts {
     /// which we know that, so it has to be left out while the two still agree.
     pub(super) fn filter(&mut self, filter: Filter<'_>) {
         for text in &mut self.list {
-            if let Cow::Owned(line) = filter.line(text) {
+            if let Cow::Owned(line) = filter.clean(text) {
                 (*text, self.is_faithful) = (line, false);
             }
         }
@@ -96,7 +96,7 @@ impl fmt::Display for Texts {
 
 /// Whether `outer` has all of `inner`, and not merely as part of a longer word or number.
 fn quotes(outer: &str, inner: &str) -> bool {
-    // Asking `contains` first saves 1% of a 500 whose JSON answer is logged.
+    // `contains` is much quicker than `match_indices`, and as a rule says no.
     outer.contains(inner)
         && outer.match_indices(inner).any(|(start, _)| {
             !outer[..start].ends_with(char::is_alphanumeric)

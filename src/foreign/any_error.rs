@@ -54,7 +54,7 @@ impl AnyError {
         }
     }
 
-    /// The same if that error is a `T`, or else the value itself if that is.
+    /// The top error of a box or a report if that is a `T`, or else the value itself if that is.
     pub(crate) fn top_mut_of<T: StdError + 'static>(value: &mut dyn Any) -> Option<&mut T> {
         if value.is::<BoxError>() {
             value.downcast_mut::<BoxError>()?.downcast_mut()

@@ -25,7 +25,7 @@ where
     guard(run, None::<fn(&Error)>)
 }
 
-/// The same as [`wrap`], and calls `callback` before it returns an error.
+/// Runs `run`, turns its error or panic into an [`Error`], and calls `callback` before it returns that.
 ///
 /// ```
 /// let mut failures = 0;

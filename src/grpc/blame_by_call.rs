@@ -6,8 +6,8 @@ use std::error::Error as _;
 
 use tonic::{Code, Status};
 
-use super::mode::Grpc;
 use super::origin::Answered;
+use super::protocol::Grpc;
 use super::upload;
 use super::wire::Encoding;
 use crate::answer::{Exchange, Reporting};
@@ -30,7 +30,7 @@ pub(super) fn of_status(status: &Status, error: &Reporting<'_, Grpc>) -> Blame {
 /// Whether a compressed message was too large, in a call whose own messages aren't compressed. That
 /// is so of an upstream's stream too, whose status has nothing else to tell it by.
 fn is_upstreams_compressed(exchange: &Exchange<Grpc>, status: &Status) -> bool {
-    let encoding = exchange.call.encoding;
+    let encoding = exchange.saved.encoding;
     status.code() == Code::ResourceExhausted
         && BuiltIn::of(status) == Some(BuiltIn::TooLargeToReceive)
         && encoding.is_none_or(|encoding| encoding == Encoding::new("identity"))
@@ -43,7 +43,7 @@ pub(super) fn is_refused(exchange: &Exchange<Grpc>, status: &Status) -> bool {
         // tonic's client says the same of an upstream's reply, so it must be the request's encoding.
         Some(BuiltIn::UnknownEncoding) => {
             let quoted = status.message().split('`').nth(1).map(Encoding::new);
-            quoted.is_some() && quoted == exchange.call.encoding
+            quoted.is_some() && quoted == exchange.saved.encoding
         }
         _ => false,
     }

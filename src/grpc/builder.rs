@@ -3,7 +3,7 @@ use std::sync::Arc;
 use tonic::Status;
 use tonic::server::NamedService;
 
-use super::mode::Grpc;
+use super::protocol::Grpc;
 use super::upload::WatchUploads;
 use crate::answer::Readiness;
 use crate::error::Error;

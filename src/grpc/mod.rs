@@ -6,11 +6,11 @@ mod builder;
 mod convert;
 mod details;
 mod fit;
-mod mode;
 mod origin;
 #[cfg(feature = "http")]
 mod problem;
 mod protocol;
+mod rpc;
 mod send;
 mod status;
 mod trail;
@@ -18,5 +18,5 @@ mod unreported;
 mod upload;
 mod wire;
 
-pub use mode::Grpc;
+pub use protocol::Grpc;
 pub use upload::WatchUploads;

@@ -1,20 +1,26 @@
-//! Finding the failure in a gRPC call.
+//! The gRPC mode: naming a failure, and finding one in a call.
 
 use bytes::Bytes;
 use http::header::CONTENT_TYPE;
 use http::response::Parts;
-use http::{HeaderMap, StatusCode};
+use http::{HeaderMap, Request, StatusCode};
 use http_body::SizeHint;
 use tonic::metadata::GRPC_CONTENT_TYPE;
 use tonic::{Code, Status};
 
-use super::mode::Grpc;
 use super::origin::Answered;
+use super::rpc::Rpc;
 use super::trail::{self, Trail};
 use super::{blame_by_call, send, wire};
-use crate::answer::{Exchange, Handling, Protocol, Reporting};
+use crate::answer::{Exchange, Handling, Protocol, Readiness, Reporting, RequestInfo};
 use crate::error::{Error, Phase};
+use crate::report::RequestFields;
 use crate::wrap::Failure;
+
+/// The mode of a layer that answers failures over gRPC, chosen by
+/// [`WrapErrorLayer::grpc`](crate::WrapErrorLayer::grpc).
+#[derive(Clone, Debug)]
+pub struct Grpc(pub(super) Readiness);
 
 /// A response body on its way.
 #[derive(Debug)]
@@ -25,11 +31,45 @@ pub struct Stream {
 }
 
 impl Protocol for Grpc {
+    type Code = Code;
+    type Saved = Rpc;
     type Stream = Stream;
+
+    const CANCELLED: Option<Code> = Some(Code::Cancelled);
+
+    fn readiness(&mut self) -> &mut Readiness {
+        &mut self.0
+    }
+
+    fn save<B>(request: &Request<B>, is_nested: bool) -> Rpc {
+        Rpc::of(request, is_nested)
+    }
+
+    fn operation(request: &RequestInfo, rpc: &Rpc) -> String {
+        rpc.operation(request)
+    }
+
+    fn number(code: Code) -> u16 {
+        code as u16
+    }
+
+    fn fields<'a>(
+        request: &'a RequestInfo,
+        rpc: &'a Rpc,
+        code: Option<&Code>,
+    ) -> RequestFields<'a> {
+        let code = code.copied().map(wire::name);
+        RequestFields {
+            code,
+            rpc_method: Some(rpc.method(request)),
+            rpc_code: code,
+            ..RequestFields::default()
+        }
+    }
 
     fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes {
         // Any other client would take gRPC's 200 for a success.
-        if !failure.exchange.call.is_grpc {
+        if !failure.exchange.saved.is_grpc {
             head.status = StatusCode::INTERNAL_SERVER_ERROR;
         }
         head.headers.insert(CONTENT_TYPE, GRPC_CONTENT_TYPE);
@@ -80,7 +120,7 @@ impl Protocol for Grpc {
             return Err(exchange.abort(failure, None));
         }
         let mut trailers = HeaderMap::new();
-        let failure = exchange.wrap(failure, Phase::Stream);
+        let failure = exchange.receive(failure, Phase::Stream);
         let (_, answered) = send::answer(failure, Phase::Stream, &mut trailers);
         trail::announce(answered);
         Ok(trailers)
@@ -97,7 +137,7 @@ fn inspect_failure(exchange: &mut Exchange<Grpc>, code: Code, head: &mut Parts) 
     let (headers, extensions) = (&mut head.headers, &mut head.extensions);
     let mut review = |sent: &mut Status, headers: &mut HeaderMap| {
         let is_unknown = || blame_by_call::is_unknown_method(sent);
-        exchange.call.is_unknown =
+        exchange.saved.is_unknown =
             Answered::of(sent).map_or_else(is_unknown, |inner| inner.is_unknown_method);
         let answered = send::review(exchange, sent, Phase::Call, headers);
         sent.set_source(answered);

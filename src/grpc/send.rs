@@ -6,8 +6,8 @@ use std::sync::Arc;
 use http::HeaderMap;
 use tonic::{Code, Status};
 
-use super::mode::Grpc;
 use super::origin::{self, Answered};
+use super::protocol::Grpc;
 use super::status::{self, Author};
 use super::{blame_by_call, fit, unreported, wire};
 use crate::answer::{Exchange, Reporting};
@@ -47,7 +47,7 @@ pub(super) fn review(
     let noted = request::take_cause().filter(|_| sent.source().is_none());
     let has_cause = noted.is_some() || sent.source().is_some();
     let (failure, mut author) = origin::trace(sent, noted);
-    let mut failure = exchange.wrap_response(failure, phase);
+    let mut failure = exchange.receive_response(failure, phase);
     // The error is out of reach, perhaps in another process. The log needs the client's id.
     if sent.source().is_none() {
         if let Some(id) = unreported::trusted_id(sent) {
@@ -96,8 +96,8 @@ fn settle(
     fit::fit(headers, answers.max_status_size, id_header);
     failure.answered_with(Some(code), blame);
     Arc::new(Answered {
-        is_unknown_method: failure.exchange.call.is_unknown,
-        error: failure.report(),
+        is_unknown_method: failure.exchange.saved.is_unknown,
+        error: failure.finish(),
         code,
         author,
     })

@@ -11,7 +11,7 @@ use http::Request;
 use http_body::{Body, Frame, SizeHint};
 use tonic::Status;
 
-use super::mode::Grpc;
+use super::protocol::Grpc;
 use super::wire;
 use crate::answer::Exchange;
 use crate::error::{Error, Value};

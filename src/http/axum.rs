@@ -23,7 +23,7 @@ impl IntoResponse for Error {
     }
 }
 
-/// The same as failing with an [`Error`] made from the problem.
+/// Answers with the problem, as an [`Error`] that is made from it does.
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         Error::from(self).into_response()

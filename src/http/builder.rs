@@ -3,7 +3,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 use http::Response;
 
-use super::mode::Http;
+use super::protocol::Http;
 use crate::answer::Readiness;
 use crate::error::Error;
 use crate::layer::{IntoError, WrapErrorLayer};

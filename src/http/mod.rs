@@ -12,8 +12,6 @@ mod builder;
 mod carried;
 #[cfg(feature = "http")]
 mod convert;
-#[cfg(feature = "http")]
-mod mode;
 #[cfg(any(feature = "aide", feature = "utoipa"))]
 mod openapi;
 #[cfg(feature = "http")]
@@ -29,4 +27,4 @@ mod send;
 
 pub use crate::answer::{RequestInfo, ResponseBody, ResponseFuture};
 #[cfg(feature = "http")]
-pub use {crate::problem::Problem, mode::Http};
+pub use {crate::problem::Problem, protocol::Http};

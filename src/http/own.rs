@@ -10,8 +10,8 @@ use http::response::Parts;
 use http_body::SizeHint;
 
 use super::carried::{self, Writer};
-use super::mode::Http;
-use super::send::{report, service_answered_with, write};
+use super::protocol::Http;
+use super::send::{report_and_carry, service_answered_with, write};
 use crate::answer::{Exchange, MAX_TEXT};
 use crate::error::{Cause, Error, Phase};
 use crate::foreign::http::is_failure;
@@ -46,7 +46,7 @@ impl StdError for ErrorResponse {
 fn failure_of(status: StatusCode, body: &str, cause: Option<Error>) -> Failure {
     let reason = status.canonical_reason().unwrap_or("<unknown status code>");
     let colon = if body.is_empty() { "" } else { ": " };
-    // `format!` makes a 500 whose JSON answer is logged 2% dearer.
+    // `concat` allocates once, where `format!` would grow its buffer for the body.
     let code = status.as_str();
     let text = ["the service answered ", code, " ", reason, colon, body].concat();
     let Some(inner) = cause.clone() else {
@@ -120,7 +120,7 @@ pub(super) fn replace_text(exchange: &Exchange<Http>, head: &mut Parts, text: &s
         cause if head.status.is_client_error() => failure_of(head.status, "", cause),
         cause => failure_of(head.status, text, cause),
     };
-    let mut failure = exchange.wrap_response(failure, Phase::Call);
+    let mut failure = exchange.receive_response(failure, Phase::Call);
     service_answered_with(&mut failure, head.status);
     write(failure, &Problem::quoting(head.status, text), head)
 }
@@ -131,15 +131,15 @@ pub(super) fn report_as_it_is(
     head: &mut Parts,
     body: &[u8],
 ) -> StatusCode {
-    // The check alone is ten times as quick.
+    // The plain check is much quicker than the lossy one, and nearly always passes.
     let text = std::str::from_utf8(body).map_or_else(|_| String::from_utf8_lossy(body), Into::into);
     let failure = match request::take_cause() {
         // With no text, the status would only repeat a field of the event.
         Some(noted) if text.is_empty() && !noted.has_no_text() => Failure::Ours(noted),
         noted => failure_of(head.status, &text, noted),
     };
-    let mut failure = exchange.wrap_response(failure, Phase::Call);
+    let mut failure = exchange.receive_response(failure, Phase::Call);
     service_answered_with(&mut failure, head.status);
-    report(failure, head, Writer::Service);
+    report_and_carry(failure, head, Writer::Service);
     head.status
 }

@@ -1,26 +1,72 @@
-//! Finding the failure in an HTTP exchange.
+//! The HTTP mode: naming a failure, and finding one in a response.
 
 use bytes::Bytes;
 use http::response::Parts;
-use http::{HeaderMap, Method, StatusCode};
+use http::{HeaderMap, Method, Request, StatusCode};
 use http_body::SizeHint;
 
 use super::carried::{self, Writer};
-use super::mode::Http;
 use super::own;
 use super::render::remove_headers;
 use super::send::{
-    answered_with, blames_uploads, problem_for, report, send, service_answered_with,
+    answered_with, blames_uploads, problem_for, report_and_carry, send, service_answered_with,
 };
-use crate::answer::{Exchange, Handling, Protocol, Reporting};
+use crate::answer::{Exchange, Handling, Protocol, Readiness, Reporting, RequestInfo};
 use crate::error::{Error, Phase};
 use crate::foreign::http::is_failure;
 use crate::problem::Problem;
+use crate::report::RequestFields;
 use crate::request;
+use crate::text::cut;
 use crate::wrap::Failure;
 
+const MAX_METHOD: usize = 64;
+
+/// The mode of a layer that answers failures over HTTP, chosen by
+/// [`WrapErrorLayer::http`](crate::WrapErrorLayer::http).
+#[derive(Clone, Debug)]
+pub struct Http(pub(super) Readiness);
+
 impl Protocol for Http {
+    type Code = StatusCode;
+    type Saved = ();
     type Stream = StatusCode;
+
+    const CANCELLED: Option<StatusCode> = None;
+
+    fn readiness(&mut self) -> &mut Readiness {
+        &mut self.0
+    }
+
+    fn save<B>(_: &Request<B>, _: bool) {}
+
+    fn operation(request: &RequestInfo, (): &()) -> String {
+        let method = known(request.method());
+        request
+            .route()
+            .map_or_else(|| method.to_owned(), |route| [method, " ", route].concat())
+    }
+
+    fn number(status: StatusCode) -> u16 {
+        status.as_u16()
+    }
+
+    fn fields<'a>(
+        request: &'a RequestInfo,
+        (): &(),
+        status: Option<&'a StatusCode>,
+    ) -> RequestFields<'a> {
+        RequestFields {
+            code: status
+                .filter(|status| is_failure(**status))
+                .map(StatusCode::as_str),
+            http_method: Some(cut(request.method().as_str(), MAX_METHOD)),
+            path: Some(request.path()),
+            route: request.route(),
+            http_status: status.map(StatusCode::as_u16),
+            ..RequestFields::default()
+        }
+    }
 
     fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes {
         let uploads = phase == Phase::Call && blames_uploads(failure.exchange);
@@ -51,6 +97,15 @@ impl Protocol for Http {
 
     fn cancelled(sent: &StatusCode) -> StatusCode {
         *sent
+    }
+}
+
+/// The method, if it is one of those that OpenTelemetry knows.
+fn known(method: &Method) -> &str {
+    match method.as_str() {
+        known @ ("CONNECT" | "DELETE" | "GET" | "HEAD" | "OPTIONS" | "PATCH" | "POST" | "PUT"
+        | "QUERY" | "TRACE") => known,
+        _ => "_OTHER",
     }
 }
 
@@ -98,7 +153,7 @@ fn report_carried(
     mut writer: Writer,
 ) -> Handling<Http> {
     let error = carried::take(&mut head.extensions).expect("a layer puts back the error it takes");
-    let mut failure = exchange.wrap_response(Failure::Ours(error), Phase::Call);
+    let mut failure = exchange.receive_response(Failure::Ours(error), Phase::Call);
     if let Writer::Fallback(status) = writer {
         if let Some(problem) = improve(&failure, head, status) {
             return Handling::Replace(send(failure, &problem, head));
@@ -111,7 +166,7 @@ fn report_carried(
         service_answered_with(&mut failure, head.status);
     }
     failure.is_handled = writer == Writer::Service && !head.status.is_server_error();
-    report(failure, head, writer);
+    report_and_carry(failure, head, writer);
     Handling::Failure(head.status)
 }
 

@@ -21,7 +21,7 @@ fn document(problem: &Problem, id: ErrorId) -> Bytes {
     if problem.title.is_some() {
         push_text(&mut out, problem.get_title());
     } else {
-        // A status's phrase has nothing to escape. Not looking saves 1% of a throttled 500.
+        // A status's phrase has nothing to escape.
         for part in ["\"", problem.get_title(), "\""] {
             out.extend_from_slice(part.as_bytes());
         }

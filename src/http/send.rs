@@ -8,7 +8,7 @@ use http::response::Parts;
 use http::{Method, StatusCode};
 
 use super::carried::{self, Writer};
-use super::mode::Http;
+use super::protocol::Http;
 use super::render::replace_body;
 use crate::answer::{Exchange, Reporting};
 use crate::catch::contain;
@@ -36,7 +36,7 @@ pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &m
     write(failure, problem, head)
 }
 
-/// Does what [`send`] does, for a failure whose status and blame are settled.
+/// Writes `problem` into the response, and reports a failure whose status and blame are settled.
 pub(super) fn write(failure: Reporting<'_, Http>, problem: &Problem, head: &mut Parts) -> Bytes {
     let hook = failure.exchange.settings.answers.render.as_ref();
     let custom = hook.and_then(|hook| contain("the render hook", || hook(problem, &failure)));
@@ -46,7 +46,7 @@ pub(super) fn write(failure: Reporting<'_, Http>, problem: &Problem, head: &mut 
         head.headers.insert(CONTENT_LENGTH, body.len().into());
         body.clear();
     }
-    report(failure, head, Writer::Layer);
+    report_and_carry(failure, head, Writer::Layer);
     body
 }
 
@@ -69,7 +69,7 @@ pub(super) fn service_answered_with(failure: &mut Reporting<'_, Http>, status: S
 }
 
 /// Reports the failure, and leaves it in the response for the layers further out.
-pub(super) fn report(failure: Reporting<'_, Http>, head: &mut Parts, writer: Writer) {
+pub(super) fn report_and_carry(failure: Reporting<'_, Http>, head: &mut Parts, writer: Writer) {
     failure.put_id(&mut head.headers);
-    carried::put(&mut head.extensions, failure.report(), writer);
+    carried::put(&mut head.extensions, failure.finish(), writer);
 }

@@ -51,7 +51,7 @@ impl Reporter {
         let _redacting = policy.redact.as_ref().map(Redacting::with);
         let name = self.0.name.clone().unwrap_or(Name::BY_HAND);
         let frame = Frame::of_kind(Kind::Own, name, Location::caller());
-        let mut error = self.0.wrap(Failure::new(cause), frame, Phase::Call);
+        let mut error = self.0.adopt(Failure::new(cause), frame, Phase::Call);
         error.history_mut().make_lasting();
         let error = policy.report(error, &RequestFields::default());
         error.history().told_by(policy.layer);

@@ -85,7 +85,7 @@ impl Settings {
     }
 
     /// Wraps a failure, which from now on is redacted as this layer does it.
-    pub(crate) fn wrap(&self, failure: Failure, frame: Frame, phase: Phase) -> Error {
+    pub(crate) fn adopt(&self, failure: Failure, frame: Frame, phase: Phase) -> Error {
         let mut error = wrap(failure, frame, phase);
         if let Some(redact) = &self.policy.redact {
             error.history_mut().redact = Some(Arc::clone(redact));
@@ -101,7 +101,7 @@ impl Settings {
     #[cold]
     pub(crate) fn fail(&self, failure: Failure, phase: Phase, context: &mut impl Values) -> Error {
         let frame = self.frame(Name::Static("service"), context.share());
-        let error = self.wrap(failure, frame, phase);
+        let error = self.adopt(failure, frame, phase);
         self.policy.report(error, &RequestFields::default())
     }
 }

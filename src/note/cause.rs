@@ -76,8 +76,8 @@ fn copy(error: Borrowed<'_>) -> Error {
     let (chain, inner) = Chain::of(error).scan();
     let top = Likeness::of(error);
     // The error goes on, and may still reach a wrapper itself.
-    let mut trace = request::with_lines(|lines| match lines.peek(&top, chain) {
-        unknown if unknown.is_empty() => lines.of_whole(&top, true),
+    let mut trace = request::with_origins(|origins| match origins.peek(&top, chain) {
+        unknown if unknown.is_empty() => origins.of_whole(&top, true),
         trace => trace,
     });
     let mut copied = Copied::of(chain, inner.as_ref(), top.outline());

@@ -1,4 +1,4 @@
-//! What a function under `#[track_from]` does: it leaves a line for the error that it returns.
+//! What a function under `#[track_from]` does: it leaves an origin for the error that it returns.
 
 use std::panic::Location;
 use std::{mem, ptr};
@@ -8,7 +8,7 @@ use crate::error::{Borrowed, Chain, Frame, Kind, Name, is_foreign};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::request::{self, Likeness, Notes, Scope, Trace, with_call};
 
-/// Puts a trace into a value that has room for it, so that the request needn't keep a line.
+/// Puts a trace into a value that has room for it, so that the request needn't keep an origin.
 pub type Carrier<T> = Option<fn(&mut T, Trace)>;
 
 /// A `Status` has its own, at the level before.
@@ -52,13 +52,13 @@ impl TrackedCall {
     }
 
     /// For an argument that lives on in the result, or that can't be copied: its lines come first.
-    pub fn pass_on<T>(&self, value: &T, lend: Lender<T>, is_moved: bool) {
-        if self.is_outermost && request::has_lines() {
+    pub fn inherit<T>(&self, value: &T, lend: Lender<T>, is_moved: bool) {
+        if self.is_outermost && request::has_origins() {
             lend(value, &mut |value| self.follow(value, is_moved, false));
         }
     }
 
-    /// The same for an error, which the function may drop, and so is copied.
+    /// Copies an argument that is an error, which the function may drop. Its lines come first.
     #[inline]
     pub fn copy_error<T>(&self, value: &T, lend: Lender<T>, is_moved: bool) {
         lend(value, &mut |value| {
@@ -68,7 +68,7 @@ impl TrackedCall {
         });
     }
 
-    /// The same for anything that has `Display`.
+    /// Copies an argument that is no error but has `Display`. Its lines come first.
     pub fn copy_text<T>(&self, value: &T, lend: Lender<T>, is_moved: bool) {
         lend(value, &mut |value| {
             if matches!(value, Borrowed::Printable(Some(_), _)) {
@@ -84,9 +84,9 @@ impl TrackedCall {
         let (chain, ours) = Chain::of(argument).scan();
         let top = Likeness::of(argument);
         // An inner call's argument may have been made just now, and so have no line of its own.
-        let mut found = request::with_lines(|lines| match (self.is_outermost, is_moved) {
-            (true, true) => lines.take(&top, chain),
-            (true, false) => lines.peek(&top, chain),
+        let mut found = request::with_origins(|origins| match (self.is_outermost, is_moved) {
+            (true, true) => origins.take(&top, chain),
+            (true, false) => origins.peek(&top, chain),
             (false, _) => Trace::default(),
         });
         if is_copied {
@@ -99,7 +99,7 @@ impl TrackedCall {
         });
     }
 
-    /// Leaves the line of a `#[from]`, and tells whether the value is an error, as it must be.
+    /// Leaves the origin of a `#[from]`, and tells whether the value is an error, as it must be.
     ///
     /// `own` is the place of the function itself.
     pub fn converted<T>(
@@ -114,13 +114,13 @@ impl TrackedCall {
             is_error = error.is_error();
             if is_error && self.is_outermost {
                 let trace = self.finish(take_trace(), Some(name), own);
-                request::with_lines(|lines| lines.add(Likeness::of(error), trace));
+                request::with_origins(|origins| origins.add(Likeness::of(error), trace));
             }
         });
         is_error
     }
 
-    /// Leaves the line of a function that the user wrote. A builder has no `name`, and no frame.
+    /// Leaves the origin of what a hand-written function has made. A builder has no `name`, and no frame.
     #[inline]
     pub fn made<T>(
         &self,
@@ -146,12 +146,12 @@ impl TrackedCall {
                 return;
             }
             let mut trace = take_trace();
-            request::with_lines(|lines| {
+            request::with_origins(|origins| {
                 // An argument that we couldn't see, such as an `impl Into<_>`, may be a source now.
                 if trace.is_empty() {
-                    trace = lines.take_of_source(Chain::of(error));
+                    trace = origins.take_of_source(Chain::of(error));
                 }
-                lines.add_made(Likeness::of(error), self.finish(trace, name, own));
+                origins.add_made(Likeness::of(error), self.finish(trace, name, own));
             });
         });
     }

@@ -61,7 +61,7 @@ impl Event<'_> {
         let cell = OnceCell::new();
         let texts = || cell.get_or_init(|| EventTexts::of(error, filter, self.is_compact));
         let place = LazyCell::new(|| self.place());
-        let line = |text| filter.line(text);
+        let clean = |text| filter.clean(text);
         let fingerprint = || self.fingerprint.unwrap_or_else(|| error.fingerprint());
         let skipped = i64::try_from(self.skipped).unwrap_or(i64::MAX);
         // A field with no value is left out, and these are what a compact event does without.
@@ -80,20 +80,20 @@ impl Event<'_> {
                         "error.type" = request.error_type(error, self.panic.is_some()),
                         "error.fingerprint" = fingerprint().hex().as_str(),
                         "error.skipped" = (skipped > 0).then_some(skipped),
-                        "error.spans" = error.innermost_cause().spans.as_deref().map(line).as_deref(),
+                        "error.spans" = error.innermost_cause().spans.as_deref().map(clean).as_deref(),
                         "operation" = &*texts().operation,
                         "phase" = is_full.then(|| tracing::field::display(error.phase().name())),
                         "exception.message" = is_full.then(|| texts().message.as_str()),
                         "exception.stacktrace" = self.stacktrace().as_deref(),
-                        "code.file.path" = place.map(|(file, _)| filter.own_line(file)).as_deref(),
+                        "code.file.path" = place.map(|(file, _)| filter.clean_own(file)).as_deref(),
                         "code.line.number" = place.map(|(_, line)| i64::from(line)),
-                        "http.request.method" = full.and_then(|full| full.http_method).map(line).as_deref(),
-                        "url.path" = full.and_then(|full| full.path).map(line).as_deref(),
-                        "http.route" = full.and_then(|full| full.route).map(|route| filter.own_line(route)).as_deref(),
+                        "http.request.method" = full.and_then(|full| full.http_method).map(clean).as_deref(),
+                        "url.path" = full.and_then(|full| full.path).map(clean).as_deref(),
+                        "http.route" = full.and_then(|full| full.route).map(|route| filter.clean_own(route)).as_deref(),
                         "http.response.status_code" = full.and_then(|full| full.http_status).map(i64::from),
-                        "rpc.method" = full.and_then(|full| full.rpc_method).map(line).as_deref(),
+                        "rpc.method" = full.and_then(|full| full.rpc_method).map(clean).as_deref(),
                         "rpc.status_code" = full.and_then(|full| full.rpc_code),
-                        "http.request.header.x-request-id" = request.request_id.map(line).as_deref(),
+                        "http.request.header.x-request-id" = request.request_id.map(clean).as_deref(),
                     },
                     "{}",
                     if is_full { texts().headline() } else { &texts().message },
@@ -149,7 +149,7 @@ struct EventTexts<'a> {
 
 impl<'a> EventTexts<'a> {
     fn of(error: &'a Error, filter: Filter<'_>, is_compact: bool) -> Self {
-        let operation = filter.line(error.operation());
+        let operation = filter.clean(error.operation());
         let causes = if is_compact {
             error.short_texts(filter)
         } else {
@@ -191,9 +191,9 @@ fn list<'a>(frames: impl Iterator<Item = &'a Frame>, filter: Filter<'_>) -> Stri
             text.push_str("; ");
         }
         let place = frame.location();
-        text.push_str(&filter.line(frame.operation()));
+        text.push_str(&filter.clean(frame.operation()));
         text.push_str(" at ");
-        text.push_str(&filter.own_line(place.file()));
+        text.push_str(&filter.clean_own(place.file()));
         _ = write!(text, ":{}:{}", place.line(), place.column());
     }
     text

@@ -138,7 +138,7 @@ pub(crate) fn notify(mut error: Error, callback: Option<impl FnOnce(&Error)>) ->
     error
 }
 
-/// The same for an error that doesn't go on.
+/// Shows the wrapper's callback an error that doesn't go on.
 pub(crate) fn call_back(error: &Error, callback: Option<impl FnOnce(&Error)>) {
     if let Some(callback) = callback {
         contain("the callback", || callback(error));

@@ -5,8 +5,8 @@ use std::mem;
 use std::panic::Location;
 use std::sync::{Arc, Weak};
 
-use super::lines::Lines;
 use super::marked::Evidence;
+use super::origins::Origins;
 use super::panic::PanicSignal;
 use super::trace::Trace;
 use crate::error::Error;
@@ -24,7 +24,7 @@ pub(super) struct Contents {
     pub(super) cause: Option<Error>,
     /// An error whose response was dropped after that note, and the status that this had.
     pub(super) unsent: Option<(Error, u16)>,
-    pub(super) lines: Lines,
+    pub(super) origins: Origins,
     /// That of the marked function which is running, once it has any.
     pub(super) evidence: Option<Box<Evidence>>,
     /// The caller and the trace of the outermost tracked function that is running.
@@ -95,7 +95,7 @@ impl Contents {
         if inner.unsent.is_some() {
             mem::swap(&mut self.unsent, &mut inner.unsent);
         }
-        self.lines.append(&mut inner.lines);
+        self.origins.append(&mut inner.origins);
         if let Some(inner) = &mut inner.signals {
             let own = self.signals.get_or_insert_default();
             inner.statuses = own.add_statuses(inner.statuses.drain(..));

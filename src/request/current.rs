@@ -5,8 +5,8 @@ use std::mem;
 use std::panic::Location;
 
 use super::contents::Contents;
-use super::lines::Lines;
 use super::marked::{Evidence, Marked, Role};
+use super::origins::Origins;
 use super::scope::{with_contents, with_current};
 use super::trace::Trace;
 use crate::catch::contain;
@@ -45,8 +45,8 @@ pub(crate) fn has_cause_with_text() -> bool {
     })
 }
 
-pub(crate) fn has_lines() -> bool {
-    has(|contents| !contents.lines.is_empty())
+pub(crate) fn has_origins() -> bool {
+    has(|contents| !contents.origins.is_empty())
 }
 
 fn has(is_there: impl FnOnce(&Contents) -> bool) -> bool {
@@ -68,9 +68,9 @@ pub(crate) fn start_call(caller: Caller) -> Option<Caller> {
     })?
 }
 
-/// Whether the tracked call only repeats an earlier one, whose line then stands for `error` too.
+/// Whether the tracked call only repeats an earlier one, whose origin then stands for `error` too.
 pub(crate) fn is_repeat(error: Borrowed<'_>) -> bool {
-    // On the stack, since an allocation would add a third. A longer text takes the usual way.
+    // On the stack, since a loop may come here on each success. A longer text takes the usual way.
     let mut printed = Cursor::new([0; 256]);
     let Some(Ok(())) = contain("a cause's Display", || write!(printed, "{error}")) else {
         return false;
@@ -78,7 +78,7 @@ pub(crate) fn is_repeat(error: Borrowed<'_>) -> bool {
     let (end, text) = (usize::try_from(printed.position()), printed.get_ref());
     let text = &text[..end.unwrap_or(0)];
     let count = |contents: &mut Contents| match &contents.call {
-        Some((caller, trace)) => trace.is_empty() && contents.lines.count_again(caller, text),
+        Some((caller, trace)) => trace.is_empty() && contents.origins.count_again(caller, text),
         None => false,
     };
     with_contents(count) == Some(true)
@@ -93,26 +93,26 @@ pub(crate) fn end_call() {
     with_contents(|contents| contents.call = None);
 }
 
-/// Lends `run` the request's lines. The lines of any code that `run` calls are not kept.
-pub(crate) fn with_lines<R>(run: impl FnOnce(&mut Lines) -> R) -> R {
-    let mut lines = Lines::default();
-    run(Swapped::new(&mut lines).0)
+/// Lends `run` the request's origins. The origins of any code that `run` calls are not kept.
+pub(crate) fn with_origins<R>(run: impl FnOnce(&mut Origins) -> R) -> R {
+    let mut origins = Origins::default();
+    run(Swapped::new(&mut origins).0)
 }
 
-/// Runs `run` with `lines` in place of the request's, which it then neither sees nor adds to.
+/// Runs `run` with `origins` in place of the request's, which it then neither sees nor adds to.
 #[inline]
-pub(crate) fn with_own_lines<R>(lines: &mut Lines, run: impl FnOnce() -> R) -> R {
-    let _swapped = Swapped::new(lines);
+pub(crate) fn with_own_origins<R>(origins: &mut Origins, run: impl FnOnce() -> R) -> R {
+    let _swapped = Swapped::new(origins);
     run()
 }
 
-/// Lines that have changed places with the request's, until this drops.
-struct Swapped<'a>(&'a mut Lines);
+/// Origins that have changed places with the request's, until this drops.
+struct Swapped<'a>(&'a mut Origins);
 
 impl<'a> Swapped<'a> {
     #[inline]
-    fn new(lines: &'a mut Lines) -> Self {
-        let mut swapped = Self(lines);
+    fn new(origins: &'a mut Origins) -> Self {
+        let mut swapped = Self(origins);
         swapped.swap();
         swapped
     }
@@ -122,7 +122,7 @@ impl<'a> Swapped<'a> {
         with_current(|current| {
             let contents = &mut current.notes.0;
             if contents.is_some() || !self.0.is_empty() {
-                mem::swap(&mut contents.get_or_insert_default().lines, self.0);
+                mem::swap(&mut contents.get_or_insert_default().origins, self.0);
             }
         });
     }

@@ -1,16 +1,16 @@
-//! What is left of the lines that a request has had to give up.
+//! What is left of the origins that a request has had to give up.
 //!
-//! The error of such a line may still be the one that fails, and must not get the line of a twin.
+//! The error of such an origin may still be the one that fails, and must not get the origin of a twin.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::trace::Trace;
 use crate::error::Frame;
 
-/// Once there are this many, no line of the request is certain.
+/// Once there are this many, no origin of the request is certain.
 const MAX_KINDS: usize = 1024;
 
-/// For each kind of line, the hashes of its text and of its places.
+/// For each kind of origin, the hashes of its text and of its places.
 #[derive(Default)]
 pub(super) struct Forgotten(Vec<(u64, u64)>);
 

@@ -3,7 +3,7 @@
 //! An *exit* is a `?`, a `return`, a tail expression or a macro by which the body may leave.
 
 use super::likeness::Likeness;
-use super::lines::Lines;
+use super::origins::Origins;
 use super::trace::Trace;
 use crate::error::{Chain, Error};
 
@@ -39,7 +39,7 @@ pub enum Role {
 #[allow(missing_debug_implementations)]
 pub struct Evidence {
     /// The failures of the marked functions that the exit has called.
-    helpers: Lines,
+    helpers: Origins,
     /// The way of the latest error that it has thrown away, and the copies of all of them.
     dropped: Option<Trace>,
     /// The latest note of a `#[track_caller]` function that it has called.
@@ -49,11 +49,11 @@ pub struct Evidence {
 
 impl Evidence {
     pub(crate) fn start_exit(&mut self) {
-        (self.helpers, self.dropped, self.note_in_exit) = (Lines::default(), None, None);
+        (self.helpers, self.dropped, self.note_in_exit) = (Origins::default(), None, None);
     }
 
     pub(crate) fn forget_helpers(&mut self) {
-        self.helpers = Lines::default();
+        self.helpers = Origins::default();
     }
 
     pub(crate) fn add_helper(&mut self, error: Likeness<'_>, mut trace: Trace) {

@@ -2,7 +2,7 @@
 //!
 //! A layer opens a [`Scope`] around each call and poll. The code inside leaves two kinds of thing:
 //!
-//! - *Notes* last as long as the request: its cause, and the lines that its errors came from.
+//! - *Notes* last as long as the request: its cause, and the [origins](Origins) of its errors.
 //! - *Signals* last for one poll: the source of a gRPC status, a cancellation, or a panic.
 //!
 //! Outside any scope, leaving one does nothing.
@@ -11,9 +11,9 @@ mod contents;
 mod current;
 mod forgotten;
 mod likeness;
-mod line;
-mod lines;
 mod marked;
+mod origin;
+mod origins;
 mod panic;
 mod scope;
 mod signals;
@@ -21,13 +21,13 @@ mod trace;
 
 pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use current::{
-    adopt_unsent, end_call, has_cause, has_cause_with_text, has_evidence, has_lines, is_repeat,
+    adopt_unsent, end_call, has_cause, has_cause_with_text, has_evidence, has_origins, is_repeat,
     leave_unsent, marked_role, set_cause, start_call, take_cause, with_call, with_evidence,
-    with_lines, with_marked, with_own_lines,
+    with_marked, with_origins, with_own_origins,
 };
 pub(crate) use likeness::Likeness;
-pub use lines::Lines;
 pub use marked::{Evidence, Marked, Role};
+pub use origins::Origins;
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{
     panic_spans, signal_cancellation, signal_panic, signal_status, take_cancellation, take_statuses,

@@ -22,7 +22,7 @@ impl PanicSignal {
     }
 
     pub(super) fn redact(&mut self, redact: Option<&Redact>) {
-        let redacted = self.unshown().map(|text| Filter::Log(redact).line(text));
+        let redacted = self.unshown().map(|text| Filter::Log(redact).clean(text));
         self.held_back = redacted.map(Into::into);
     }
 }
@@ -31,7 +31,7 @@ impl Drop for PanicSignal {
     fn drop(&mut self) {
         if let Some(text) = self.unshown() {
             // `eprintln!` would panic if stderr is closed.
-            _ = writeln!(io::stderr(), "{}", Filter::Log(None).line(text));
+            _ = writeln!(io::stderr(), "{}", Filter::Log(None).clean(text));
         }
     }
 }

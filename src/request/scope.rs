@@ -51,19 +51,19 @@ impl Scope {
         with_current(|current| current.notes.take_without_signals()).unwrap_or_default()
     }
 
-    /// The same with the signals too, for a failure that is reported only in a later poll.
+    /// Ends the scope, and gives the notes and the signals, for a failure that a later poll reports.
     #[allow(clippy::unused_self, reason = "its drop ends the scope")]
     pub(crate) fn postpone(self) -> Notes {
         with_current(|current| mem::take(&mut current.notes)).unwrap_or_default()
     }
 
     #[cold]
-    fn pass_on(&self, mut notes: Notes) {
+    fn hand_over(&self, mut notes: Notes) {
         let panic = notes.signals().and_then(|signals| signals.panic.as_mut());
         if let Some(panic) = panic.filter(|_| self.redacting.is_some()) {
             panic.redact(Redacting::current().as_ref());
         }
-        contain("a cause's Drop", || notes.pass_on());
+        contain("a cause's Drop", || notes.leave_in_scope());
     }
 }
 
@@ -71,7 +71,7 @@ impl Drop for Scope {
     #[inline]
     fn drop(&mut self) {
         match CURRENT.with(|cell| cell.replace(self.outer.take())) {
-            Some(own) if !own.notes.is_empty() => self.pass_on(own.notes),
+            Some(own) if !own.notes.is_empty() => self.hand_over(own.notes),
             _ => {}
         }
     }
@@ -86,7 +86,7 @@ pub(super) fn with_current<R>(run: impl FnOnce(&mut Current) -> R) -> Option<R> 
     CURRENT.with(|cell| cell.try_borrow_mut().ok()?.as_mut().map(run))
 }
 
-/// The same for the scope's notes, which it allocates if there are none yet.
+/// Runs `run` on the innermost scope's notes, which it allocates if there are none yet.
 #[inline]
 pub(super) fn with_contents<R>(run: impl FnOnce(&mut Contents) -> R) -> Option<R> {
     with_current(|current| run(current.notes.0.get_or_insert_default()))
@@ -94,7 +94,7 @@ pub(super) fn with_contents<R>(run: impl FnOnce(&mut Contents) -> R) -> Option<R
 
 impl Notes {
     /// Leaves them all in the current scope.
-    pub(crate) fn pass_on(self) {
+    pub(crate) fn leave_in_scope(self) {
         if let Some(mut inner) = self.0 {
             with_contents(|contents| contents.take_over(&mut inner));
         }

@@ -24,7 +24,7 @@ pub(crate) enum Filter<'a> {
 
 impl Filter<'_> {
     /// The text as one line. It is borrowed only if nothing had to change, and no hook saw it.
-    pub(crate) fn line(self, text: &str) -> Cow<'_, str> {
+    pub(crate) fn clean(self, text: &str) -> Cow<'_, str> {
         let is_torn = matches!(self, Self::Log(_)) && text.len() > MAX_READ;
         let text = match self {
             Self::Caller => Cow::Borrowed(text),
@@ -38,12 +38,10 @@ impl Filter<'_> {
         }
     }
 
-    /// The same for a source file's path or a route. No client chose it, so only a hook changes it.
-    ///
-    /// Not scrubbing those saves 1% of a logged 500.
-    pub(crate) fn own_line(self, text: &str) -> Cow<'_, str> {
+    /// A source file's path or a route, fit for the log. No client chose it, so only a hook changes it.
+    pub(crate) fn clean_own(self, text: &str) -> Cow<'_, str> {
         match self {
-            Self::Log(Some(_)) => self.line(text),
+            Self::Log(Some(_)) => self.clean(text),
             _ => Cow::Borrowed(text),
         }
     }

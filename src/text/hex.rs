@@ -1,4 +1,4 @@
-/// A number as 16 hex digits. A failure prints three, and `format!` makes a logged 500 3% dearer.
+/// A number as 16 hex digits. A failure prints three, and `format!` would allocate and pad each.
 pub(crate) struct Hex([u8; 16]);
 
 impl Hex {

@@ -1,6 +1,6 @@
 //! One quick look at a text, which tells the slower passes whether they have anything to do.
 //!
-//! Most texts of an event have no mark at all. Skipping their passes saves a fifth of a logged 500.
+//! Most texts of an event have no mark at all, and so need no pass.
 
 /// The kinds of character that a text has.
 #[derive(Clone, Copy)]

@@ -27,7 +27,7 @@ impl Error {
         wrap(failure, frame, Phase::Call)
     }
 
-    /// The same for a `From`, which a dependency may call.
+    /// Wraps a failure at the caller of a `From`, which a dependency may call.
     #[cold]
     #[track_caller]
     pub(crate) fn converted(failure: Failure) -> Self {

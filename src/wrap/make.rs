@@ -13,7 +13,7 @@ pub(crate) fn wrap(failure: Failure, frame: Frame, phase: Phase) -> Error {
     wrap_without_frame(failure, OpenSpans::default()).push(frame, phase)
 }
 
-/// The same, but the caller has to add a frame before anybody sees the error.
+/// Starts or continues an error, to which the caller has to add a frame before anybody sees it.
 ///
 /// `spans` are those that the failure happened in, if they may have been left since.
 pub(crate) fn wrap_without_frame(failure: Failure, spans: OpenSpans) -> Error {
@@ -27,11 +27,11 @@ pub(crate) fn wrap_without_frame(failure: Failure, spans: OpenSpans) -> Error {
         cause.backtrace = capture_backtrace();
     }
     let mut trace = Trace::default();
-    if request::has_lines() {
+    if request::has_origins() {
         let top = Likeness::of(Borrowed::Link(cause.error.top()));
-        trace = request::with_lines(|lines| lines.take(&top, cause.chain()));
+        trace = request::with_origins(|origins| origins.take(&top, cause.chain()));
         if trace.is_empty() {
-            trace = request::with_lines(|lines| lines.of_whole(&top, false));
+            trace = request::with_origins(|origins| origins.of_whole(&top, false));
         }
     }
     assemble(cause, inner, trace, spans)

@@ -152,7 +152,7 @@ impl Conversion {
                 fn from(#source: #from) -> Self {
                     let #call = #private::TrackedCall::enter::<Self>(::core::option::Option::None);
                     if let ::core::option::Option::Some(#call) = &#call {
-                        #call.pass_on(&#source, #private::ByTraits::of(&#source).lender(), true);
+                        #call.inherit(&#source, #private::ByTraits::of(&#source).lender(), true);
                     }
                     let #error = #path { #(#values),* };
                     if let ::core::option::Option::Some(#call) = #call {

@@ -57,7 +57,7 @@ pub(super) fn follow(
                 let is_moved = !matches!(receiver.kind, ReceiverKind::Reference(..));
                 let show = |method| show(method, &receiver.self_token, is_moved);
                 if role == Role::Builder {
-                    errors.push(show("pass_on"));
+                    errors.push(show("inherit"));
                 } else {
                     // An extension trait's `self` is its cause. A borrowed one may be any object.
                     errors.push(show("copy_error"));
@@ -94,7 +94,7 @@ pub(super) fn follow(
             texts.extend(show("copy_text"));
         }
         if role == Role::Conversion {
-            texts.extend(show("pass_on"));
+            texts.extend(show("inherit"));
         }
     }
     errors.extend(texts);

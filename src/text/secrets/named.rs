@@ -138,7 +138,7 @@ pub(super) fn is_secret(name: &[u8]) -> bool {
         .rev()
         .filter(|byte| byte.is_ascii_alphanumeric());
     let letters = letters.map(u8::to_ascii_lowercase);
-    // Comparing the last letter first saves 2% of a 500 whose JSON answer is logged.
+    // The last letter alone rules out most names, and a JSON text has many.
     let last = letters.clone().next();
     let mut candidates = NAMES
         .iter()

@@ -5,7 +5,7 @@ use super::trace::Trace;
 use crate::foreign::Outline;
 
 /// The trace of an error that prints so, as a tracked function or a `keep` function has left it.
-pub(super) struct Line {
+pub(super) struct Origin {
     pub(super) text: String,
     /// Without one, it fits any error with that text.
     pub(super) outline: Option<Outline>,
@@ -20,7 +20,7 @@ pub(super) struct Line {
     pub(super) is_cause: bool,
 }
 
-impl Line {
+impl Origin {
     pub(super) fn new(error: Likeness<'_>, names: usize, trace: Trace) -> Self {
         let (text, outline) = error.into_parts();
         Self {

@@ -5,23 +5,23 @@ use std::ptr;
 
 use super::forgotten::Forgotten;
 use super::likeness::Likeness;
-use super::line::Line;
+use super::origin::Origin;
 use super::trace::Trace;
 use crate::error::Chain;
 
-const MAX_LINES: usize = 64;
-/// How deep in a chain of errors a line's error is looked for.
+const MAX_ORIGINS: usize = 64;
+/// How deep in a chain of errors an origin's error is looked for.
 const MAX_LINKS: usize = 32;
 
-/// The latest lines, oldest first. Those of errors that were recovered from are among them.
+/// The latest origins, oldest first. Those of errors that were recovered from are among them.
 #[derive(Default)]
 #[allow(missing_debug_implementations)]
-pub struct Lines {
-    latest: Vec<Line>,
+pub struct Origins {
+    latest: Vec<Origin>,
     forgotten: Option<Box<Forgotten>>,
 }
 
-impl Lines {
+impl Origins {
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
         self.latest.is_empty() && self.forgotten.is_none()
@@ -29,91 +29,95 @@ impl Lines {
 
     pub(crate) fn add(&mut self, error: Likeness<'_>, trace: Trace) {
         let names = error.outline().names().count();
-        self.push(Line::new(error, names, trace));
+        self.push(Origin::new(error, names, trace));
     }
 
-    /// Adds the line of an error that may have been made on a success, as an argument of `ok_or` is.
+    /// Adds the origin of an error that may have been made on a success, as an argument of `ok_or` is.
     /// Its `Debug` is slow to read, so from the second time on it is known by its text alone.
     pub(crate) fn add_made(&mut self, error: Likeness<'_>, trace: Trace) {
-        let earlier = self.latest.iter().find(|line| line.trace.is_like(&trace));
+        let earlier = self
+            .latest
+            .iter()
+            .find(|origin| origin.trace.is_like(&trace));
         match earlier.filter(|_| !trace.is_empty()) {
-            Some(earlier) => self.push(Line::new(error, earlier.names, trace)),
+            Some(earlier) => self.push(Origin::new(error, earlier.names, trace)),
             None => self.add(error, trace),
         }
     }
 
-    /// Adds the line of an error that is certain to be the one that goes on, in place of its twins.
+    /// Adds the origin of an error that is certain to be the one that goes on, in place of its twins.
     pub(crate) fn add_certain(&mut self, error: Likeness<'_>, trace: Trace, is_cause: bool) {
-        self.latest.retain(|line| !line.fits(&error));
+        self.latest.retain(|origin| !origin.fits(&error));
         if let Some(forgotten) = &mut self.forgotten {
             forgotten.settle(error.text());
         }
         let names = error.outline().names().count();
-        self.push(Line {
+        self.push(Origin {
             is_cause,
-            ..Line::new(error, names, trace)
+            ..Origin::new(error, names, trace)
         });
     }
 
-    /// Adds the line of an error that no later lookup may get, but that may still be around.
+    /// Adds the origin of an error that no later lookup may get, but that may still be around.
     pub(crate) fn add_doubt(&mut self, error: Likeness<'_>, trace: Trace) {
         let mut one = Self::default();
         one.add(error, trace);
         self.append_as_doubts(one);
     }
 
-    /// Counts one more error with no cause and one frame, if its line is there already, and tells
+    /// Counts one more error with no cause and one frame, if its origin is there already, and tells
     /// whether it is. A loop may repeat it many times.
     pub(super) fn count_again(&mut self, place: &Location<'_>, text: &[u8]) -> bool {
-        let is_it = |line: &&mut Line| {
-            matches!(&line.trace.frames[..], [frame] if ptr::eq(frame.location(), place))
-                && line.trace.dropped.is_none()
-                && line.trace.spans.is_none()
-                && line.text.as_bytes() == text
+        let is_it = |origin: &&mut Origin| {
+            matches!(&origin.trace.frames[..], [frame] if ptr::eq(frame.location(), place))
+                && origin.trace.dropped.is_none()
+                && origin.trace.spans.is_none()
+                && origin.text.as_bytes() == text
         };
-        let Some(line) = self.latest.iter_mut().rfind(is_it) else {
+        let Some(origin) = self.latest.iter_mut().rfind(is_it) else {
             return false;
         };
-        (line.outline, line.count) = (None, line.count + 1);
+        (origin.outline, origin.count) = (None, origin.count + 1);
         true
     }
 
     pub(super) fn append(&mut self, later: &mut Self) {
-        later.latest.drain(..).for_each(|line| self.push(line));
+        later.latest.drain(..).for_each(|origin| self.push(origin));
         if let Some(forgotten) = later.forgotten.take() {
             self.forgotten.get_or_insert_default().extend(&forgotten);
         }
     }
 
-    /// Takes over the lines of a function that has succeeded. As a rule their errors are gone, so
-    /// none is handed out. But one may be inside the `Ok`, and must not get the line of a twin.
+    /// Takes over the origins of a function that has succeeded. As a rule their errors are gone, so
+    /// none is handed out. But one may be inside the `Ok`, and must not get the origin of a twin.
     pub(crate) fn append_as_doubts(&mut self, mut later: Self) {
         later.turn_into_doubts();
         self.append(&mut later);
     }
 
-    /// From now on, none of these lines is handed out.
+    /// From now on, none of these origins is handed out.
     pub(crate) fn turn_into_doubts(&mut self) {
-        for line in &mut self.latest {
-            (line.count, line.stays) = (0, true);
+        for origin in &mut self.latest {
+            (origin.count, origin.stays) = (0, true);
         }
     }
 
-    fn push(&mut self, mut line: Line) {
+    fn push(&mut self, mut origin: Origin) {
         let repeated = self
             .latest
             .iter()
-            .rposition(|earlier| line.repeats(earlier));
+            .rposition(|earlier| origin.repeats(earlier));
         if let Some(earlier) = repeated.map(|index| self.latest.remove(index)) {
-            line.count += earlier.count;
-            line.stays |= earlier.stays;
-            line.outline = earlier.outline.and(line.outline);
-            if line.trace.dropped == earlier.trace.dropped {
-                line.trace.keep_common(&earlier.trace);
+            origin.count += earlier.count;
+            origin.stays |= earlier.stays;
+            origin.outline = earlier.outline.and(origin.outline);
+            if origin.trace.dropped == earlier.trace.dropped {
+                origin.trace.keep_common(&earlier.trace);
             }
-        } else if self.latest.len() == MAX_LINES {
+        } else if self.latest.len() == MAX_ORIGINS {
             // A loop whose errors differ in their texts gives up one of its own.
-            let is_own = |other: &Line| line.outline.is_none() && other.trace.is_like(&line.trace);
+            let is_own =
+                |other: &Origin| origin.outline.is_none() && other.trace.is_like(&origin.trace);
             let spare = self
                 .latest
                 .iter()
@@ -123,7 +127,7 @@ impl Lines {
                 .get_or_insert_default()
                 .add(&spare.text, &spare.trace);
         }
-        self.latest.push(line);
+        self.latest.push(origin);
     }
 
     /// The trace of an error that goes on, and may be asked about again.
@@ -143,15 +147,15 @@ impl Lines {
         let whole = self
             .latest
             .iter()
-            .rfind(|line| line.is_cause && line.count > 0);
-        let is_it = |line: &&Line| line.has_part(part) || (is_note && line.text.is_empty());
-        let trace = whole.filter(is_it).map(|line| line.trace.clone());
+            .rfind(|origin| origin.is_cause && origin.count > 0);
+        let is_it = |origin: &&Origin| origin.has_part(part) || (is_note && origin.text.is_empty());
+        let trace = whole.filter(is_it).map(|origin| origin.trace.clone());
         trace.unwrap_or_default()
     }
 
-    /// What is true of all the lines.
+    /// What is true of all the origins.
     pub(super) fn in_common(&self) -> Trace {
-        let mut traces = self.latest.iter().map(|line| &line.trace);
+        let mut traces = self.latest.iter().map(|origin| &origin.trace);
         let first = traces.next().filter(|_| self.forgotten.is_none());
         traces.fold(first.cloned().unwrap_or_default(), |mut common, trace| {
             common.keep_common(trace);
@@ -167,9 +171,9 @@ impl Lines {
     fn remove(&mut self, found: Option<(Trace, Option<usize>)>) -> Trace {
         let (trace, index) = found.unwrap_or_default();
         if let Some(index) = index {
-            let line = &mut self.latest[index];
-            line.count -= 1;
-            if line.count == 0 && !line.stays {
+            let origin = &mut self.latest[index];
+            origin.count -= 1;
+            if origin.count == 0 && !origin.stays {
                 self.latest.remove(index);
             }
         }
@@ -185,18 +189,18 @@ impl Lines {
             .find_map(|link| self.best(&Likeness::of(link)))
     }
 
-    /// The error's trace, and the index of its line if that is known.
+    /// The error's trace, and the index of its origin if that is known.
     ///
-    /// If several lines fit equally well, nobody can tell which error was recovered from. The trace
-    /// is then what they have in common, since a wrong line or cause is worse than none.
+    /// If several origins fit equally well, nobody can tell which error was recovered from. The trace
+    /// is then what they have in common, since a wrong origin or cause is worse than none.
     fn best(&self, error: &Likeness<'_>) -> Option<(Trace, Option<usize>)> {
         let fitting = || {
             self.latest
                 .iter()
                 .enumerate()
-                .filter(|(_, line)| line.fits(error))
+                .filter(|(_, origin)| origin.fits(error))
         };
-        let best = fitting().max_by_key(|(_, line)| (line.names, line.count > 0));
+        let best = fitting().max_by_key(|(_, origin)| (origin.names, origin.count > 0));
         let is_forgotten = self.forgotten.as_ref().is_some_and(|forgotten| {
             let none = Trace::default();
             forgotten.has_twin(error.text(), best.map_or(&none, |(_, best)| &best.trace))
@@ -209,13 +213,13 @@ impl Lines {
             return Some((unknown, None));
         }
         let (index, best) = best?;
-        // A line with no outline is that of an inner error only if the best has come by it.
-        let is_twin = |line: &Line| {
-            line.names == best.names
-                || (line.outline.is_none() && !best.trace.continues(&line.trace))
+        // An origin with no outline is that of an inner error only if the best has come by it.
+        let is_twin = |origin: &Origin| {
+            origin.names == best.names
+                || (origin.outline.is_none() && !best.trace.continues(&origin.trace))
         };
         let (mut trace, mut is_sure) = (best.trace.clone(), true);
-        for (_, twin) in fitting().filter(|&(other, line)| other != index && is_twin(line)) {
+        for (_, twin) in fitting().filter(|&(other, origin)| other != index && is_twin(origin)) {
             is_sure &= twin.trace.is_like(&best.trace);
             trace.keep_common(&twin.trace);
         }
