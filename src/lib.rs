@@ -18,6 +18,9 @@
 //! The callback prints `parse failed: invalid digit found in string`. The page of [`Error`] says
 //! what else it can learn of a failure.
 //!
+//! **[The guide](guide) is the manual.** If you have a service already, start at
+//! [its page for that](guide::existing_service).
+//!
 //! | To wrap | Use |
 //! |---|---|
 //! | a tower service | [`WrapErrorLayer`] |
@@ -70,6 +73,11 @@
     allow(dead_code, unused_imports)
 )]
 
+#[cfg(doc)]
+#[macro_use]
+#[path = "guide/links.rs"]
+mod links;
+
 #[cfg(any(feature = "http", feature = "tonic"))]
 mod answer;
 #[cfg(feature = "macros")]
@@ -92,6 +100,22 @@ mod wrap;
 
 #[cfg(feature = "tonic")]
 pub mod grpc;
+// Its snippets are tests too, if all that they use is there.
+#[cfg(all(
+    doc,
+    any(
+        not(doctest),
+        all(
+            feature = "axum",
+            feature = "macros",
+            feature = "metrics",
+            feature = "testing",
+            feature = "tonic",
+            feature = "utoipa"
+        )
+    )
+))]
+pub mod guide;
 #[cfg(any(feature = "http", feature = "tonic"))]
 pub mod http;
 pub mod prelude;
@@ -112,10 +136,12 @@ pub use report::counters::register_metrics;
 pub use report::registry::{Operation, operations};
 pub use report::{Errors, channel, throttled};
 
+#[cfg_attr(doc, doc = links!())]
 #[doc = include_str!("../docs/attribute.md")]
 #[cfg(feature = "macros")]
 pub use wrap_error_macros::wrap_error;
 
+#[cfg_attr(doc, doc = links!())]
 #[doc = include_str!("../docs/track-from.md")]
 #[cfg(feature = "macros")]
 pub use wrap_error_macros::track_from;
@@ -126,22 +152,3 @@ pub mod __private {
     pub use crate::attribute::*;
     pub use crate::note::*;
 }
-
-/// Compiles the snippets in the manual. `dev/fleet` does so for the Sentry and OpenTelemetry page.
-#[cfg(all(
-    doctest,
-    feature = "axum",
-    feature = "macros",
-    feature = "metrics",
-    feature = "testing",
-    feature = "tonic",
-    feature = "utoipa"
-))]
-#[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/existing-service.md")]
-#[doc = include_str!("../docs/observability.md")]
-#[doc = include_str!("../docs/secrets.md")]
-#[doc = include_str!("../docs/metrics.md")]
-#[doc = include_str!("../docs/http.md")]
-#[doc = include_str!("../docs/grpc.md")]
-struct Manual;

@@ -92,7 +92,8 @@ impl Error {
     /// Its first 8 hex digits outlive a deploy. A moved line, another machine and another compiler
     /// don't change them, though an upgrade that changes an error's `Debug` does. They come from:
     ///
-    /// - The name of the innermost frame, and its file's path from the last `src/`.
+    /// - The name of the innermost frame, and its file's path from the last `src/`. So files of one
+    ///   name in two crates of a workspace count as one.
     /// - The names of the types and variants in the first 8 causes, at every depth, as a derived
     ///   `Debug` prints them. `Db(PoolTimedOut)` differs from `Db(RowNotFound)`.
     /// - The kind of an `io::Error`, and the code of a `Problem` or a `Status`.

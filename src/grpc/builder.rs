@@ -16,7 +16,7 @@ impl<C> WrapErrorLayer<IntoError, C> {
     ///
     /// The [table of answers](crate::http#answers) says which status each failure gets. The error's
     /// [context](Error::context) holds the [`Code`](tonic::Code) and a
-    /// [`RequestInfo`](crate::http::RequestInfo). Of nested layers, the innermost answers.
+    /// [`RequestInfo`](crate::http::RequestInfo).
     ///
     /// ```
     /// use tonic::transport::Server;

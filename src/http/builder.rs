@@ -17,7 +17,7 @@ impl<C> WrapErrorLayer<IntoError, C> {
     /// The [module's page](crate::http) says which answer each failure gets.
     ///
     /// The error's [context](Error::context) holds the [`StatusCode`](http::StatusCode) and a
-    /// [`RequestInfo`](super::RequestInfo). Of nested layers, the innermost answers.
+    /// [`RequestInfo`](super::RequestInfo).
     ///
     /// ```
     /// use axum::{Router, routing::get};

@@ -2,6 +2,7 @@
 //!
 //! gRPC runs on HTTP, so `.grpc()` shares [`RequestInfo`], the future and the body.
 //!
+#![cfg_attr(doc, doc = links!())]
 #![doc = include_str!("../../docs/answers.md")]
 
 #[cfg(feature = "axum")]

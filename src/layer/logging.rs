@@ -9,7 +9,8 @@ use super::builder::WrapErrorLayer;
 use crate::error::Error;
 use crate::history::Blame;
 
-/// These settings are this layer's own. Of nested layers the innermost logs, so give them to each.
+/// These settings are this layer's own, so give them to each of
+/// [nested layers](crate::guide::observability#nested-layers).
 impl<M, C> WrapErrorLayer<M, C> {
     /// Whether each event is one short line, whose message has the causes. The default is `false`,
     /// which gives every field.
@@ -100,11 +101,10 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///
     /// Some secrets are taken out with or without it: a URL's password, token and query values, a
     /// bearer token, and the value of a name such as `password` or `api_key`. That is a net with
-    /// holes, which `docs/secrets.md` lists. Use this hook for the rest.
+    /// holes, which [the guide](crate::guide::secrets) lists. Use this hook for the rest.
     ///
     /// If `redact` panics, that text is withheld. A callback gets the error whole, and
-    /// [`Error::redacted`] gives it the text that the log has. The innermost layer logs, so a layer
-    /// inside this one needs a `redact` of its own.
+    /// [`Error::redacted`] gives it the text that the log has.
     ///
     /// ```
     /// let token = String::from("s3cret");

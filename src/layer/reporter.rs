@@ -18,7 +18,8 @@ use crate::wrap::Failure;
 ///
 /// # #[tokio::main(flavor = "current_thread")] async fn main() {
 /// let layer = WrapErrorLayer::with_callback(|e| eprintln!("{}", e.redacted()));
-/// let reporter = layer.reporter();
+/// // With no name, the event would say "operation failed".
+/// let reporter = layer.name("cleanup").reporter();
 /// tokio::spawn(async move {
 ///     if let Err(cause) = std::fs::remove_file("cache/stale") {
 ///         reporter.report(cause);

@@ -17,7 +17,7 @@ pub struct Place {
 }
 
 /// `is_in_marked_body` is this trait's method where a marked function has brought it into scope,
-/// and anywhere else that of [`Elsewhere`]. So it follows the source code, into closures and macros.
+/// and anywhere else that of `Elsewhere`. So it follows the source code, into closures and macros.
 pub trait InMarkedBody {
     fn is_in_marked_body(&self) -> bool {
         true

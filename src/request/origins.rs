@@ -99,6 +99,8 @@ impl Origins {
     pub(crate) fn turn_into_doubts(&mut self) {
         for origin in &mut self.latest {
             (origin.count, origin.stays) = (0, true);
+            // It is no retry of another, whose cause it would then replace.
+            origin.trace.has_gaps = true;
         }
     }
 
@@ -192,7 +194,7 @@ impl Origins {
     /// The error's trace, and the index of its origin if that is known.
     ///
     /// If several origins fit equally well, nobody can tell which error was recovered from. The trace
-    /// is then what they have in common, since a wrong origin or cause is worse than none.
+    /// is then what they have in common, since a wrong line or cause is worse than none.
     fn best(&self, error: &Likeness<'_>) -> Option<(Trace, Option<usize>)> {
         let fitting = || {
             self.latest

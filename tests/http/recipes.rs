@@ -72,3 +72,24 @@ async fn tower_https_timeout_is_reported_if_it_is_outside_or_answers_with_a_5xx(
         );
     }
 }
+
+#[tokio::test]
+async fn trace_layers_own_span_puts_the_query_into_the_event_and_the_recipes_does_not() {
+    use tower_http::trace::{DefaultMakeSpan, TraceLayer};
+
+    let trace = || TraceLayer::new_for_http().on_failure(());
+    let app = crate::app(crate::fails).layer(WrapErrorLayer::new().compact_logs(true).http());
+    let default = DefaultMakeSpan::new().level(tracing::Level::INFO);
+    let recipe = |request: &axum::extract::Request| {
+        tracing::info_span!("request", path = request.uri().path())
+    };
+    let apps = [
+        (app.clone().layer(trace().make_span_with(default)), true),
+        (app.layer(trace().make_span_with(recipe)), false),
+    ];
+    for (app, has_query) in apps {
+        let log = Log::start();
+        connect(app, VERSIONS[0]).await.get("/?email=ann").await;
+        assert_eq!(log.single().to_string().contains("email=ann"), has_query);
+    }
+}

@@ -25,7 +25,12 @@ async fn it_decides_the_fault_and_the_level_for_the_layer_and_its_reporter() {
             .map(|e| e.is_client_fault())
             .collect();
         assert_eq!(faults, [level == "WARN"; 2]);
-        assert!(log.events().iter().all(|event| event["level"] == level));
+        let levels: Vec<_> = log
+            .events()
+            .iter()
+            .map(|event| event["level"].clone())
+            .collect();
+        assert_eq!(levels, [level; 2]);
     }
 }
 
@@ -65,6 +70,11 @@ async fn it_sees_the_answer_and_leaves_it_as_it_is() {
         .layer(layer.layer(Faulty::FutureError))
         .oneshot(http::Request::new(()));
     assert_eq!(response.await.unwrap().status(), 500);
-    assert!(recorder.errors().iter().all(|e| e.is_client_fault()));
+    let faults: Vec<_> = recorder
+        .errors()
+        .iter()
+        .map(|e| e.is_client_fault())
+        .collect();
+    assert_eq!(faults, [true; 2]);
     assert_eq!(log.single()["level"], "WARN");
 }

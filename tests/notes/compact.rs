@@ -5,12 +5,9 @@ use std::time::Duration;
 use axum::handler::Handler;
 use axum::{Json, Router};
 use fixtures::log::Log;
-use fixtures::rpc::{self, Echo, Kind, ProbeServer};
 use fixtures::web::{self, Connection, request};
 use http::{StatusCode, Version};
 use serde_json::{Value, json};
-use tonic::Status;
-use tower::Layer;
 use wrap_error::{Error, WrapErrorLayer, note_cause, wrap_error};
 
 use crate::{AppError, app, causes, disk, fetch, recorded};
@@ -119,8 +116,13 @@ async fn the_fingerprint_is_that_of_the_default_event() {
     assert_eq!(errors[0].fingerprint(), errors[1].fingerprint());
 }
 
+#[cfg(feature = "tonic")]
 #[tokio::test]
 async fn a_status_shows_its_message() {
+    use fixtures::rpc::{self, Echo, Kind, ProbeServer};
+    use tonic::Status;
+    use tower::Layer;
+
     let cases: [(fn() -> Status, _); 4] = [
         (|| Status::not_found("no \"order\"\n7"), r#"no "order"\n7"#),
         (|| Status::internal(""), "Internal error"),

@@ -3,10 +3,8 @@
 use anyhow::Context;
 use axum::response::{IntoResponse, Response};
 use fixtures::log::{self, Log};
-use fixtures::rpc::{self, Echo, Kind, ProbeServer};
 use futures::FutureExt;
 use http::StatusCode;
-use tonic::Status;
 use tower::{Layer, ServiceExt, service_fn};
 use wrap_error::http::Problem;
 use wrap_error::prelude::*;
@@ -82,8 +80,12 @@ async fn the_error_itself_keeps_it_and_a_5xxs_is_logged() {
     assert!(log.text().contains("502 Bad Gateway: db7 is away"));
 }
 
+#[cfg(feature = "tonic")]
 #[tokio::test]
 async fn nor_does_it_come_back_as_the_message_of_a_status() {
+    use fixtures::rpc::{self, Echo, Kind, ProbeServer};
+    use tonic::Status;
+
     let twice = || Status::from(Error::new(Status::from(Error::from(taken()))));
     let (log, layer) = (Log::start(), recorded().0.grpc());
     let service = layer.layer(ProbeServer::new(Echo::failing_with(twice)));

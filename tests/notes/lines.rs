@@ -82,6 +82,7 @@ async fn a_carried_error_and_a_services_err_get_their_lines_too() {
         .oneshot(request())
         .await
         .unwrap();
+    #[cfg(feature = "tonic")]
     layer
         .grpc()
         .layer(failing)
@@ -94,7 +95,7 @@ async fn a_carried_error_and_a_services_err_get_their_lines_too() {
             .iter()
             .map(|e| lines(e))
             .collect::<Vec<_>>(),
-        [[STORE, API]; 3]
+        vec![[STORE, API]; if cfg!(feature = "tonic") { 3 } else { 2 }]
     );
 }
 
@@ -177,6 +178,7 @@ async fn a_place_in_std_is_not_the_events_place() {
     failure(async || disk("full").map_err(Error::new)).await;
     let converted_later = async || noted(store("full").await.map_err(ApiError::from));
     assert_eq!(lines(&failure(converted_later).await), [STORE, NOTE]);
+    assert_eq!(log.events().len(), 3);
     for event in log.events() {
         crate::assert_place_is_in_a_test(&event);
     }

@@ -1,11 +1,6 @@
 //! The request's notes, in services that have their own errors and answers.
 
-#![cfg(all(
-    feature = "axum",
-    feature = "macros",
-    feature = "testing",
-    feature = "tonic"
-))]
+#![cfg(all(feature = "axum", feature = "macros", feature = "testing"))]
 
 mod bounds;
 mod causes;
@@ -13,6 +8,7 @@ mod compact;
 mod conversions;
 mod details;
 mod functions;
+#[cfg(feature = "tonic")]
 mod grpc;
 mod kept;
 mod lines;

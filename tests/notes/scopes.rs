@@ -52,8 +52,12 @@ async fn notes_that_an_inner_layer_has_no_use_for_pass_outwards() {
     let plain = tower::ServiceBuilder::new()
         .map_err(|error| -> std::convert::Infallible { panic!("{error}") })
         .layer(WrapErrorLayer::new());
-    let grpc = WrapErrorLayer::new().grpc();
-    for router in [app(handler).layer(plain), app(handler).layer(grpc)] {
+    let routers = [
+        app(handler).layer(plain),
+        #[cfg(feature = "tonic")]
+        app(handler).layer(WrapErrorLayer::new().grpc()),
+    ];
+    for router in routers {
         let (layer, recorder) = recorded();
         fetch(router.layer(layer.http()), "/").await;
         let error = recorder.single();

@@ -4,17 +4,14 @@ use std::io;
 
 use axum::Router;
 use axum::body::{Body, to_bytes};
+use axum::extract::Extension;
 use axum::extract::rejection::ExtensionRejection;
-use axum::extract::{Extension, Request};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, post};
 use fixtures::log::Log;
-use futures::{TryStreamExt, stream};
+use futures::TryStreamExt;
 use http::StatusCode;
-use http_body_util::BodyExt;
 use tokio::io::AsyncWriteExt;
-use tonic::Status;
-use tower::{Layer, ServiceExt, service_fn};
 use wrap_error::{Error, note_cause, track_from};
 
 use crate::recorded;
@@ -99,8 +96,15 @@ async fn any_other_cause_stays_the_servers() {
     }
 }
 
+#[cfg(feature = "tonic")]
 #[tokio::test]
 async fn over_grpc_a_status_of_the_services_own_counts_if_its_cause_is_the_bodys_error() {
+    use futures::stream;
+    use http::Request;
+    use http_body_util::BodyExt;
+    use tonic::Status;
+    use tower::{Layer, ServiceExt, service_fn};
+
     for is_its_cause in [true, false] {
         let handler = async |request: Request<tonic::body::Body>| {
             let broken = request.into_body().collect().await.unwrap_err();

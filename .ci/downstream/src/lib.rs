@@ -85,6 +85,14 @@ pub fn with_a_tail(drops: &Mutex<String>) -> std::result::Result<(), char> {
     Err(Loud(drops, 't').1)
 }
 
+/// Drops a cause whose type is inferred late, and one that borrows a local.
+#[cfg_attr(feature = "wrapped", errors::wrap_error(crate = errors, note = true))]
+pub fn marked(text: &str) -> std::result::Result<u8, ()> {
+    let lock = Mutex::new(&text);
+    let number: u8 = lock.lock().map_err(|_| ())?.parse().map_err(|_| ())?;
+    number.checked_add(1).ok_or(())
+}
+
 /// Tells the layer of an error.
 pub fn note(error: &AppError) {
     errors::note_cause!(error);

@@ -39,6 +39,7 @@ fn main() {
             names,
             [
                 "downstream::load",
+                "downstream::marked",
                 "downstream::parse",
                 "downstream::text",
                 "downstream::unused",

@@ -28,10 +28,15 @@ fn main() {
         .skip(1)
         .find(|arg| !arg.starts_with('-'))
         .unwrap_or_default();
+    let is_wanted = |group: &str| group.contains(&filter);
+    assert!(
+        cost::cases().any(|case| is_wanted(case.group)),
+        "no case's group has `{filter}` in its name"
+    );
     let (mut peer, mut shares) = (f64::NAN, Vec::new());
     for (index, case) in cost::cases()
         .enumerate()
-        .filter(|(_, case)| case.group.contains(&filter))
+        .filter(|(_, case)| is_wanted(case.group))
     {
         let [few, many] = [FEW, MANY].map(|calls| count(index, calls, case.wants_backtraces()));
         let [instructions, atomics] = [0, 1].map(|n| (many[n] - few[n]) / (MANY - FEW) as f64);
@@ -54,11 +59,21 @@ fn main() {
         let line = |(case, share): &(String, f64)| format!("{share:.3} {case}\n");
         fs::write(SHARES, shares.iter().map(line).collect::<String>()).unwrap();
     }
-    check(&shares);
+    check(&shares, is_wanted);
 }
 
-fn check(shares: &[(String, f64)]) {
+fn check(shares: &[(String, f64)], is_wanted: impl Fn(&str) -> bool) {
     let recorded = fs::read_to_string(SHARES).unwrap();
+    // A case that is renamed or removed must not take its limit along unnoticed.
+    let names = recorded.lines().map(|line| line.split_once(' ').unwrap().1);
+    for name in names.chain(CEILINGS.map(|(name, _)| name)) {
+        let (group, _) = name.split_once(": ").unwrap();
+        let has_run = shares.iter().any(|(case, _)| case == name);
+        assert!(
+            has_run || !is_wanted(group),
+            "`{name}` has a limit, and no case"
+        );
+    }
     for (case, share) in shares {
         let mut lines = recorded.lines().filter_map(|line| line.split_once(' '));
         let line = lines.find(|(_, name)| name == case);

@@ -12,10 +12,10 @@ use wrap_error::Error;
 const LENGTHS: [usize; 2] = [4096, 16 * 1024];
 
 #[rustfmt::skip]
-const MARKS: [&str; 30] = [
+const MARKS: [&str; 34] = [
     "", "a", " ", "://", ":", "@", "/", "?", "&", "=", ";", "\"", "'", "\\", "{", "(", "pwd=", "pwd:",
     "bearer ", "cannot_be_a_base:", "username:", "query:", "pwd: invalid type:", "`", "key:",
-    "Validation error:", "value:", "Cookie {", "headers: [", ",",
+    "Validation error:", "value:", "Cookie {", "headers: [", ",", " --pwd ", "(pwd)=(", "`pwd` value", "other:",
 ];
 const ENDINGS: [&str; 2] = [" @?=b", "@h/?=b"];
 

@@ -1,4 +1,4 @@
-//! The README's table: the failures that each peer's hook hears of.
+//! The table in `docs/neighbours.md`: the failures that each peer's hook hears of.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

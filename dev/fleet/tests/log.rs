@@ -1,4 +1,4 @@
-//! The README's lines for a filter, and for an application that has only a `log` logger.
+//! The manual's lines for a filter, and for an application that has only a `log` logger.
 
 use std::sync::Mutex;
 

@@ -100,11 +100,14 @@ impl Exported {
         let places = usize::from(!compact || recorder.single().frames().len() > 1);
         assert_eq!(values("code.file.path"), vec![place.file(); places]);
         let numbers = ["code.line.number", "http.response.status_code"];
-        let mut numbers = event
+        let numbers = event
             .attributes
             .iter()
             .filter(|pair| numbers.contains(&pair.key.as_str()));
-        assert!(numbers.all(|pair| matches!(pair.value, Value::I64(_))));
+        let numbers: Vec<_> = numbers
+            .map(|pair| matches!(pair.value, Value::I64(_)))
+            .collect();
+        assert!(numbers.len() >= places && !numbers.contains(&false));
         assert_eq!(
             values("code.line.number"),
             vec![place.line().to_string(); places]
