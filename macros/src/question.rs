@@ -129,7 +129,13 @@ impl VisitMut for Rewriter<'_> {
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         let name = exits::name_of(call);
-        if self.is_users && self.macro_mark.is_none() && may_return(&name) {
+        // Its arguments are rewritten only for a `?`, so its mark stands for their other exits too.
+        let has_exit = || {
+            let words = Words::of(&call.tokens);
+            words.has("return") || words.has_macro_that_may_return()
+        };
+        let may_leave = self.exits.has_macros && (may_return(&name) || has_exit());
+        if self.is_users && self.macro_mark.is_none() && may_leave {
             self.macro_mark = Some(self.exits.of_macro(call));
         }
         if matches!(call.delimiter, MacroDelimiter::Brace(_)) || QUOTING.contains(&&*name) {

@@ -156,7 +156,8 @@ fn a_macro_that_returns_has_its_own_line_in_each_mode_and_one_that_did_not_leave
             1 => Err(
                 anyhow::format_err!("four")),
             2 => loop { anyhow::ensure!(way > 0); if way > 1 { break query().map_err(Into::into); } },
-            _ => query().map_err(Into::into),
+            3 => query().map_err(Into::into),
+            _ => Ok(format!("{}", match way { 7 => return Err(DbError.into()), _ => way }).parse()?),
         }
     }
     #[tracing::instrument(err)]
@@ -165,6 +166,6 @@ fn a_macro_that_returns_has_its_own_line_in_each_mode_and_one_that_did_not_leave
         anyhow::ensure!(way != 0, "zero");
         query().map_err(Into::into)
     }
-    assert!((0..7).all(|way| wrapped(way).is_err()) && (0..2).all(|way| kept(way).is_err()));
-    assert_eq!(lines_since(START), [3, 4, 5, 7, 8, 2, 2, 17, 16]);
+    assert!((0..8).all(|way| wrapped(way).is_err()) && (0..2).all(|way| kept(way).is_err()));
+    assert_eq!(lines_since(START), [3, 4, 5, 7, 8, 2, 2, 12, 18, 17]);
 }
