@@ -173,7 +173,7 @@ impl Shell<'_> {
                 (
                     "run_marked",
                     "RunningMarked",
-                    Some(quote_spanned!(ours=> #private::Role::#role,)),
+                    Some(quote_spanned!(ours=> #private::MarkedAs::#role,)),
                 )
             }
         };

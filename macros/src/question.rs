@@ -1,5 +1,5 @@
-//! Rewriting each `?` that leaves the function, so that it wraps or converts its error. The same
-//! walk finds the other exits.
+//! Rewriting each `?` that leaves the function, so that it wraps or converts its error. That
+//! walk finds the other exits too.
 
 use std::mem;
 

@@ -2,7 +2,7 @@
 
 use crate::error::{Borrowed, Chain, Copied, Error, Frame, Phase};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::request::{self, Evidence, Likeness, Origins, Role, Trace};
+use crate::request::{self, Evidence, Likeness, MarkedAs, Origins, Trace};
 use crate::wrap::assemble;
 
 /// Goes before the expression of each exit. What has failed so far is not that exit's cause.
@@ -67,7 +67,7 @@ fn with_note(trace: Trace, evidence: &Evidence) -> Trace {
 ///
 /// `own` are the function's origins and its frame, unless an error of ours inside has those already.
 #[cold]
-pub(super) fn leave(
+pub(super) fn note_or_pass(
     error: Borrowed<'_>,
     evidence: &Evidence,
     own: Option<(Origins, Frame, OpenSpans)>,
@@ -82,7 +82,7 @@ pub(super) fn leave(
         trace
     });
 
-    if request::marked_role() == Some(Role::Caller) {
+    if request::marked_as() == Some(MarkedAs::Caller) {
         // The body's note was part of this failure, which the caller may recover from.
         if let Some(other) = request::take_cause().filter(|cause| !evidence.has_note(cause)) {
             request::set_cause(other);

@@ -88,15 +88,15 @@ impl<E: 'static> Keep<E> {
         // An error of ours that can be reached takes the frame itself.
         if let Some(ours) = AnyError::top_mut_of::<Error>(&mut error) {
             *ours = notify(self.extend(ours.clone(), frame), callback);
-            self.leave(&error, None);
+            self.tell_request(&error, None);
             return error;
         }
         if let Some((rebuilt, ours)) = self.rebuild(&error, &frame, callback.is_some()) {
             call_back(&ours, callback);
-            self.leave(&rebuilt, None);
+            self.tell_request(&rebuilt, None);
             return rebuilt;
         }
-        self.leave(&error, Some((frame.clone().with_context(None), spans)));
+        self.tell_request(&error, Some((frame.clone().with_context(None), spans)));
         match callback {
             Some(callback) => self.lend(error, frame, callback),
             None => error,
@@ -112,7 +112,7 @@ impl<E: 'static> Keep<E> {
     }
 
     /// Tells the request of the error. It has no `frame` if an error of ours inside has taken that.
-    pub(super) fn leave(&mut self, error: &E, frame: Option<(Frame, OpenSpans)>) {
+    pub(super) fn tell_request(&mut self, error: &E, frame: Option<(Frame, OpenSpans)>) {
         if !request::is_in_scope() {
             return;
         }
@@ -121,7 +121,7 @@ impl<E: 'static> Keep<E> {
             let none = Evidence::default();
             let evidence = self.left.marked.evidence.as_deref().unwrap_or(&none);
             let mut own = frame.map(|(frame, spans)| (own, frame, spans));
-            let mut leave = |error: Borrowed<'_>| exit::leave(error, evidence, own.take());
+            let mut leave = |error: Borrowed<'_>| exit::note_or_pass(error, evidence, own.take());
             if self.look_at(error, &mut leave).is_none() {
                 leave(Borrowed::Printable(None, None));
             }

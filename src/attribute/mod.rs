@@ -25,7 +25,7 @@ pub use run::{
 pub use shape::shape;
 pub use site::{after, site, tie};
 
-pub use crate::request::Role;
+pub use crate::request::MarkedAs;
 
 #[cfg(feature = "registry")]
 pub use {crate::report::registry::operation, inventory};

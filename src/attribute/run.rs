@@ -8,7 +8,7 @@ use pin_project_lite::pin_project;
 
 use crate::catch::{Unwind, catch};
 use crate::error::Error;
-use crate::request::{Marked, Origins, Role, with_marked, with_own_origins};
+use crate::request::{Marked, MarkedAs, Origins, with_marked, with_own_origins};
 
 /// What the body of a `keep` function has left.
 pub struct Left {
@@ -42,7 +42,7 @@ pub fn run_apart<R>(body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
 
 /// Runs the body of a marked function, which also collects its evidence.
 #[inline]
-pub fn run_marked<R>(role: Role, body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
+pub fn run_marked<R>(role: MarkedAs, body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
     let mut marked = Marked::new(role);
     let (caught, left) = with_marked(&mut marked, || run_apart(body));
     (caught, Left { marked, ..left })
@@ -135,7 +135,7 @@ pin_project! {
 
 impl<F> RunningMarked<F> {
     #[inline]
-    pub fn new(role: Role, body: F) -> Self {
+    pub fn new(role: MarkedAs, body: F) -> Self {
         Self {
             body,
             origins: Origins::default(),

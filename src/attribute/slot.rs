@@ -171,7 +171,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
                 if let Some(mut keep) = keep.filter(Keep::is_marked) {
                     let frame = raised.frames_outermost_first().next().cloned();
                     let frame = frame.map(|frame| (frame.with_context(None), OpenSpans::default()));
-                    keep.leave(&error, frame);
+                    keep.tell_request(&error, frame);
                 }
                 return error;
             }

@@ -190,7 +190,7 @@ impl Error {
         self.frames_outermost_first().filter(is_users)
     }
 
-    /// Those of them that are this failure's own, and no layer's or note's.
+    /// The frames of the user's that are this failure's own, and no layer's or note's.
     pub(crate) fn own_frames(&self) -> impl Iterator<Item = &Frame> {
         self.users_frames()
             .filter(|frame| frame.kind != Kind::Shared)

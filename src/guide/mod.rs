@@ -12,13 +12,12 @@ macro_rules! pages {
     )*};
 }
 
-// The snippets of three pages are tested where those are an item's docs too. `dev/fleet` tests the
+// The snippets of the attributes' pages are tested where those are their docs. `dev/fleet` tests the
 // Sentry page's, as only that has its libraries.
 pages! {
     existing_service: "../../docs/existing-service.md", "What to mark in a service that has its own errors.";
     http: "../../docs/http.md", "Handlers, problems and the order of layers.";
     grpc: "../../docs/grpc.md", "Statuses, streams and what no layer can see.";
-    #[cfg(not(doctest))]
     answers: "../../docs/answers.md", "What a client is told of each failure, and whose fault it is.";
     #[cfg(not(doctest))]
     attribute: "../../docs/attribute.md", "The attribute `#[wrap_error]`.";

@@ -3,7 +3,8 @@
 //! gRPC runs on HTTP, so `.grpc()` shares [`RequestInfo`], the future and the body.
 //!
 #![cfg_attr(doc, doc = links!())]
-#![doc = include_str!("../../docs/answers.md")]
+// The guide tests this page's snippets, which need more features than this module does.
+#![cfg_attr(not(doctest), doc = include_str!("../../docs/answers.md"))]
 
 #[cfg(feature = "axum")]
 mod axum;

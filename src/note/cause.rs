@@ -10,7 +10,7 @@ use crate::request::{self, Likeness};
 use crate::wrap::assemble;
 
 /// Where a `note_cause!` stands.
-pub struct Place {
+pub struct NotePlace {
     pub module: &'static str,
     pub location: &'static Location<'static>,
     pub is_in_marked_body: bool,
@@ -46,7 +46,7 @@ impl Deref for Here {
 
 #[inline]
 #[track_caller]
-pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, place: &Place) {
+pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, place: &NotePlace) {
     if request::is_in_scope() {
         let caller = Location::caller();
         lend(error, &mut |error| leave(error, caller, place));
@@ -54,7 +54,7 @@ pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, place: &Place) {
 }
 
 #[cold]
-fn leave(error: Borrowed<'_>, caller: &'static Location<'static>, place: &Place) {
+fn leave(error: Borrowed<'_>, caller: &'static Location<'static>, place: &NotePlace) {
     let copy = copy(error);
     // Only a `#[track_caller]` function's caller is the line of one fault.
     let has_caller = !is_foreign(caller, place.location);

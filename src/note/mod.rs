@@ -9,7 +9,7 @@ mod tracked;
 
 pub use by_traits::ByTraits;
 pub(crate) use by_traits::{Lender, Lends, Level};
-pub use cause::{Here, InMarkedBody, Place, note_cause};
+pub use cause::{Here, InMarkedBody, NotePlace, note_cause};
 pub(crate) use tracked::Carrier;
 pub use tracked::{TrackedCall, never};
 
@@ -63,7 +63,7 @@ macro_rules! note_cause {
             __wrap_error => $crate::__private::note_cause(
                 __wrap_error,
                 $crate::__private::ByTraits::of(__wrap_error).noted(),
-                &$crate::__private::Place {
+                &$crate::__private::NotePlace {
                     module: ::core::module_path!(),
                     location: const { ::core::panic::Location::caller() },
                     is_in_marked_body: $crate::__private::Here.is_in_marked_body(),

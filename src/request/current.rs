@@ -5,7 +5,7 @@ use std::mem;
 use std::panic::Location;
 
 use super::contents::Contents;
-use super::marked::{Evidence, Marked, Role};
+use super::marked::{Evidence, Marked, MarkedAs};
 use super::origins::Origins;
 use super::scope::{with_contents, with_current};
 use super::trace::Trace;
@@ -156,8 +156,8 @@ pub(crate) fn with_marked<R>(marked: &mut Marked, run: impl FnOnce() -> R) -> R 
     result
 }
 
-/// The role of the marked function that is running.
-pub(crate) fn marked_role() -> Option<Role> {
+/// What the marked function that is running is to those that it calls.
+pub(crate) fn marked_as() -> Option<MarkedAs> {
     with_current(|current| current.role)?
 }
 
@@ -168,7 +168,7 @@ pub(crate) fn has_evidence() -> bool {
 
 /// Lends `run` the evidence of the marked function that is running, if one is.
 pub(crate) fn with_evidence(run: impl FnOnce(&mut Evidence)) {
-    if marked_role().is_some() {
+    if marked_as().is_some() {
         let taken = with_contents(|contents| contents.evidence.take());
         let mut evidence = taken.flatten().unwrap_or_default();
         run(&mut evidence);

@@ -11,14 +11,14 @@ use crate::error::{Chain, Error};
 #[derive(Default)]
 #[allow(missing_debug_implementations)]
 pub struct Marked {
-    pub(crate) role: Option<Role>,
+    pub(crate) role: Option<MarkedAs>,
     /// It is allocated only once there is some.
     pub(crate) evidence: Option<Box<Evidence>>,
 }
 
 impl Marked {
     #[inline]
-    pub(crate) fn new(role: Role) -> Self {
+    pub(crate) fn new(role: MarkedAs) -> Self {
         let (role, evidence) = (Some(role), None);
         Self { role, evidence }
     }
@@ -27,7 +27,7 @@ impl Marked {
 /// What becomes of the failures of the marked functions that one calls.
 #[derive(Clone, Copy, PartialEq)]
 #[allow(missing_debug_implementations)]
-pub enum Role {
+pub enum MarkedAs {
     /// They are its helpers, and pass their failures to it.
     Caller,
     /// They are handlers, and note their failures themselves.

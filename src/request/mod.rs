@@ -22,11 +22,11 @@ mod trace;
 pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use current::{
     adopt_unsent, end_call, has_cause, has_cause_with_text, has_evidence, has_origins, is_repeat,
-    leave_unsent, marked_role, set_cause, start_call, take_cause, with_call, with_evidence,
+    leave_unsent, marked_as, set_cause, start_call, take_cause, with_call, with_evidence,
     with_marked, with_origins, with_own_origins,
 };
 pub(crate) use likeness::Likeness;
-pub use marked::{Evidence, Marked, Role};
+pub use marked::{Evidence, Marked, MarkedAs};
 pub use origins::Origins;
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{

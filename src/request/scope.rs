@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::mem::{self, ManuallyDrop};
 
 use super::contents::{Contents, Notes};
-use super::marked::Role;
+use super::marked::MarkedAs;
 use crate::catch::{Redacting, contain};
 use crate::text::Redact;
 
@@ -19,8 +19,8 @@ thread_local! {
 pub(super) struct Current {
     pub(super) notes: Notes,
     pub(super) catches_panics: bool,
-    /// That of the marked function which is running, if one is.
-    pub(super) role: Option<Role>,
+    /// What the marked function which is running is to those that it calls.
+    pub(super) role: Option<MarkedAs>,
 }
 
 /// While this lives, notes and signals go to one request. When it drops, those that nobody took
