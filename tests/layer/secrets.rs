@@ -46,6 +46,7 @@ fn each_spelling_loses_its_secret_and_nothing_else() {
         r#"["--client-secret", "«s1»", "--no-password", "--host", "db"]"#,
         "DETAIL: Key (api_key)=(«k(1)») already exists.",
         r#"Key (shop, lower("Token"))=(«7, t1») is not present in table "shops"."#,
+        r#"Pg { detail: Some("Key (token)=(«t) 1») already exists."), table: Some("keys") }"#,
         "Cannot parse `token` with value `«t`1»` to a `u32`",
         r#"Header { name: "x-api-key", value: "«k1»" }, {"key":"password","value":"«pw»"}"#,
         r#"Authorization(Basic { decoded: "«ann:pw»", colon_pos: 3 })"#,

@@ -46,10 +46,13 @@ pub(super) fn set_off(text: &str) -> Option<&str> {
         let end = inside.find("` to a `").or_else(|| inside.rfind('`'));
         return Some(&inside[..end.unwrap_or(inside.len())]);
     }
-    match text.strip_prefix("=(") {
-        Some(inside) => Some(&inside[..inside.rfind(')').unwrap_or(inside.len())]),
-        None => of_field(&text[1..], true),
-    }
+    let Some(inside) = text.strip_prefix("=(") else {
+        return of_field(&text[1..], true);
+    };
+    // The sentence goes on after it, which sets it apart from those of a `Debug` around it all.
+    let mut ends = inside.rmatch_indices(") ").map(|(at, _)| at);
+    let end = ends.find(|at| inside[at + 2..].starts_with(char::is_alphabetic));
+    Some(&inside[..end.or_else(|| inside.rfind(')')).unwrap_or(inside.len())])
 }
 
 /// The word after a flag's name, unless that is the next flag. Both may be in quotes.
