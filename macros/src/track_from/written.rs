@@ -176,7 +176,7 @@ impl Tracker<'_> {
         });
         // The first `break` uses the label, and keeps our end reachable if the body only panics.
         let first = quote_spanned!(ours=> if false { break #label #private::never(); });
-        // The edition of the braces decides when the temporaries of the body's tail drop.
+        // The body keeps its own braces, whose edition decides when its tail's temporaries drop.
         let mut body = function.block.clone();
         body.stmts
             .insert(0, Stmt::Expr(Expr::Verbatim(first), None));
@@ -186,7 +186,7 @@ impl Tracker<'_> {
                 #(#show)*
             }
             #(#bind)*
-            let mut __wrap_error_result: #returns = #label: #body;
+            let mut __wrap_error_result: #returns = #label: { #body };
             if let ::core::option::Option::Some(__wrap_error_call) = __wrap_error_call {
                 __wrap_error_call.made(&mut __wrap_error_result, (#lender, #traits.carrier()), #name, #own);
             }
