@@ -47,7 +47,7 @@ fn the_first_half_is_the_same_on_every_machine_and_compiler() {
 
 #[cfg(all(feature = "http", feature = "macros", feature = "testing"))]
 mod in_a_request {
-    use std::future::{Ready, pending, ready};
+    use std::future::{Future, Ready, pending, ready};
     use std::pin::pin;
     use std::task::{Context, Waker};
 

@@ -3,7 +3,7 @@
 
 #![cfg(all(feature = "macros", feature = "tonic"))]
 
-use std::future::ready;
+use std::future::{Future, ready};
 use std::io;
 use std::pin::pin;
 use std::sync::{Arc, Mutex};
