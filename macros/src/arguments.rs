@@ -12,7 +12,7 @@ use syn::{
     Stmt, Token, Type,
 };
 
-use crate::words::Words;
+use crate::words::{Words, name_of};
 
 #[derive(Default)]
 pub(crate) struct Captures {
@@ -77,19 +77,8 @@ pub(crate) fn captures(
 
 /// Whether the function takes axum's `Next`, and so is a middleware.
 pub(crate) fn has_next(signature: &Signature) -> bool {
-    fn is_next(ty: &Type) -> bool {
-        match ty {
-            Type::Group(group) => is_next(&group.elem),
-            Type::Path(ty) => ty
-                .path
-                .segments
-                .last()
-                .is_some_and(|last| last.ident == "Next"),
-            _ => false,
-        }
-    }
     let mut inputs = signature.inputs.iter();
-    inputs.any(|input| matches!(input, FnArg::Typed(typed) if is_next(&typed.ty)))
+    inputs.any(|input| matches!(input, FnArg::Typed(typed) if name_of(&typed.ty) == "Next"))
 }
 
 fn shows_a_lifetime(ty: TokenStream) -> bool {

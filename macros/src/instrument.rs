@@ -11,9 +11,9 @@ use crate::words::Words;
 /// What is declared in an `if false` before the body, except under `#[async_trait]`.
 const BEFORE_BODY: &str = "__tracing_attr_fake_return";
 
-/// Whether the block is that attribute's own, and has the body somewhere inside.
-pub(crate) fn has_expanded(block: &Block) -> bool {
-    Words::of(block).has("__tracing_attr_span")
+/// Whether the code is that attribute's own, and has the body somewhere inside.
+pub(crate) fn has_expanded(code: &Words) -> bool {
+    code.has("__tracing_attr_span")
 }
 
 /// Whether the code holds the body, as a sync function's closure does.

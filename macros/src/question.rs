@@ -28,16 +28,17 @@ const QUOTING: [&str; 5] = [
 
 /// Rewrites the body. Under `note = true`, it gives the sites that the body now uses.
 pub(crate) fn rewrite<'a>(body: &mut Block, names: &'a Names, mode: Mode) -> Option<Sites<'a>> {
+    let words = Words::of(body);
     let mut rewriter = Rewriter {
         names,
         exits: Exits {
             names,
             sites: (mode == Mode::Note).then(|| Sites::new(names)),
-            has_macros: Words::of(body).has_macro_that_may_return(),
+            has_macros: words.has_macro_that_may_return(),
         },
         mode,
         count: 0,
-        is_users: !instrument::has_expanded(body),
+        is_users: !instrument::has_expanded(&words),
         macro_mark: None,
     };
     if rewriter.is_users {

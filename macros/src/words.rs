@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::Ident;
 use syn::ext::IdentExt;
+use syn::{Ident, Type};
 
 /// Macros that are known neither to await nor to return, and keywords that a `!` may follow.
 const PLAIN: &str = "anyhow assert assert_eq assert_ne dbg debug_assert debug_assert_eq \
@@ -97,4 +97,18 @@ fn is_member(before: &[TokenTree], after: &[TokenTree]) -> bool {
 fn starts_macro_arguments(tokens: &[TokenTree]) -> bool {
     matches!(tokens, [TokenTree::Punct(bang), TokenTree::Group(arguments), ..]
         if bang.as_char() == '!' && arguments.delimiter() != Delimiter::None)
+}
+
+/// The last word of a path, without its generic arguments. Any other type is named as it is spelt.
+pub(crate) fn name_of(ty: &Type) -> String {
+    match ty {
+        Type::Group(group) => name_of(&group.elem),
+        Type::Path(ty) => ty
+            .path
+            .segments
+            .last()
+            .map(|last| last.ident.unraw().to_string())
+            .unwrap_or_default(),
+        ty => ty.to_token_stream().to_string(),
+    }
 }

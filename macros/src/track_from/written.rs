@@ -21,12 +21,14 @@ use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{
     Attribute, Expr, Generics, ImplItem, ImplItemFn, Item, ItemImpl, Lifetime, Meta, ReturnType,
-    Signature, Stmt, Token, Type, Visibility, parse_quote_spanned,
+    Signature, Token, Type, Visibility, parse_quote_spanned,
 };
 
 use super::inputs::{self, Inputs, Role};
 use super::own_place;
+use crate::exits::statement;
 use crate::names::Names;
+use crate::words::name_of;
 
 pub(super) fn of_block(mut block: ItemImpl, names: &Names) -> Result<TokenStream, &'static str> {
     let trait_name = block
@@ -178,8 +180,7 @@ impl Tracker<'_> {
         let first = quote_spanned!(ours=> if false { break #label #private::never(); });
         // The body keeps its own braces, whose edition decides when its tail's temporaries drop.
         let mut body = function.block.clone();
-        body.stmts
-            .insert(0, Stmt::Expr(Expr::Verbatim(first), None));
+        body.stmts.insert(0, statement(first));
         let code = quote_spanned! {ours=>
             let __wrap_error_call = #private::TrackedCall::enter(#traits.carrier());
             if let ::core::option::Option::Some(__wrap_error_call) = &__wrap_error_call {
@@ -192,7 +193,7 @@ impl Tracker<'_> {
             }
             __wrap_error_result
         };
-        function.block.stmts = vec![Stmt::Expr(Expr::Verbatim(code), None)];
+        function.block.stmts = vec![statement(code)];
     }
 }
 
@@ -245,19 +246,5 @@ fn is_associated(ty: &Type) -> bool {
                 || owners.any(|owner| owner.ident.to_string().starts_with(char::is_uppercase))
         }
         _ => false,
-    }
-}
-
-/// The last word of a path, without its generic arguments. Any other type is named as it is spelt.
-fn name_of(ty: &Type) -> String {
-    match ty {
-        Type::Group(group) => name_of(&group.elem),
-        Type::Path(ty) => ty
-            .path
-            .segments
-            .last()
-            .map(|last| last.ident.unraw().to_string())
-            .unwrap_or_default(),
-        ty => ty.to_token_stream().to_string(),
     }
 }
