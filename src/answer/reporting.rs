@@ -147,6 +147,10 @@ impl<P: Protocol> Context for RequestContext<P> {
         Some(&self.operation)
     }
 
+    fn route_and_path(&self) -> Option<(&str, &str)> {
+        Some((self.request.route()?, self.request.path()))
+    }
+
     fn came_in_response(&self) -> bool {
         self.came_in_response
     }

@@ -11,6 +11,11 @@ pub trait Context: Send + Sync + 'static {
         None
     }
 
+    /// The route that a request has matched, and its path.
+    fn route_and_path(&self) -> Option<(&str, &str)> {
+        None
+    }
+
     /// Whether the failure came in a response that the service made.
     fn came_in_response(&self) -> bool {
         false

@@ -8,7 +8,7 @@ use super::inspect::{Listen, announce, inspect};
 use super::node::{Error, MAX_FRAMES, Role};
 use super::texts::{FAILED, Texts, push_new};
 use crate::foreign::status;
-use crate::text::{Filter, for_the_log, is_for_the_log};
+use crate::text::{Filter, for_the_log, is_for_the_log, without_parameters};
 
 impl Error {
     /// The error as `{:#}` prints it, but without the secrets that the log wouldn't have. Use it
@@ -38,7 +38,7 @@ impl Error {
             Filter::Caller => self.whole_texts(),
             Filter::Log(_) => self.raw_texts(),
         };
-        texts.filter(filter);
+        self.filter(&mut texts, filter);
         // A subscriber prints the errors of ours among the sources too.
         let holders = self.nodes().filter(|node| node.cause.is_some());
         let mut inner = holders.filter_map(|node| node.inner.as_ref());
@@ -62,7 +62,7 @@ impl Error {
                 push_new(&mut texts.list, text);
             }
         }
-        texts.filter(filter);
+        self.filter(&mut texts, filter);
         texts
     }
 
@@ -76,6 +76,20 @@ impl Error {
             texts.is_faithful = false;
         }
         texts
+    }
+
+    /// Filters the texts. For the log, that takes out a path's parameter that may be a secret.
+    fn filter(&self, texts: &mut Texts, filter: Filter<'_>) {
+        texts.filter(filter);
+        if matches!(filter, Filter::Log(_)) {
+            let request =
+                (self.frames_outermost_first()).find_map(|frame| frame.context()?.route_and_path());
+            for text in &mut texts.list {
+                if let Some(clean) = without_parameters(text, request) {
+                    (*text, texts.is_faithful) = (clean, false);
+                }
+            }
+        }
     }
 
     fn whole_texts(&self) -> Texts {

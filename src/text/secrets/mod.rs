@@ -6,6 +6,8 @@
 mod bearer;
 mod jar;
 mod named;
+mod path;
+mod pem;
 mod rejected;
 mod url;
 mod value;
@@ -14,6 +16,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::marks::Marks;
+pub(crate) use path::without_parameters;
 
 const MASK: &str = "***";
 
@@ -29,7 +32,8 @@ type Places = Vec<Range<usize>>;
 type Pass = fn(&str) -> Places;
 
 pub(super) fn scrub(mut text: Cow<'_, str>, marks: Marks) -> Cow<'_, str> {
-    let passes: [(Marks, Pass); 7] = [
+    let passes: [(Marks, Pass); 8] = [
+        (Marks::DASH, pem::keys),
         (Marks::AT, url::user_info),
         (Marks::QUERY, url::query_values),
         (Marks::EQUALS_OR_QUOTE, rejected::values),

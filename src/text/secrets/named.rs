@@ -1,5 +1,7 @@
 //! The values of names such as `password`, in connection strings, `Debug`, JSON and commands.
 
+use std::ops::Range;
+
 use super::{MASK, NEAR, Places, place_of, url, value};
 use crate::text::cut;
 
@@ -28,7 +30,7 @@ const NAMES: [&str; 19] = [
 
 pub(super) fn values(text: &str) -> Places {
     let (mut places, mut done) = (Places::new(), 0);
-    let mut url = UrlFields::default();
+    let (mut url, mut refused) = (UrlFields::default(), None);
     while let Some(skipped) = text.as_bytes()[done..]
         .iter()
         .position(|byte| matches!(byte, b'=' | b':' | b'`'))
@@ -42,7 +44,9 @@ pub(super) fn values(text: &str) -> Places {
         let secret = match mark {
             // As in ``Cannot parse `token` with value `x` ``, or `key: "token", value: "x"`.
             b':' | b'`' if name == b"value" && is_about_a_secret(near) => {
-                value::set_off(&text[at..])
+                let value = value::set_off(&text[at..]);
+                refused = refused.or(value);
+                value
             }
             // As in `Key (tenant, api_key)=(7, x)`.
             b'=' if near.ends_with(b")") && lists_a_secret(near) => value::set_off(&text[at..]),
@@ -68,7 +72,27 @@ pub(super) fn values(text: &str) -> Places {
             }
         }
     }
+    // The reason of a visitor that refused the value may repeat it.
+    if let Some(value) = refused {
+        let end = place_of(value, text).end;
+        // In ``value `x`: not one of `a`, `b` ``, all up to the last backtick counted as the value.
+        let value = value.split("`: ").next().unwrap_or(value);
+        places.extend(occurrences(value, text).filter(|place| place.start >= end));
+        places.sort_by_key(|place| place.start);
+    }
     places
+}
+
+/// Where the text has the value, and not as a part of a longer word.
+pub(super) fn occurrences<'a>(value: &'a str, text: &'a str) -> impl Iterator<Item = Range<usize>> {
+    let places = text
+        .match_indices(value)
+        .map(|(_, found)| place_of(found, text));
+    places.filter(|place| {
+        !place.is_empty()
+            && !text[..place.start].ends_with(char::is_alphanumeric)
+            && !text[place.end..].starts_with(char::is_alphanumeric)
+    })
 }
 
 /// The values of flags such as `--password`, which a blank or a list's comma sets apart.
