@@ -1,3 +1,4 @@
+use std::error::Error as _;
 use std::fmt::Debug;
 
 use super::debug;
@@ -5,12 +6,24 @@ use super::link::{Link, downcast};
 
 /// Whether the link is what axum's `Body` puts around a body's error. tonic's routes use it too.
 pub(crate) fn is_body_error(link: Link<'_>) -> bool {
-    downcast::<axum_core::Error>(link).is_some()
+    let inner = downcast::<axum_core::Error>(link).and_then(|error| error.source());
+    inner.is_some_and(|inner| !is_of_a_codec(inner))
+}
+
+/// Whether the error is serde's, or that of a text that isn't UTF-8. axum keeps those in the same
+/// type, in its rejections and for an SSE event. Their bytes had been read, perhaps from a store.
+fn is_of_a_codec(inner: Link<'_>) -> bool {
+    const STARTS: [&str; 3] = ["Error(", "Error {\n    path:", "FromUtf8Error"];
+    let start = debug::start_of(&inner, 32);
+    start.is_some_and(|start| STARTS.iter().any(|known| start.text.starts_with(known)))
 }
 
 /// Whether `error` is such an error, or stands for one, where its type can't be asked: it may be
 /// borrowed, transparent or an `io::Error`. Its `Debug` then has `source` as the `inner` of an `Error`.
 pub(crate) fn hides_body_error(error: &dyn Debug, source: Link<'_>) -> bool {
+    if is_of_a_codec(source) || source.is::<axum_core::Error>() {
+        return false;
+    }
     let (Some(error), Some(source)) = (debug::start_of(error, 1024), debug::start_of(&source, 32))
     else {
         return false;

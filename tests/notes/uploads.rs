@@ -2,17 +2,17 @@
 
 use std::io;
 
-use axum::Router;
 use axum::body::{Body, to_bytes};
-use axum::extract::Extension;
-use axum::extract::rejection::ExtensionRejection;
-use axum::response::{IntoResponse, Response};
+use axum::extract::rejection::{ExtensionRejection, JsonRejection};
+use axum::extract::{Extension, Query};
+use axum::response::{IntoResponse, Response, sse};
 use axum::routing::{MethodRouter, post};
+use axum::{Json, Router};
 use fixtures::log::Log;
 use futures::TryStreamExt;
 use http::StatusCode;
 use tokio::io::AsyncWriteExt;
-use wrap_error::{Error, note_cause, track_from};
+use wrap_error::{Error, note_cause, track_from, wrap_error};
 
 use crate::recorded;
 
@@ -56,7 +56,8 @@ async fn hang_up(route: MethodRouter, blame: bool) -> (u16, String) {
     let router = Router::new().route("/", route);
     let address = fixtures::web::serve(router.layer(layer.http().blame_uploads(blame))).await;
     let mut stream = tokio::net::TcpStream::connect(address).await.unwrap();
-    let start = "POST / HTTP/1.1\r\ncontent-length: 99\r\n\r\nthe start";
+    let start =
+        "POST / HTTP/1.1\r\ncontent-type: application/json\r\ncontent-length: 99\r\n\r\nthe start";
     stream.write_all(start.as_bytes()).await.unwrap();
     stream.shutdown().await.unwrap();
     let error = recorder.wait_for(1).await.remove(0);
@@ -94,6 +95,37 @@ async fn any_other_cause_stays_the_servers() {
     for route in [post(missing), post(after)] {
         assert_eq!(hang_up(route, true).await, (500, "ERROR".into()));
     }
+}
+
+#[tokio::test]
+async fn what_fails_to_decode_or_to_encode_is_no_upload() {
+    fn stored() -> JsonRejection {
+        Json::<u8>::from_bytes(b"x").unwrap_err()
+    }
+    fn event() -> axum::Error {
+        let keyed_by_pairs = std::collections::HashMap::from([((1, 2), 3)]);
+        sse::Event::default().json_data(keyed_by_pairs).unwrap_err()
+    }
+    #[wrap_error(note = true)]
+    fn dropping<E: std::error::Error>(error: E) -> Result<(), StatusCode> {
+        Err(error).map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
+    }
+    let query = || Query::<Vec<(u8, u8)>>::try_from_uri(&"/?a=b".parse().unwrap()).unwrap_err();
+    let routes = [
+        post(async || dropping(stored())),
+        post(async || dropping(Json::<u8>::from_bytes(b"1 2").unwrap_err())),
+        post(async move || dropping(query())),
+        post(async || dropping(event())),
+        post(async || Own::Io(io::Error::other(stored()))),
+        post(async || Own::from(event())),
+        post(async || Own::Source(event())),
+        post(async || Error::new(event())),
+    ];
+    for (index, route) in routes.into_iter().enumerate() {
+        assert_eq!(hang_up(route, true).await, (500, "ERROR".into()), "{index}");
+    }
+    let read = async |body: Result<Json<u8>, JsonRejection>| dropping(body.unwrap_err());
+    assert_eq!(hang_up(post(read), true).await, (500, "WARN".into()));
 }
 
 #[cfg(feature = "tonic")]
