@@ -32,7 +32,7 @@ pub(super) fn answer(
         (status, author) = (mask, Author::Layer);
     }
     wire::write(&status, headers);
-    let answered = settle(failure, (status.code(), blame), author, headers);
+    let answered = settle(failure, (&status, blame), author, phase, headers);
     (status, answered)
 }
 
@@ -68,7 +68,7 @@ pub(super) fn review(
         wire::write(&other, headers);
         (*sent, author) = (other, Author::Layer);
     }
-    settle(failure, (sent.code(), blame), author, headers)
+    settle(failure, (sent, blame), author, phase, headers)
 }
 
 fn chosen(failure: &Reporting<'_, Grpc>) -> Option<Status> {
@@ -85,11 +85,16 @@ fn mask(failure: &Reporting<'_, Grpc>, code: Code, author: Author) -> Option<Sta
 /// Makes the status in `headers` fit, and reports the failure.
 fn settle(
     mut failure: Reporting<'_, Grpc>,
-    (code, blame): (Code, Blame),
+    (status, blame): (&Status, Blame),
     author: Author,
+    phase: Phase,
     headers: &mut HeaderMap,
 ) -> Arc<Answered> {
+    let code = status.code();
     unreported::forget(failure.id());
+    if phase == Phase::Stream {
+        unreported::vouch(status, failure.id(), headers);
+    }
     failure.put_id(headers);
     let answers = &failure.exchange.settings.answers;
     let id_header = answers.error_id_header.as_ref();

@@ -5,6 +5,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use http::{HeaderMap, HeaderName, HeaderValue};
 use tonic::Status;
 
 use super::status::{bare, quoted_id};
@@ -13,7 +14,11 @@ use crate::foreign::tonic::{is_servers, is_upstreams};
 
 const SLOTS: usize = 1024;
 
-/// The latest ids that are in a status which no layer has reported yet. So no client knows them.
+/// The trailer that shows a stream's status to be a layer's. A head shows that by its own headers.
+const VOUCHER: HeaderName = HeaderName::from_static("error-id");
+
+/// Ids that are in a status which no layer has reported yet, so that no client knows them. Each has
+/// one place here, which a newer id may take.
 static UNREPORTED: [AtomicU64; SLOTS] = [const { AtomicU64::new(0) }; SLOTS];
 
 #[allow(clippy::cast_possible_truncation, reason = "any of its bits will do")]
@@ -31,14 +36,26 @@ pub(super) fn forget(id: ErrorId) -> bool {
     taken.is_ok_and(|bits| bits != 0)
 }
 
+/// Lets a gateway know that the message in these trailers is this layer's, if it is.
+pub(super) fn vouch(status: &Status, id: ErrorId, trailers: &mut HeaderMap) {
+    if is_bare(status, id) {
+        let id = HeaderValue::from_str(id.hex().as_str());
+        trailers
+            .entry(VOUCHER)
+            .or_insert(id.expect("hex digits are a header value"));
+    }
+}
+
 /// The id in the message, if this process has just put it there, or an upstream's layer wrote all
 /// of the message.
 pub(super) fn trusted_id(status: &Status) -> Option<ErrorId> {
     let id = quoted_id(status.message())?;
-    let is_an_upstream_layers = || {
-        is_upstreams(status)
-            && is_servers(status.code())
-            && status.message() == bare(status.code(), id).message()
-    };
-    (forget(id) || is_an_upstream_layers()).then_some(id)
+    let voucher = status.metadata().as_ref().get(VOUCHER);
+    let is_vouched = voucher.is_some_and(|voucher| voucher == id.hex().as_str());
+    let is_an_upstream_layers = (is_upstreams(status) || is_vouched) && is_bare(status, id);
+    (forget(id) || is_an_upstream_layers).then_some(id)
+}
+
+fn is_bare(status: &Status, id: ErrorId) -> bool {
+    is_servers(status.code()) && status.message() == bare(status.code(), id).message()
 }

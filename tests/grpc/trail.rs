@@ -113,17 +113,26 @@ async fn a_gateway_takes_the_id_of_an_upstreams_layer_and_none_that_the_upstream
         let upstream = Mount::Server
             .serve(recorded().0, Echo::failing_with(fail))
             .await;
-        let received = Kind::Unary.failure(&upstream, &["fail"]).await;
-        let (layer, recorder) = recorded();
-        let gateway = Mount::Server
-            .serve(layer, Echo::failing_with(move || received.clone()))
-            .await;
-        let status = Kind::Unary.failure(&gateway, &["fail"]).await;
-        assert_eq!(
-            status
-                .message()
-                .contains(&recorder.single().id().to_string()),
-            is_taken
-        );
+        // A download fails in its trailers, which have none of a head's headers.
+        for from in [Kind::Unary, Kind::Download] {
+            let words: &[&str] = if from == Kind::Unary {
+                &["fail"]
+            } else {
+                &["a", "fail"]
+            };
+            let received = from.failure(&upstream, words).await;
+            for to in [Kind::Unary, Kind::Download] {
+                let ((layer, recorder), received) = (recorded(), received.clone());
+                let passing_on = Echo::failing_with(move || received.clone());
+                let gateway = Mount::Server.serve(layer, passing_on).await;
+                let status = to.failure(&gateway, &["fail"]).await;
+                let id = recorder.single().id().to_string();
+                assert_eq!(
+                    status.message().contains(&id),
+                    is_taken,
+                    "{from:?} to {to:?}"
+                );
+            }
+        }
     }
 }
