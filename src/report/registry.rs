@@ -1,3 +1,4 @@
+use std::collections::HashSet;
 use std::panic::Location;
 
 /// A function under `#[wrap_error]`, from [`operations`].
@@ -37,7 +38,10 @@ impl Operation {
 /// }
 /// ```
 pub fn operations() -> impl Iterator<Item = &'static Operation> {
-    inventory::iter::<Operation>.into_iter()
+    // `#[debug_handler]` compiles a function twice.
+    let mut listed = HashSet::new();
+    let all = inventory::iter::<Operation>.into_iter();
+    all.filter(move |operation| listed.insert((operation.name, operation.location)))
 }
 
 #[doc(hidden)]

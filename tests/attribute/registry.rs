@@ -28,6 +28,12 @@ trait Ping {
     }
 }
 
+#[axum::debug_handler]
+#[wrap_error(note = true)]
+async fn compiled_twice() -> Result<(), http::StatusCode> {
+    Ok(())
+}
+
 #[test]
 fn each_function_is_listed_once_with_its_name_and_place() {
     assert!(generic::<u8>().is_ok() && generic::<String>().is_ok());
@@ -40,6 +46,7 @@ fn each_function_is_listed_once_with_its_name_and_place() {
         (3, "attribute::registry::generic"),
         (11, "store.load"),
         (19, "attribute::registry::in_a_trait"),
+        (26, "attribute::registry::compiled_twice"),
     ];
     assert_eq!(listed, expected);
 }
