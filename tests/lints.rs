@@ -300,6 +300,49 @@ async fn clean_marked(text: &str, stored: Result<u8, ()>) -> Result<u8, u8> {
     }
 }
 
+fn checked(text: &str, limit: usize) -> Result<u8, u8> {
+    u8::try_from(text.len().min(limit)).or(Err(1))
+}
+
+fn unit((): ()) -> Result<u8, u8> {
+    checked("", 1)
+}
+
+#[cfg_attr(feature = "macros", wrap_error(note = true))]
+async fn clean_with_parts_apart(texts: Vec<String>, request: http::Request<()>) -> Result<u8, u8> {
+    let limit = texts.len();
+    let first = checked(texts.concat().trim(), limit)?;
+    let second = match checked("", limit) {
+        Ok(0) => checked("none", texts.capacity()),
+        Ok(_) => Ok(first),
+        Err(error) => Err(error + 1),
+    }?;
+    let stored = checked(&texts[0].repeat(2), limit);
+    let all = texts.iter().map(|text| {
+        let length = checked(text, limit)?;
+        if length > second {
+            checked("", 1)
+        } else {
+            unit(())
+        }
+    });
+    let sum: u8 = all.sum::<Result<u8, u8>>().inspect_err(|error| {
+        tracing::warn!(error);
+    })?;
+    let (joined, ()) = tokio::try_join!(ready(checked("", sum.into())), async {
+        let _ = ready(checked("", 1)).await?;
+        Ok(())
+    })?;
+    tokio::select! {
+        () = ready(()) => tracing::info!("ready"),
+        length = ready(joined) => { let _ = checked("", length.into())?; }
+        () = std::future::pending() => return Err(2),
+    }
+    let each = async |text: &str| checked(ready(text).await, limit);
+    let _ = ready(request).await;
+    stored?.checked_add(each("").await?).ok_or(3)
+}
+
 #[cfg_attr(feature = "macros", wrap_error(note = true))]
 fn allowed_to_be_unreachable(text: &str) -> Result<u8, u8> {
     return text.parse().map_err(|_| 1);

@@ -75,10 +75,18 @@ pub(crate) fn captures(
     captures
 }
 
-/// Whether the function takes axum's `Next`, and so is a middleware.
-pub(crate) fn has_next(signature: &Signature) -> bool {
-    let mut inputs = signature.inputs.iter();
-    inputs.any(|input| matches!(input, FnArg::Typed(typed) if name_of(&typed.ty) == "Next"))
+/// The names that are bound by the arguments of a type.
+pub(crate) fn names_of_type(
+    signature: &Signature,
+    ty: &str,
+) -> impl Iterator<Item = Ident> + use<> {
+    let mut names = Vec::new();
+    for input in &signature.inputs {
+        if matches!(input, FnArg::Typed(typed) if name_of(&typed.ty) == ty) {
+            bindings(input, &mut names);
+        }
+    }
+    names.into_iter()
 }
 
 fn shows_a_lifetime(ty: TokenStream) -> bool {

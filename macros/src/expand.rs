@@ -14,22 +14,22 @@ use quote::{ToTokens, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::token::Brace;
-use syn::{Block, Expr, ExprAsync, Lit, Token, Type};
+use syn::{Block, Expr, ExprAsync, Lit, Signature, Token, Type};
 
 use crate::arguments::Captures;
-use crate::exits::statement;
+use crate::body::{self, Holders};
 use crate::function::{Function, final_async_block};
 use crate::names::Names;
 use crate::options::{Mode, Options};
+use crate::tree::statement;
 use crate::words::Words;
-use crate::{arguments, question, returns};
+use crate::{arguments, returns};
 
 pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     let Function { mut item, returns } = function;
     let shell = Shell {
         options,
-        function: item.sig.ident.clone(),
-        is_middleware: arguments::has_next(&item.sig),
+        signature: item.sig.clone(),
         names: Names::new(options.krate.clone()),
     };
     let callback = Words::of(&options.callback);
@@ -73,8 +73,7 @@ enum Runner {
 
 struct Shell<'a> {
     options: &'a Options,
-    function: Ident,
-    is_middleware: bool,
+    signature: Signature,
     names: Names,
 }
 
@@ -97,7 +96,7 @@ impl Shell<'_> {
         let ours = Span::mixed_site();
         let at = ours.located_at(declared.span());
         let (private, slot) = (self.names.private(at), &self.names.slot);
-        let function = self.function.unraw().to_string();
+        let function = self.signature.ident.unraw().to_string();
         let path = quote_spanned!(ours=> ::core::concat!(::core::module_path!(), "::", #function));
         let name = self.options.name.as_ref();
         let listed = name
@@ -105,7 +104,7 @@ impl Shell<'_> {
             .map_or(path.clone(), ToTokens::to_token_stream);
         let name = name.map_or(path, ToTokens::to_token_stream);
         // `#[track_caller]` gives the name's place only if the call has its very span.
-        let place = self.function.span();
+        let place = self.signature.ident.span();
         let plain = self.names.private_at(place);
         let operation = quote_spanned!(place=> #plain::operation(#listed));
         let open = if self.options.keeps() {
@@ -127,8 +126,8 @@ impl Shell<'_> {
 
     /// Runs the body, and reports its failure.
     fn run(&self, mut body: Block, runner: Runner, captures: &Captures) -> TokenStream {
-        let sites = question::rewrite(&mut body, &self.names, self.options.mode());
-        let (declare, choose) = sites.map(|sites| sites.around_body()).unzip();
+        let (mode, holders) = (self.options.mode(), Holders::of(&self.signature));
+        let [declare, variables, choose] = body::rewrite(&mut body, &self.names, mode, holders);
         let ours = Span::mixed_site();
         let (private, slot) = (self.names.private(ours), &self.names.slot);
         let caught = Ident::new("__wrap_error_caught", ours);
@@ -157,24 +156,15 @@ impl Shell<'_> {
                 return #slot.declared();
             }
         };
-        let (run, running, role) = match self.options.mode() {
-            Mode::Wrap => ("run", "Running", None),
-            Mode::Keep => ("run_apart", "RunningApart", None),
+        let mut arguments = TokenStream::new();
+        let (run, running) = match mode {
+            Mode::Wrap => ("run", "Running"),
+            Mode::Keep => ("run_apart", "RunningApart"),
             Mode::Note => {
-                prelude.extend(quote_spanned!(ours=> use #private::InMarkedBody as _;));
-                let role = Ident::new(
-                    if self.is_middleware {
-                        "Middleware"
-                    } else {
-                        "Caller"
-                    },
-                    ours,
-                );
-                (
-                    "run_marked",
-                    "RunningMarked",
-                    Some(quote_spanned!(ours=> #private::MarkedAs::#role,)),
-                )
+                prelude.extend(quote_spanned!(ours=> use #private::InMarkedBody as _; #variables));
+                let is_async = self.signature.asyncness.is_some();
+                arguments = quote_spanned!(ours=> #is_async,);
+                ("run_marked", "RunningMarked")
             }
         };
         let (run, running) = (Ident::new(run, ours), Ident::new(running, ours));
@@ -182,12 +172,12 @@ impl Shell<'_> {
         let run = match runner {
             Runner::Closure => {
                 let closure = quote_spanned!(braces=> || { #prelude #body });
-                quote_spanned!(ours=> #private::#run(#role #closure))
+                quote_spanned!(ours=> #private::#run(#arguments #closure))
             }
             Runner::Future { moves } => {
                 let capture = moves.then(|| Token![move](braces));
                 let future = quote_spanned!(braces=> async #capture { #prelude #body });
-                quote_spanned!(ours=> #private::#running::new(#role #future).await)
+                quote_spanned!(ours=> #private::#running::new(#future).await)
             }
         };
         // The error's traits are asked only now, since an `impl Trait` is unknown before the body.
@@ -224,7 +214,7 @@ impl Shell<'_> {
 
     /// The call has the span of the function's name: the place of a failure with no line of its own.
     fn close(&self, caught: &TokenStream) -> TokenStream {
-        let (ours, at) = (Span::mixed_site(), self.function.span());
+        let (ours, at) = (Span::mixed_site(), self.signature.ident.span());
         let private = self.names.private(ours);
         let mut lazy = quote_spanned!(ours=> #private::NO_CALLBACK);
         if let Some(callback) = &self.options.callback {

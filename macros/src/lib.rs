@@ -4,16 +4,15 @@
 #![warn(clippy::pedantic)]
 
 mod arguments;
-mod exits;
+mod body;
 mod expand;
 mod function;
 mod instrument;
 mod names;
 mod options;
-mod question;
 mod returns;
-mod sites;
 mod track_from;
+mod tree;
 mod words;
 
 use proc_macro2::TokenStream;

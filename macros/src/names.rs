@@ -2,7 +2,9 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
-use syn::Path;
+use syn::{Expr, ExprCall, Path, parse_quote_spanned};
+
+use crate::tree::as_argument;
 
 pub(crate) struct Names {
     krate: Option<Path>,
@@ -14,6 +16,15 @@ impl Names {
         // Hygiene doesn't keep constants and statics from taking a name.
         let slot = Ident::new("__wrap_error_slot", Span::mixed_site());
         Self { krate, slot }
+    }
+
+    /// A call of one of our functions. It is a tree, so that the exits in it can still be found.
+    pub(crate) fn call(&self, function: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
+        let ours = Span::mixed_site();
+        let (private, function) = (self.private(ours), Ident::new(function, ours));
+        let mut call: ExprCall = parse_quote_spanned!(ours=> #private::#function());
+        call.args.extend(arguments.into_iter().map(as_argument));
+        Expr::Call(call)
     }
 
     /// The path of the module that the generated code calls, for code located `at` a span.

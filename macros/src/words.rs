@@ -19,8 +19,16 @@ pub(crate) fn may_return(name: &str) -> bool {
 
 #[derive(Default)]
 pub(crate) struct Words {
-    words: HashSet<String>,
+    all: HashSet<String>,
     macros: HashSet<String>,
+    /// The functions and methods that it calls. One with generic arguments has an empty name.
+    calls: HashSet<String>,
+    /// The words before a `?` or a `.map_err`.
+    tried: HashSet<String>,
+    /// The words that stand alone, with no `&` before them and no `.` after.
+    moved: HashSet<String>,
+    /// A `?`, and the `|` that starts a closure.
+    marks: HashSet<char>,
 }
 
 impl Words {
@@ -35,11 +43,36 @@ impl Words {
     }
 
     pub(crate) fn has(&self, word: &str) -> bool {
-        self.words.contains(word)
+        self.all.contains(word)
+    }
+
+    pub(crate) fn has_question_mark(&self) -> bool {
+        self.marks.contains(&'?')
+    }
+
+    pub(crate) fn has_closure(&self) -> bool {
+        self.marks.contains(&'|')
+    }
+
+    pub(crate) fn calls(&self, name: &str) -> bool {
+        self.calls.contains(name)
+    }
+
+    pub(crate) fn moves(&self, name: &Ident) -> bool {
+        self.moved.contains(&name.unraw().to_string())
+    }
+
+    pub(crate) fn tries(&self, name: &Ident) -> bool {
+        self.tried.contains(&name.unraw().to_string())
+    }
+
+    /// Whether it may run a function of the user's.
+    pub(crate) fn may_call(&self) -> bool {
+        !self.calls.is_empty() || self.may_await()
     }
 
     pub(crate) fn overlap(&self, other: &Self) -> bool {
-        !self.words.is_disjoint(&other.words)
+        !self.all.is_disjoint(&other.all)
     }
 
     pub(crate) fn may_await(&self) -> bool {
@@ -54,19 +87,35 @@ impl Words {
     fn read(&mut self, code: TokenStream) {
         let tokens: Vec<_> = code.into_iter().collect();
         for (index, token) in tokens.iter().enumerate() {
+            let (before, after) = (&tokens[..index], &tokens[index + 1..]);
             match token {
-                TokenTree::Group(group) => self.read(group.stream()),
+                TokenTree::Group(group) => {
+                    if group.delimiter() == Delimiter::Parenthesis {
+                        self.calls.extend(before.last().and_then(callee));
+                    }
+                    self.read(group.stream());
+                }
                 TokenTree::Ident(ident) => {
                     let word = ident.unraw().to_string();
-                    if starts_macro_arguments(&tokens[index + 1..]) {
+                    if starts_macro_arguments(after) {
                         self.macros.insert(word.clone());
                     }
-                    if word == "await" || !is_member(&tokens[..index], &tokens[index + 1..]) {
-                        self.words.insert(word);
+                    if stands_alone(before, after) {
+                        self.moved.insert(word.clone());
+                    }
+                    if is_tried(after) {
+                        self.tried.insert(word.clone());
+                    }
+                    if word == "await" || !is_member(before, after) {
+                        self.all.insert(word);
                     }
                 }
                 TokenTree::Literal(literal) => self.read_placeholders(&literal.to_string()),
-                TokenTree::Punct(_) => {}
+                TokenTree::Punct(mark) => match mark.as_char() {
+                    '|' if before.last().is_some_and(ends_operand) => {}
+                    mark @ ('?' | '|') => _ = self.marks.insert(mark),
+                    _ => {}
+                },
             }
         }
     }
@@ -79,7 +128,7 @@ impl Words {
             .filter_map(|rest| rest.split_once('}'));
         for (placeholder, _) in placeholders {
             let names = placeholder.split(|c: char| !c.is_alphanumeric() && c != '_');
-            self.words
+            self.all
                 .extend(names.filter(|name| !name.is_empty()).map(str::to_owned));
         }
     }
@@ -92,6 +141,48 @@ fn is_member(before: &[TokenTree], after: &[TokenTree]) -> bool {
         tokens.take_while(is_mark).count() == 1
     }
     starts_with_one('.', before.iter().rev()) || starts_with_one(':', after.iter())
+}
+
+/// The name of the function, if parentheses after this token call one.
+fn callee(token: &TokenTree) -> Option<String> {
+    match token {
+        TokenTree::Ident(name) => {
+            Some(name.unraw().to_string()).filter(|name| !name.starts_with(char::is_uppercase))
+        }
+        TokenTree::Punct(mark) => (mark.as_char() == '>').then(String::new),
+        TokenTree::Group(_) => Some(String::new()),
+        TokenTree::Literal(_) => None,
+    }
+}
+
+fn stands_alone(before: &[TokenTree], after: &[TokenTree]) -> bool {
+    let is_reached_into = |token: &TokenTree| match token {
+        TokenTree::Punct(mark) => matches!(mark.as_char(), '&' | '.'),
+        TokenTree::Ident(word) => word == "mut",
+        _ => false,
+    };
+    !before
+        .last()
+        .into_iter()
+        .chain(after.first())
+        .any(is_reached_into)
+}
+
+fn is_tried(after: &[TokenTree]) -> bool {
+    match after {
+        [TokenTree::Punct(_), TokenTree::Ident(method), ..] if method == "map_err" => true,
+        [TokenTree::Punct(mark), ..] => mark.as_char() == '?',
+        _ => false,
+    }
+}
+
+/// Whether a `|` after this token is an operator.
+fn ends_operand(token: &TokenTree) -> bool {
+    match token {
+        TokenTree::Ident(word) => word != "move",
+        TokenTree::Punct(mark) => matches!(mark.as_char(), '?' | '|'),
+        TokenTree::Group(_) | TokenTree::Literal(_) => true,
+    }
 }
 
 fn starts_macro_arguments(tokens: &[TokenTree]) -> bool {

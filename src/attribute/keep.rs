@@ -12,10 +12,10 @@ use crate::catch::contain;
 use crate::error::{Borrowed, Cause, Chain, Error, Frame, Phase, briefly};
 use crate::foreign::debug::UpToBacktrace;
 use crate::foreign::tracing_error::OpenSpans;
-use crate::foreign::{AnyError, Link};
+use crate::foreign::{AnyError, Link, Outline};
 use crate::note::{ByTraits, Lender};
 use crate::report::{call_back, notify};
-use crate::request::{self, Evidence, Likeness};
+use crate::request::{self, Likeness};
 use crate::text::Printed;
 
 const RETURNED: &str = "a lent error comes back as the type that it was";
@@ -66,7 +66,7 @@ impl<E> ByTraits<E, 1> {
 
 impl<E: 'static> Keep<E> {
     pub(super) fn is_marked(&self) -> bool {
-        self.left.marked.role.is_some()
+        self.left.marked.callees.is_some()
     }
 
     #[inline]
@@ -88,15 +88,27 @@ impl<E: 'static> Keep<E> {
         // An error of ours that can be reached takes the frame itself.
         if let Some(ours) = AnyError::top_mut_of::<Error>(&mut error) {
             *ours = notify(self.extend(ours.clone(), frame), callback);
-            self.tell_request(&error, None);
+            self.tell_request(&error, None, None);
             return error;
         }
-        if let Some((rebuilt, ours)) = self.rebuild(&error, &frame, callback.is_some()) {
-            call_back(&ours, callback);
-            self.tell_request(&rebuilt, None);
-            return rebuilt;
+        let read = |error: Borrowed<'_>| exit::read(error, &self.left.marked);
+        let will_tell = self.is_marked() && request::is_in_scope();
+        let (outline, may_hold_ours) = will_tell
+            .then(|| self.look_at(&error, read))
+            .flatten()
+            .unzip();
+        if may_hold_ours != Some(false) {
+            if let Some((rebuilt, ours)) = self.rebuild(&error, &frame, callback.is_some()) {
+                call_back(&ours, callback);
+                self.tell_request(&rebuilt, outline, None);
+                return rebuilt;
+            }
         }
-        self.tell_request(&error, Some((frame.clone().with_context(None), spans)));
+        self.tell_request(
+            &error,
+            outline,
+            Some((frame.clone().with_context(None), spans)),
+        );
         match callback {
             Some(callback) => self.lend(error, frame, callback),
             None => error,
@@ -112,16 +124,25 @@ impl<E: 'static> Keep<E> {
     }
 
     /// Tells the request of the error. It has no `frame` if an error of ours inside has taken that.
-    pub(super) fn tell_request(&mut self, error: &E, frame: Option<(Frame, OpenSpans)>) {
+    pub(super) fn tell_request(
+        &mut self,
+        error: &E,
+        mut outline: Option<Outline>,
+        frame: Option<(Frame, OpenSpans)>,
+    ) {
         if !request::is_in_scope() {
             return;
         }
         let mut own = mem::take(&mut self.left.origins);
         if self.is_marked() {
-            let none = Evidence::default();
-            let evidence = self.left.marked.evidence.as_deref().unwrap_or(&none);
+            let marked = &self.left.marked;
             let mut own = frame.map(|(frame, spans)| (own, frame, spans));
-            let mut leave = |error: Borrowed<'_>| exit::note_or_pass(error, evidence, own.take());
+            let mut leave = |error: Borrowed<'_>| {
+                let outline = outline
+                    .take()
+                    .unwrap_or_else(|| exit::read(error, marked).0);
+                exit::note_or_pass((error, type_name::<E>(), &outline), marked, own.take());
+            };
             if self.look_at(error, &mut leave).is_none() {
                 leave(Borrowed::Printable(None, None));
             }
@@ -174,7 +195,10 @@ impl<E: 'static> Keep<E> {
     /// The error with one more frame on the failure of ours that it holds, if `From<Error>` makes
     /// just such an error: the same variant, with the same `Debug`. It also gives ours.
     fn rebuild(&self, error: &E, frame: &Frame, will_be_reported: bool) -> Option<(E, Error)> {
-        let from_error = self.from_error?;
+        // A box or a report that is made so has ours on top, where it has been looked for.
+        let from_error = self
+            .from_error
+            .filter(|_| AnyError::top_of(error).is_none())?;
         // Whatever holds one of ours has a source, so most errors are spared the printing.
         if let Some(boxing) = &self.boxing {
             contain("a cause's source()", || (boxing.as_link)(error).source())??;

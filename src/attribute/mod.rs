@@ -7,8 +7,10 @@
     clippy::unused_self
 )]
 
+mod apart;
 mod bounds;
 mod exit;
+mod given;
 mod keep;
 mod question;
 mod run;
@@ -16,7 +18,9 @@ mod shape;
 mod site;
 mod slot;
 
-pub use exit::{recovered, start_exit};
+pub use apart::{apart, aside, awaited_apart, maybe_service, rejoin, service};
+pub use exit::{doubt_helpers, forget_helpers, iterated, start_exit};
+pub use given::{Given, give};
 pub use keep::Keep;
 pub use question::{offer, question};
 pub use run::{
@@ -25,7 +29,7 @@ pub use run::{
 pub use shape::shape;
 pub use site::{after, site, tie};
 
-pub use crate::request::MarkedAs;
+pub use crate::request::Callees;
 
 #[cfg(feature = "registry")]
 pub use {crate::report::registry::operation, inventory};

@@ -8,7 +8,7 @@ use pin_project_lite::pin_project;
 
 use crate::catch::{Unwind, catch};
 use crate::error::Error;
-use crate::request::{Marked, MarkedAs, Origins, with_marked, with_own_origins};
+use crate::request::{Marked, Origins, with_marked, with_own_origins};
 
 /// What the body of a `keep` function has left.
 pub struct Left {
@@ -42,8 +42,8 @@ pub fn run_apart<R>(body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
 
 /// Runs the body of a marked function, which also collects its evidence.
 #[inline]
-pub fn run_marked<R>(role: MarkedAs, body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
-    let mut marked = Marked::new(role);
+pub fn run_marked<R>(is_async: bool, body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
+    let mut marked = Marked::new(is_async);
     let (caught, left) = with_marked(&mut marked, || run_apart(body));
     (caught, Left { marked, ..left })
 }
@@ -135,11 +135,11 @@ pin_project! {
 
 impl<F> RunningMarked<F> {
     #[inline]
-    pub fn new(role: MarkedAs, body: F) -> Self {
+    pub fn new(body: F) -> Self {
         Self {
             body,
             origins: Origins::default(),
-            marked: Marked::new(role),
+            marked: Marked::new(true),
         }
     }
 }

@@ -6,8 +6,8 @@
 //!
 //! ```text
 //! let site = site();
-//! ... site.dropping(match s.parse() { r => { if false { tie(never(), site, &r) } r } }).map_err(..)
-//! if false { site.choose(site.traits().error().level()) }
+//! ... match s.parse() { r => { if false { tie(never(), site, &r) } site.dropping(r) } }.map_err(..)
+//! site.choose(site.traits().error().level());
 //! ```
 
 use std::any::type_name;
@@ -15,6 +15,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::exit;
+use super::given::Given;
 use super::slot::Slot;
 use crate::error::Borrowed;
 use crate::note::{ByTraits, Lends, Level};
@@ -56,49 +57,73 @@ pub fn after<R>((): (), value: R) -> R {
 }
 
 impl<R, W> Site<R, W> {
-    pub fn traits(self) -> Unused<R> {
-        Unused(PhantomData)
+    pub fn traits(self) -> Search<R> {
+        Search(PhantomData)
     }
 
     pub fn choose(self, _: W) {}
 
     /// Looks at the receiver of a `.map_err(..)`.
     #[inline]
-    pub fn look_at<V>(self, receiver: &V)
+    pub fn look_at<V>(self, receiver: &V, given: Given)
     where
         W: Way<V>,
     {
-        W::show(receiver, |error, _| exit::drop_input(error, false));
+        W::show(receiver, |error, name| {
+            drop_input(error, name, given, false);
+        });
     }
 
     /// Looks at the receiver of a `.map_err(..)`, and passes it on.
     #[inline]
-    pub fn dropping<V>(self, receiver: V) -> V
+    pub fn dropping<V>(self, receiver: V, given: Given) -> V
     where
         W: Way<V>,
     {
-        self.look_at(&receiver);
+        self.look_at(&receiver, given);
         receiver
     }
 
     /// Looks at the operand of a `?`, and passes it on. One that isn't converted isn't dropped.
     #[inline]
-    pub fn converting<V, T, E, C>(self, operand: V, _: &Slot<T, E, C>) -> V
+    pub fn converting<V, T, E, C>(self, operand: V, given: Given, _: &Slot<T, E, C>) -> V
     where
         W: Way<V>,
     {
         W::show(&operand, |error, name| {
             if name != type_name::<E>() {
-                exit::drop_input(error, true);
+                drop_input(error, name, given, true);
             }
         });
         operand
     }
+
+    /// Where the bytes of an argument are, if it is a text.
+    #[inline]
+    pub fn address_of<V>(self, argument: &V) -> Option<usize>
+    where
+        W: Way<V>,
+    {
+        W::text(argument).map(|text| text.as_ptr().addr())
+    }
 }
 
-/// A way to show the error in an `R`, and the name of its type.
+#[cold]
+fn drop_input(error: Borrowed<'_>, name: &str, given: Given, is_converted: bool) {
+    let nothing = given
+        .is(error, name)
+        .then_some(Borrowed::Printable(None, None));
+    exit::drop_input(nothing.unwrap_or(error), is_converted);
+}
+
+/// A way to look at an `R`.
 pub trait Way<R> {
-    fn show(value: &R, show: impl FnMut(Borrowed<'_>, &str));
+    /// Shows the error in it, and the name of its type.
+    fn show(_: &R, _: impl FnMut(Borrowed<'_>, &str)) {}
+
+    fn text(_: &R) -> Option<&str> {
+        None
+    }
 }
 
 impl<T, E, const LEVEL: u8> Way<Result<T, E>> for Level<LEVEL>
@@ -113,10 +138,10 @@ where
     }
 }
 
-/// The way for any other type that has a `map_err`, or that `?` takes.
-pub struct NoResult;
+/// The way for a text, or else for any other type that is no `Result`.
+pub struct NoResult<const IS_TEXT: bool = false>;
 
-impl NoResult {
+impl<const IS_TEXT: bool> NoResult<IS_TEXT> {
     pub fn error(&self) -> Self {
         Self
     }
@@ -126,40 +151,47 @@ impl NoResult {
     }
 }
 
-impl<R> Way<R> for NoResult {
-    fn show(_: &R, _: impl FnMut(Borrowed<'_>, &str)) {}
+impl<R> Way<R> for NoResult {}
+
+impl<R: AsRef<str>> Way<R> for NoResult<true> {
+    fn text(value: &R) -> Option<&str> {
+        Some(value.as_ref())
+    }
 }
 
-/// The search for `error` starts here, and goes on to [`Used`] and then to [`NoResult`].
-pub struct Unused<R>(PhantomData<fn() -> R>);
-
-pub struct Used<R>(PhantomData<fn() -> R>);
+/// The search for `error` starts here. It goes on through each step, and ends at [`NoResult`].
+pub struct Search<R, const STEP: u8 = 0>(PhantomData<fn() -> R>);
 
 /// A site whose code a `cfg` or a macro has discarded has no type, and so gets this one.
-impl Unused<NoResult> {
+impl Search<NoResult> {
     pub fn error(&self) -> NoResult {
         NoResult
     }
 }
 
-impl<T, E> Used<Result<T, E>> {
+impl<T, E> Search<Result<T, E>, 1> {
     pub fn error(&self) -> ByTraits<E> {
         ByTraits::NEW
     }
 }
 
-impl<R> Deref for Unused<R> {
-    type Target = Used<R>;
-
-    fn deref(&self) -> &Used<R> {
-        &Used(PhantomData)
+impl<R: AsRef<str>> Search<R, 2> {
+    pub fn error(&self) -> NoResult<true> {
+        NoResult
     }
 }
 
-impl<R> Deref for Used<R> {
-    type Target = NoResult;
+macro_rules! goes_on {
+    ($step:literal to $next:ty = $value:expr) => {
+        impl<R> Deref for Search<R, $step> {
+            type Target = $next;
 
-    fn deref(&self) -> &NoResult {
-        &NoResult
-    }
+            fn deref(&self) -> &$next {
+                &$value
+            }
+        }
+    };
 }
+goes_on!(0 to Search<R, 1> = Search(PhantomData));
+goes_on!(1 to Search<R, 2> = Search(PhantomData));
+goes_on!(2 to NoResult = NoResult);

@@ -116,7 +116,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
 
     /// What follows may leave with an error that has no line of its own.
     #[inline]
-    pub fn unmark(&mut self) {
+    pub fn forget_exit(&mut self) {
         self.exit = None;
     }
 
@@ -171,7 +171,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
                 if let Some(mut keep) = keep.filter(Keep::is_marked) {
                     let frame = raised.frames_outermost_first().next().cloned();
                     let frame = frame.map(|frame| (frame.with_context(None), OpenSpans::default()));
-                    keep.tell_request(&error, frame);
+                    keep.tell_request(&error, None, frame);
                 }
                 return error;
             }

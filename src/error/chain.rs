@@ -1,5 +1,6 @@
 //! The walk along somebody else's error and its sources.
 
+use std::cell::Cell;
 use std::error::Error as StdError;
 use std::fmt::{self, Debug, Display};
 
@@ -8,7 +9,8 @@ use super::node::Error;
 use super::texts::TextChain;
 use crate::catch::{Panic, contain};
 use crate::foreign::debug::write_on_one_line;
-use crate::foreign::{AnyError, Link, Outline, axum_core, downcast, held_by, same, tokio, tonic};
+use crate::foreign::status::UpToSource;
+use crate::foreign::{AnyError, Link, Outline, axum_core, downcast, held_by, same, tokio};
 use crate::text::{Printed, for_the_log, is_longer};
 
 /// Room for eight errors per kept frame, and an end to any cycle.
@@ -48,12 +50,11 @@ impl<'a> Borrowed<'a> {
     /// The last of a chain may keep its causes for `{:#}`, as error-stack's report does.
     pub(crate) fn text(self, is_last: bool) -> (String, bool) {
         let read = || {
-            if let Some(text) = self.link().and_then(tonic::text_without_source) {
-                // Before 0.14.3, tonic prints a status's metadata too.
-                let is_all = is_last && !is_longer(format_args!("{self}"), text.len());
-                return (text, is_all);
+            let error = self.up_to_source(!is_last);
+            let plain = Printed::of(&error);
+            if error.is_cut.get() {
+                return (plain.text, false);
             }
-            let plain = Printed::of(self);
             if is_last && plain.whole && is_longer(format_args!("{self:#}"), plain.text.len()) {
                 return (Printed::of(format_args!("{self:#}")).text, false);
             }
@@ -64,11 +65,16 @@ impl<'a> Borrowed<'a> {
 
     /// At most `max` bytes of the error's text.
     pub(crate) fn start_of_text(self, max: usize) -> String {
-        let read = || match self.link().and_then(tonic::text_without_source) {
-            Some(text) => Printed::start_of(text, max).text,
-            None => Printed::start_of(self, max).text,
-        };
+        let read = || Printed::start_of(self.up_to_source(true), max).text;
         contain("a cause's Display", read).unwrap_or_else(|| UNPRINTABLE.into())
+    }
+
+    fn up_to_source(&self, has_source: bool) -> UpToSource<'_> {
+        UpToSource {
+            error: self,
+            has_source,
+            is_cut: Cell::new(false),
+        }
     }
 }
 
@@ -120,6 +126,12 @@ impl<'a> Chain<'a> {
             len: MAX_DEPTH,
             is_broken: false,
         }
+    }
+
+    /// Leaves only the first few links, so that the work on them doesn't grow with the chain.
+    pub(crate) fn only_top_if(self, is_long: bool) -> Self {
+        let len = if is_long { 8 } else { self.len };
+        Self { len, ..self }
     }
 
     /// The next link, or an `Err` if `source()` panics.

@@ -1,6 +1,7 @@
 //! Copies of errors that we only borrow: a noted cause, the argument of a tracked function, and
 //! an error that `keep` lends to a callback.
 
+use std::mem;
 use std::sync::Arc;
 
 use tower::BoxError;
@@ -10,7 +11,7 @@ use super::chain::Chain;
 use super::digest::digest;
 use super::hash::combine;
 use super::node::Error;
-use super::texts::{TextChain, Texts, push_new};
+use super::texts::{TextChain, Texts, push_new, quotes};
 use crate::foreign::{AnyError, Outline};
 use crate::text::for_the_log;
 
@@ -53,6 +54,15 @@ impl Copied {
         }
     }
 
+    /// A copy of the texts alone, for an error whose types an earlier copy has.
+    pub(crate) fn of_texts(chain: Chain<'_>, inner: Option<&Error>) -> Self {
+        Self {
+            texts: texts_of(chain, inner),
+            digest: 0,
+            is_of_a_body: false,
+        }
+    }
+
     /// `chain` and `inner` are what it was copied from.
     pub(crate) fn into_cause(self, chain: Chain<'_>, inner: Option<&Error>) -> Cause {
         let inner = inner.map(|inner| Box::new(inner.clone()) as BoxError);
@@ -72,6 +82,22 @@ impl Copied {
         }
         self.digest = combine(self.digest, other.digest);
         self.is_of_a_body |= other.is_of_a_body;
+    }
+
+    /// Puts on top what a note says of the same failure, besides what these say.
+    pub(crate) fn add_note(&mut self, note: &Self) {
+        let is_new = |text: &&String| !self.texts.iter().any(|own| quotes(own, text));
+        let new = note.texts.iter().filter(is_new).cloned().collect();
+        for text in mem::replace(&mut self.texts, new) {
+            push_new(&mut self.texts, text);
+        }
+    }
+
+    /// Whether its deepest text quotes one of the other's, or is quoted there.
+    pub(crate) fn is_root_in(&self, other: &Self) -> bool {
+        let is_in =
+            |root| (other.texts.iter()).any(|text| quotes(text, root) || quotes(root, text));
+        self.texts.last().is_some_and(|root| is_in(root))
     }
 
     /// One copy of both, if there are two that differ.

@@ -95,7 +95,7 @@ impl fmt::Display for Texts {
 }
 
 /// Whether `outer` has all of `inner`, and not merely as part of a longer word or number.
-fn quotes(outer: &str, inner: &str) -> bool {
+pub(super) fn quotes(outer: &str, inner: &str) -> bool {
     // `contains` is much quicker than `match_indices`, and as a rule says no.
     outer.contains(inner)
         && outer.match_indices(inner).any(|(start, _)| {

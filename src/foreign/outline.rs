@@ -33,6 +33,8 @@ pub(crate) struct Outline {
     values: Vec<u8>,
     /// It ends at a long list, and the whole outline may have more.
     pub(crate) is_cut: bool,
+    /// How many bytes of `values` come before a long list that it has gone past.
+    before_list: Option<usize>,
 }
 
 /// Marks a type or a variant other than `Some` and `None`, or one of the [`CODES`].
@@ -48,6 +50,15 @@ impl Outline {
     /// The outline up to a long list. Its cost doesn't grow with what the value has collected.
     pub(crate) fn start_of(value: &dyn Debug) -> Self {
         Self::skipping(MAX_SKIPPED, value)
+    }
+
+    /// What [`start_of`](Self::start_of) gives for the same value.
+    pub(crate) fn start(&self) -> Self {
+        Self {
+            values: self.values[..self.before_list.unwrap_or(self.values.len())].to_vec(),
+            is_cut: self.is_cut || self.before_list.is_some(),
+            before_list: None,
+        }
     }
 
     fn skipping(may_skip: usize, value: &dyn Debug) -> Self {
@@ -66,7 +77,8 @@ impl Outline {
         walk.outline.truncate(walk.start);
         Self {
             values: walk.outline,
-            is_cut: walk.may_skip == 0,
+            is_cut: walk.skipped == may_skip,
+            before_list: walk.before_list.filter(|_| walk.skipped < may_skip),
         }
     }
 
@@ -115,8 +127,10 @@ struct Walk {
     indent: usize,
     /// Lines with more indent than this are inside something that isn't read.
     max_indent: usize,
-    /// How many more such lines it goes past.
+    /// How many such lines it may go past, and has.
     may_skip: usize,
+    skipped: usize,
+    before_list: Option<usize>,
     /// The indent and the field of the line that will have a code. Once that has begun, no field.
     code: Option<(usize, &'static str)>,
     values: usize,
@@ -165,10 +179,11 @@ impl Walk {
         if indent > self.max_indent || matches!(line, [b')' | b'}' | b']', ..]) {
             self.code.take_if(|(wanted, _)| indent < *wanted);
             self.outline.truncate(self.start);
-            self.may_skip = self
-                .may_skip
-                .saturating_sub((indent > self.max_indent).into());
-            return if self.may_skip > 0 {
+            self.skipped += usize::from(indent > self.max_indent);
+            if self.skipped == MAX_SKIPPED {
+                self.before_list.get_or_insert(self.start);
+            }
+            return if self.skipped < self.may_skip {
                 Ok(())
             } else {
                 Err(fmt::Error)

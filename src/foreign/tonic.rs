@@ -82,12 +82,6 @@ pub(crate) fn is_transport_error(link: Link<'_>) -> bool {
         || h2::has_reason(link)
 }
 
-/// The text of a status, if the link is one. Its own would repeat all that lies beneath it.
-pub(crate) fn text_without_source(link: Link<'_>) -> Option<String> {
-    let status = downcast::<Status>(link)?;
-    Some(Status::new(status.code(), status.message()).to_string())
-}
-
 pub(crate) fn say_the_same(one: &Status, other: &Status) -> bool {
     one.code() == other.code() && one.message() == other.message()
 }

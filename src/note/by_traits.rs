@@ -1,5 +1,6 @@
 //! Using a value of any type as the most that its traits allow.
 
+use std::any::type_name;
 use std::error::Error as StdError;
 use std::fmt::{Debug, Display};
 use std::marker::PhantomData;
@@ -70,9 +71,15 @@ level!(0 else 1: [StdError] |value| Borrowed::Error(&value));
 // A report, or a `BoxError`.
 level!(1 else 2: [Deref<Target: StdError>] |value| Borrowed::Error(&&**value));
 level!(2 else 3: [Deref<Target: Deref<Target: StdError>>] |value| Borrowed::Error(&&***value));
-level!(3 else 4: [Display + Debug] |value| Borrowed::Printable(Some(&value), Some(&value)));
+level!(3 else 4: [Display + Debug] |value| Borrowed::Printable(Some(&value), unless_it_stalls(&value)));
 level!(4 else 5: [Display] |value| Borrowed::Printable(Some(&value), None));
 level!(5 else 6: [Debug] |value| Borrowed::Printable(None, Some(&value)));
+
+/// The `Debug` of error-stack's report resolves its backtrace before it writes anything.
+fn unless_it_stalls<T: Debug>(value: &T) -> Option<&dyn Debug> {
+    let name = type_name::<T>().trim_start_matches('&');
+    (!name.starts_with("error_stack::")).then_some(value)
+}
 
 impl<T: ?Sized> Lends<T> for Level<6> {
     const LENDER: Lender<T> = |_, show| show(Borrowed::Printable(None, None));

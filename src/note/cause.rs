@@ -1,5 +1,6 @@
 //! What `note_cause!` does: it leaves a copy of an error with the request, as its cause.
 
+use std::any::type_name;
 use std::ops::Deref;
 use std::panic::Location;
 
@@ -12,6 +13,8 @@ use crate::wrap::assemble;
 /// Where a `note_cause!` stands.
 pub struct NotePlace {
     pub module: &'static str,
+    /// The path of a closure in the same function.
+    pub function: &'static str,
     pub location: &'static Location<'static>,
     pub is_in_marked_body: bool,
 }
@@ -49,35 +52,68 @@ impl Deref for Here {
 pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, place: &NotePlace) {
     if request::is_in_scope() {
         let caller = Location::caller();
-        lend(error, &mut |error| leave(error, caller, place));
+        lend(error, &mut |error| {
+            leave((error, type_name::<T>()), caller, place);
+        });
     }
 }
 
 #[cold]
-fn leave(error: Borrowed<'_>, caller: &'static Location<'static>, place: &NotePlace) {
-    let copy = copy(error);
+fn leave(
+    (error, noted): (Borrowed<'_>, &str),
+    caller: &'static Location<'static>,
+    place: &NotePlace,
+) {
+    let answers = |left| may_answer(left, noted, place.function);
+    let copy = copy(error, request::take_answering().is_some_and(answers));
+    let earlier = request::take_cause();
     // Only a `#[track_caller]` function's caller is the line of one fault.
     let has_caller = !is_foreign(caller, place.location);
-    let note = if has_caller {
-        copy.push(Frame::new(place.module, caller), Phase::Call)
-    } else {
-        let earlier = request::take_cause().filter(|earlier| knows_more(earlier, &copy));
-        let frame = Frame::of_kind(Kind::Shared, Name::Static(place.module), place.location);
-        earlier.unwrap_or_else(|| copy.push(frame, Phase::Call))
+    let note = match &earlier {
+        _ if has_caller => copy.push(Frame::new(place.module, caller), Phase::Call),
+        Some(earlier) if knows_more(earlier, &copy) => earlier.clone(),
+        _ => {
+            let frame = Frame::of_kind(Kind::Shared, Name::Static(place.module), place.location);
+            copy.push(frame, Phase::Call)
+        }
     };
-    if has_caller || place.is_in_marked_body {
-        request::with_evidence(|evidence| evidence.add_note(note.clone(), place.is_in_marked_body));
-    }
+    request::with_evidence(|evidence| {
+        evidence.add_note((&note, earlier), place.is_in_marked_body, has_caller);
+    });
     request::set_cause(note);
 }
 
+/// Whether the first note after an error of the type `left` has left a handler is a part of making
+/// its response, though it is of another type: one `into_response` may hand over to another.
+///
+/// Nothing tells us when that ends, and a middleware's own failure may follow in the same poll. So
+/// this rules out what can't be such a note.
+fn may_answer(left: &str, noted: &str, function: &str) -> bool {
+    const NEVER_NOTING: [&str; 7] = [
+        "alloc",
+        "axum",
+        "axum_core",
+        "core",
+        "http",
+        "serde_json",
+        "std",
+    ];
+    let paths = left.split(|c: char| !c.is_alphanumeric() && c != '_' && c != ':');
+    let mut crates = paths.filter_map(|path| Some(path.split_once("::")?.0));
+    function.contains("::into_response::")
+        && noted.trim_start_matches('&') != left
+        && crates.any(|name| !NEVER_NOTING.contains(&name))
+}
+
 /// The error's texts, with the lines that it came by and the cause that it dropped on the way.
-fn copy(error: Borrowed<'_>) -> Error {
+///
+/// If it `answers` a handler's error, it has those of that one.
+fn copy(error: Borrowed<'_>, answers: bool) -> Error {
     let (chain, inner) = Chain::of(error).scan();
     let top = Likeness::of(error);
     // The error goes on, and may still reach a wrapper itself.
     let mut trace = request::with_origins(|origins| match origins.peek(&top, chain) {
-        unknown if unknown.is_empty() => origins.of_whole(&top, true),
+        unknown if unknown.is_empty() => origins.of_whole(&top, true, answers),
         trace => trace,
     });
     let mut copied = Copied::of(chain, inner.as_ref(), top.outline());

@@ -65,6 +65,7 @@ macro_rules! note_cause {
                 $crate::__private::ByTraits::of(__wrap_error).noted(),
                 &$crate::__private::NotePlace {
                     module: ::core::module_path!(),
+                    function: ::core::any::type_name_of_val(&|| ()),
                     location: const { ::core::panic::Location::caller() },
                     is_in_marked_body: $crate::__private::Here.is_in_marked_body(),
                 },

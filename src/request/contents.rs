@@ -38,6 +38,8 @@ pub(super) struct Signals {
     /// What an inner layer reported as it was dropped, so that the outer reports the same failure.
     pub(super) cancellation: Option<Error>,
     pub(super) panic: Option<PanicSignal>,
+    /// The type of the error that has just left a handler, and is becoming a response.
+    pub(super) answering: Option<&'static str>,
 }
 
 /// The source of a gRPC status, of which tonic writes nothing into a stream's trailers.

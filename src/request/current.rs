@@ -5,7 +5,7 @@ use std::mem;
 use std::panic::Location;
 
 use super::contents::Contents;
-use super::marked::{Evidence, Marked, MarkedAs};
+use super::marked::{Callees, Evidence, Marked};
 use super::origins::Origins;
 use super::scope::{with_contents, with_current};
 use super::trace::Trace;
@@ -140,7 +140,7 @@ impl Drop for Swapped<'_> {
 pub(crate) fn with_marked<R>(marked: &mut Marked, run: impl FnOnce() -> R) -> R {
     let mut swap = || {
         with_current(|current| {
-            mem::swap(&mut current.role, &mut marked.role);
+            mem::swap(&mut current.callees, &mut marked.callees);
             let contents = &mut current.notes.0;
             if contents.is_some() || marked.evidence.is_some() {
                 mem::swap(
@@ -156,19 +156,14 @@ pub(crate) fn with_marked<R>(marked: &mut Marked, run: impl FnOnce() -> R) -> R 
     result
 }
 
-/// What the marked function that is running is to those that it calls.
-pub(crate) fn marked_as() -> Option<MarkedAs> {
-    with_current(|current| current.role)?
-}
-
-#[inline]
-pub(crate) fn has_evidence() -> bool {
-    has(|contents| contents.evidence.is_some())
+/// What a marked function that fails now is to the one that is running, if one is.
+pub(crate) fn callees() -> Option<Callees> {
+    with_current(|current| current.callees)?
 }
 
 /// Lends `run` the evidence of the marked function that is running, if one is.
 pub(crate) fn with_evidence(run: impl FnOnce(&mut Evidence)) {
-    if marked_as().is_some() {
+    if callees().is_some() {
         let taken = with_contents(|contents| contents.evidence.take());
         let mut evidence = taken.flatten().unwrap_or_default();
         run(&mut evidence);

@@ -1,6 +1,7 @@
 //! Knowing an error again after it has moved, when nothing may be added to it.
 
 use std::cell::OnceCell;
+use std::fmt::Debug;
 
 use crate::error::{Borrowed, briefly};
 use crate::foreign::{Outline, tonic};
@@ -16,6 +17,8 @@ pub(crate) struct Likeness<'a> {
     error: Borrowed<'a>,
     text: OnceCell<String>,
     outline: OnceCell<Outline>,
+    /// Its origin does without a text that hasn't been read.
+    is_known_by_outline: bool,
 }
 
 impl<'a> Likeness<'a> {
@@ -24,7 +27,33 @@ impl<'a> Likeness<'a> {
             error,
             text: OnceCell::new(),
             outline: OnceCell::new(),
+            is_known_by_outline: false,
         }
+    }
+
+    /// For an error at the exit of a marked function, which has [read](Self::read) its outline.
+    ///
+    /// One that has only `Debug` isn't printed again, just to give its origin a text.
+    pub(crate) fn at_exit(error: Borrowed<'a>, outline: &Outline) -> Self {
+        Self {
+            outline: outline.start().into(),
+            is_known_by_outline: !error.has_display(),
+            ..Self::of(error)
+        }
+    }
+
+    /// What `read` makes of the error's `Debug`, and whether an error of ours may be in that.
+    pub(crate) fn read(error: Borrowed<'_>, read: fn(&dyn Debug) -> Outline) -> (Outline, bool) {
+        // A status in a stream's trailers has only its code and its message, as its text has.
+        if error.link().and_then(tonic::kind).is_some() {
+            return (Outline::default(), true);
+        }
+        let (outline, ours) = briefly(|| read(&error));
+        (outline, !ours.is_empty())
+    }
+
+    pub(super) fn has_display(&self) -> bool {
+        self.error.has_display()
     }
 
     /// The start of its `Display`.
@@ -34,18 +63,15 @@ impl<'a> Likeness<'a> {
 
     /// The start of its `Debug`.
     pub(crate) fn outline(&self) -> &Outline {
-        self.outline.get_or_init(|| {
-            // A status in a stream's trailers has only its code and its message, as its text has.
-            if self.error.link().and_then(tonic::kind).is_some() {
-                return Outline::default();
-            }
-            briefly(|| Outline::start_of(&self.error)).0
-        })
+        let read = || Self::read(self.error, Outline::start_of).0;
+        self.outline.get_or_init(read)
     }
 
     /// The text, and the outline if that has been read.
     pub(super) fn into_parts(self) -> (String, Option<Outline>) {
-        self.text();
+        if !self.is_known_by_outline {
+            self.text();
+        }
         let text = self.text.into_inner().unwrap_or_default();
         (text, self.outline.into_inner())
     }

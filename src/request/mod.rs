@@ -3,10 +3,12 @@
 //! A layer opens a [`Scope`] around each call and poll. The code inside leaves two kinds of thing:
 //!
 //! - *Notes* last as long as the request: its cause, and the [origins](Origins) of its errors.
-//! - *Signals* last for one poll: the source of a gRPC status, a cancellation, or a panic.
+//! - *Signals* last for one poll: the source of a gRPC status, a cancellation, a panic, or the
+//!   type of a handler's error.
 //!
 //! Outside any scope, leaving one does nothing.
 
+mod aside;
 mod contents;
 mod current;
 mod forgotten;
@@ -19,17 +21,20 @@ mod scope;
 mod signals;
 mod trace;
 
+pub use aside::Aside;
+pub(crate) use aside::set_callees;
 pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use current::{
-    adopt_unsent, end_call, has_cause, has_cause_with_text, has_evidence, has_origins, is_repeat,
-    leave_unsent, marked_as, set_cause, start_call, take_cause, with_call, with_evidence,
-    with_marked, with_origins, with_own_origins,
+    adopt_unsent, callees, end_call, has_cause, has_cause_with_text, has_origins, is_repeat,
+    leave_unsent, set_cause, start_call, take_cause, with_call, with_evidence, with_marked,
+    with_origins, with_own_origins,
 };
 pub(crate) use likeness::Likeness;
-pub use marked::{Evidence, Marked, MarkedAs};
+pub use marked::{Callees, Evidence, Marked};
 pub use origins::Origins;
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{
-    panic_spans, signal_cancellation, signal_panic, signal_status, take_cancellation, take_statuses,
+    panic_spans, signal_answering, signal_cancellation, signal_panic, signal_status,
+    take_answering, take_cancellation, take_statuses,
 };
 pub(crate) use trace::Trace;

@@ -6,7 +6,9 @@ use crate::foreign::Outline;
 
 /// The trace of an error that prints so, as a tracked function or a `keep` function has left it.
 pub(super) struct Origin {
+    /// If the error has only `Debug`, this may be empty, and then stands for any.
     pub(super) text: String,
+    has_display: bool,
     /// Without one, it fits any error with that text.
     pub(super) outline: Option<Outline>,
     /// How many types and variants its `Debug` names. A wrapper has more than what it wraps.
@@ -22,9 +24,11 @@ pub(super) struct Origin {
 
 impl Origin {
     pub(super) fn new(error: Likeness<'_>, names: usize, trace: Trace) -> Self {
+        let has_display = error.has_display();
         let (text, outline) = error.into_parts();
         Self {
             text,
+            has_display,
             outline,
             names,
             trace,
@@ -34,10 +38,23 @@ impl Origin {
         }
     }
 
+    pub(super) fn turn_into_doubt(&mut self) {
+        (self.count, self.stays) = (0, true);
+        // It is no retry of another, whose cause it would then replace.
+        self.trace.has_gaps = true;
+    }
+
+    pub(super) fn prints_nothing(&self) -> bool {
+        self.text.is_empty() && self.outline.as_ref().is_none_or(Outline::is_empty)
+    }
+
     /// Whether the error is that one, or a transparent wrapper around it.
     pub(super) fn fits(&self, error: &Likeness<'_>) -> bool {
         let outline = self.outline.as_ref();
-        error.text() == self.text && outline.is_none_or(|own| error.outline().contains(own))
+        let has_any_text = !self.has_display && self.text.is_empty() && !self.prints_nothing();
+        self.has_display == error.has_display()
+            && (has_any_text || error.text() == self.text)
+            && outline.is_none_or(|own| own.is_empty() || error.outline().contains(own))
     }
 
     /// Whether the value is a part of the error or quotes it, as what an `into_response` notes may.

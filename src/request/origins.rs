@@ -52,10 +52,9 @@ impl Origins {
             forgotten.settle(error.text());
         }
         let names = error.outline().names().count();
-        self.push(Origin {
-            is_cause,
-            ..Origin::new(error, names, trace)
-        });
+        let mut origin = Origin::new(error, names, trace);
+        origin.is_cause = is_cause;
+        self.push(origin);
     }
 
     /// Adds the origin of an error that no later lookup may get, but that may still be around.
@@ -97,11 +96,13 @@ impl Origins {
 
     /// From now on, none of these origins is handed out.
     pub(crate) fn turn_into_doubts(&mut self) {
-        for origin in &mut self.latest {
-            (origin.count, origin.stays) = (0, true);
-            // It is no retry of another, whose cause it would then replace.
-            origin.trace.has_gaps = true;
-        }
+        self.latest.iter_mut().for_each(Origin::turn_into_doubt);
+    }
+
+    /// The same for the errors that have left a handler.
+    pub(super) fn retire_causes(&mut self) {
+        let causes = self.latest.iter_mut().filter(|origin| origin.is_cause);
+        causes.for_each(Origin::turn_into_doubt);
     }
 
     fn push(&mut self, mut origin: Origin) {
@@ -143,22 +144,34 @@ impl Origins {
         self.remove(self.best(top).or_else(|| self.of_source(error)))
     }
 
-    /// The trace of a marked function's error, if the value is a part of that. An error that prints
-    /// nothing has any `note` as its part.
-    pub(crate) fn of_whole(&self, part: &Likeness<'_>, is_note: bool) -> Trace {
+    /// The trace of a marked function's error, if the value is a part of that, or `stands_for_it`.
+    /// An error that prints nothing has any note as its part.
+    pub(crate) fn of_whole(
+        &self,
+        part: &Likeness<'_>,
+        is_note: bool,
+        stands_for_it: bool,
+    ) -> Trace {
         let whole = self
             .latest
             .iter()
             .rfind(|origin| origin.is_cause && origin.count > 0);
-        let is_it = |origin: &&Origin| origin.has_part(part) || (is_note && origin.text.is_empty());
+        let is_it = |origin: &&Origin| {
+            stands_for_it || origin.has_part(part) || (is_note && origin.prints_nothing())
+        };
         let trace = whole.filter(is_it).map(|origin| origin.trace.clone());
         trace.unwrap_or_default()
     }
 
-    /// What is true of all the origins.
+    pub(super) fn traces(&self) -> impl Iterator<Item = &Trace> {
+        self.latest.iter().map(|origin| &origin.trace)
+    }
+
+    /// What is true of all the origins, unless all are doubts.
     pub(super) fn in_common(&self) -> Trace {
-        let mut traces = self.latest.iter().map(|origin| &origin.trace);
-        let first = traces.next().filter(|_| self.forgotten.is_none());
+        let mut traces = self.traces();
+        let is_known = self.forgotten.is_none() && self.latest.iter().any(|one| one.count > 0);
+        let first = traces.next().filter(|_| is_known);
         traces.fold(first.cloned().unwrap_or_default(), |mut common, trace| {
             common.keep_common(trace);
             common

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::mem::{self, ManuallyDrop};
 
 use super::contents::{Contents, Notes};
-use super::marked::MarkedAs;
+use super::marked::Callees;
 use crate::catch::{Redacting, contain};
 use crate::text::Redact;
 
@@ -19,8 +19,8 @@ thread_local! {
 pub(super) struct Current {
     pub(super) notes: Notes,
     pub(super) catches_panics: bool,
-    /// What the marked function which is running is to those that it calls.
-    pub(super) role: Option<MarkedAs>,
+    /// There are none unless a marked function is running.
+    pub(super) callees: Option<Callees>,
 }
 
 /// While this lives, notes and signals go to one request. When it drops, those that nobody took
@@ -36,7 +36,7 @@ impl Scope {
         let current = Current {
             notes,
             catches_panics,
-            role: None,
+            callees: None,
         };
         Self {
             outer: CURRENT.with(|cell| cell.replace(Some(current))),

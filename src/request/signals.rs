@@ -39,6 +39,14 @@ pub(crate) fn take_cancellation() -> Option<Error> {
     if_signals(|signals| signals.cancellation.take())?
 }
 
+pub(crate) fn signal_answering(error: &'static str) {
+    with_signals(|signals| signals.answering = Some(error));
+}
+
+pub(crate) fn take_answering() -> Option<&'static str> {
+    if_signals(|signals| signals.answering.take())?
+}
+
 /// Tells the request of a panic that is starting. With `may_hold_back`, it gives `true` if the
 /// request takes over showing the panic.
 pub(crate) fn signal_panic(panic: &Panic, may_hold_back: bool) -> bool {

@@ -58,6 +58,23 @@ impl Trace {
         self.dropped = Some(Arc::new(copied));
     }
 
+    /// Copies only the top of the error, if the earlier copy has the rest. It tells whether so.
+    pub(crate) fn add_top(&mut self, top: Chain<'_>, ours: Option<&Error>) -> bool {
+        let mut copied = Copied::of_texts(top, ours);
+        let is_reached = |earlier: &&Arc<Copied>| {
+            earlier
+                .texts()
+                .first()
+                .is_some_and(|text| copied.texts().contains(text))
+        };
+        let Some(earlier) = self.dropped.as_ref().filter(is_reached) else {
+            return false;
+        };
+        copied.extend(earlier);
+        self.dropped = Some(Arc::new(copied));
+        true
+    }
+
     /// Adds what else is known of the same error, further along its way.
     pub(crate) fn extend(&mut self, mut later: Self) {
         let is_known = |frame: &Frame| {

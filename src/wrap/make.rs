@@ -31,7 +31,7 @@ pub(crate) fn wrap_without_frame(failure: Failure, spans: OpenSpans) -> Error {
         let top = Likeness::of(Borrowed::Link(cause.error.top()));
         trace = request::with_origins(|origins| origins.take(&top, cause.chain()));
         if trace.is_empty() {
-            trace = request::with_origins(|origins| origins.of_whole(&top, false));
+            trace = request::with_origins(|origins| origins.of_whole(&top, false, false));
         }
     }
     assemble(cause, inner, trace, spans)

@@ -103,3 +103,124 @@ async fn the_tail_is_the_block_that_a_cfg_leaves() {
     }
     check(handler, &[("internal error: full", "chosen")]).await;
 }
+
+#[tokio::test]
+async fn a_result_that_has_moved_is_not_held_across_an_await() {
+    fn local() -> Result<u8, Box<dyn std::error::Error>> {
+        Err("no such plan".into())
+    }
+    #[wrap_error(note = true)]
+    async fn handler(Path(case): Path<u8>) -> Result<String, Foreign> {
+        let (first, second) = (local(), local().or(Ok::<_, Box<dyn std::error::Error>>(1)));
+        let second = second.map_err(drop).map_err(|()| Foreign::Internal)?;
+        let first = first.map_err(|_| Foreign::NotFound)?; // <moved>
+        tokio::task::yield_now().await;
+        Ok((case + first + second).to_string())
+    }
+    check(handler, &[("not found: no such plan", "moved")]).await;
+}
+
+#[test]
+fn constants_stay_constant() {
+    macro_rules! four {
+        () => {
+            4
+        };
+    }
+    const fn size<const N: usize>() -> usize {
+        N
+    }
+    #[wrap_error(note = true)]
+    fn sizes() -> Result<usize, Foreign> {
+        let bytes: [u8; if true { four!() } else { 0 }] = [0; if cfg!(unix) { four!() } else { 4 }];
+        let promoted: &'static Option<u8> = Ok::<_, Foreign>(&Some(4))?;
+        let generic = size::<{ if true { four!() } else { 0 } }>();
+        Ok(bytes.len() + generic + promoted.iter().count())
+    }
+    assert_eq!(sizes(), Ok(9));
+}
+
+#[tokio::test]
+#[rustfmt::skip]
+async fn a_macro_may_repeat_an_exit_at_two_types() {
+    enum Pool {
+        Server(Result<u8, std::io::Error>),
+        File(Result<u16, String>),
+    }
+    macro_rules! on {
+        ($pool:expr, $name:ident, $body:expr) => {
+            match $pool { Pool::Server($name) => $body, Pool::File($name) => $body }
+        };
+    }
+    #[wrap_error(note = true)]
+    async fn handler(Path(case): Path<u8>) -> Result<(), Foreign> {
+        let pool = || match case {
+            0 => Pool::Server(Err(std::io::Error::other("full"))),
+            1 => Pool::File(Err("locked".into())),
+            _ => Pool::File(Ok(7)),
+        };
+        on!(pool(), rows, { std::convert::identity(rows).map_err(|_| Foreign::Internal)?; }); // <rows>
+        on!(pool(), rows, { rows.or(Err(Foreign::Internal))?; });
+        let _: u8 = on!(pool(), _rows, "x".parse().map_err(|_| Foreign::NotFound)?); // <late>
+        Ok(())
+    }
+    check(handler, &[
+        ("internal error: full", "rows"),
+        ("internal error: locked", "rows"),
+        ("not found: invalid digit found in string", "late"),
+    ]).await;
+}
+
+#[tokio::test]
+async fn arguments_closures_and_futures_keep_their_coercions_and_their_traits() {
+    use std::fmt::Display;
+    use std::sync::Arc;
+
+    use futures::FutureExt;
+
+    fn lend(_: &mut Vec<u8>) -> Result<(), Foreign> {
+        Ok(())
+    }
+    fn take(_: &Own, _: Option<&str>, _: Box<dyn Display>, _: fn(u8) -> u8) -> Result<(), Foreign> {
+        Ok(())
+    }
+    fn call(run: &mut dyn FnMut(&str) -> &str) -> Result<usize, Foreign> {
+        Ok(run(" x").len())
+    }
+    fn shared(_: &http::Method) -> Arc<Own> {
+        Arc::new(Own(String::new()))
+    }
+    #[wrap_error(note = true)]
+    async fn handler(request: axum::extract::Request) -> Result<String, Foreign> {
+        let (method, list) = (request.method().clone(), &mut Vec::new());
+        lend(list)?;
+        lend(list)?;
+        list.push(u8::try_from(list.len()).map_err(|_| Foreign::Internal)?);
+        take(
+            &shared(&method),
+            Some(&method.as_str().to_lowercase()),
+            Box::new(list.len()),
+            |n| {
+                let n = n.pow(2);
+                n.pow(3)
+            },
+        )?;
+        let length = call(&mut |text| text.trim())?;
+        let caught = async { "7".parse::<u8>() }.catch_unwind().await;
+        let is_get = async |request: axum::extract::Request| {
+            let is_get = request.method() == "GET";
+            tokio::task::yield_now().await;
+            is_get
+        };
+        Ok(format!(
+            "{length} {:?} {}",
+            caught.ok(),
+            is_get(request).await
+        ))
+    }
+    let (reply, events) = crate::ask(crate::app(handler), "/0").await;
+    assert!(
+        reply.body == "1 Some(Ok(7)) true" && events.is_empty(),
+        "{reply:?}"
+    );
+}

@@ -1,28 +1,12 @@
 //! Marked functions that call each other.
 
 use anyhow::Context;
-use axum::extract::{FromRequestParts, Path, Request};
-use axum::middleware::{Next, from_fn};
+use axum::extract::{FromRequestParts, Path};
 use axum::response::{IntoResponse, Response};
 use http::StatusCode;
 use wrap_error::{note_cause, track_from, wrap_error};
 
-use crate::{Foreign, app, ask, check, event, fail, read};
-
-#[wrap_error(note = true)]
-async fn load(text: &str) -> Result<(), Foreign> {
-    tokio::task::yield_now().await;
-    fail(text).map_err(|_| Foreign::Internal) // <load>
-}
-
-#[wrap_error(note = true)]
-fn save(text: &str) -> Result<(), Foreign> {
-    Ok(fail(text)?) // <save>
-}
-
-fn unmarked<T>(_: T) -> Result<(), Foreign> {
-    Err(Foreign::Internal)
-}
+use crate::{Foreign, app, ask, check, event, fail, load, save, unmarked};
 
 #[tokio::test]
 async fn a_failure_inside_the_exits_expression_passes_its_line_and_its_cause() {
@@ -43,6 +27,7 @@ async fn a_failure_inside_the_exits_expression_passes_its_line_and_its_cause() {
             4 => _ = tokio::try_join!(load("full"), async { Ok(()) })?,
             5 => load("cold").await.or_else(|_| save("full"))?,
             6 => kept().await?,
+            7 => save("full").and(load("down").await)?,
             _ => {}
         }
         save(&u8::try_from(7_u32).map_or("", |_| "full").to_lowercase())
@@ -57,6 +42,7 @@ async fn a_failure_inside_the_exits_expression_passes_its_line_and_its_cause() {
         (full, "load"),
         (full, "save"),
         (full, "load"),
+        (full, "save"),
         (full, "save"),
     ];
     check(handler, &expected).await;
@@ -74,15 +60,14 @@ async fn any_other_failure_passes_nothing() {
             2 => unmarked(load("cold").await.map_or(0, |()| 1)), // <argument>
             3 => unmarked(save("cold").ok()), // <optional>
             4 => save("cold").or_else(unmarked), // <fallback>
-            5 => fail(&format!("{:?}", save("cold"))).map_err(|_| Foreign::Internal), // <another>
-            _ => save("cold").and(load("down").await), // <both>
+            _ => fail(&format!("{:?}", save("cold"))).map_err(|_| Foreign::Internal), // <another>
         }
     }
     let bare = "internal error";
     let another = "internal error: Err(Internal)";
     check(handler, &[
         (bare, "literal"), (bare, "earlier"), (bare, "argument"), (bare, "optional"), (bare, "fallback"),
-        (another, "another"), (bare, "both"),
+        (another, "another"),
     ]).await;
 }
 
@@ -136,29 +121,6 @@ async fn a_helper_that_was_recovered_from_leaves_no_note_not_even_its_bodys() {
         Ok(StatusCode::NOT_FOUND)
     }
     assert!(ask(app(handler), "/0").await.1.is_empty());
-}
-
-#[tokio::test]
-async fn a_middleware_is_no_caller_and_its_own_failure_has_its_helpers_cause() {
-    #[wrap_error(note = true)]
-    async fn guard(request: Request, next: Next) -> Result<Response, Foreign> {
-        if request.uri() == "/closed" {
-            save("no session")?;
-        }
-        Ok(next.run(request).await)
-    }
-    #[wrap_error(note = true)]
-    async fn handler() -> Result<(), Foreign> {
-        load("full").await
-    }
-    let routes = app(handler).layer(from_fn(guard)).layer(from_fn(guard));
-    for (path, causes, mark) in [("/open", "full", "load"), ("/closed", "no session", "save")] {
-        let (_, events) = ask(routes.clone(), path).await;
-        assert_eq!(
-            read(&events[0]),
-            (format!("internal error: {causes}"), mark.into())
-        );
-    }
 }
 
 #[tokio::test]

@@ -3,10 +3,14 @@
 #![cfg(all(feature = "axum", feature = "macros", feature = "testing"))]
 
 mod compiles;
+mod costs;
 #[cfg(feature = "tonic")]
 mod grpc;
 mod helpers;
+mod leaks;
 mod notes;
+mod rule;
+mod services;
 mod table;
 mod unchanged;
 
@@ -20,7 +24,7 @@ use fixtures::log::Log;
 use fixtures::web::{self, Connection, Reply};
 use http::{StatusCode, Version};
 use serde_json::Value;
-use wrap_error::WrapErrorLayer;
+use wrap_error::{WrapErrorLayer, wrap_error};
 
 /// Nothing here knows of us, as with a framework's error.
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -48,6 +52,22 @@ impl IntoResponse for Foreign {
 
 fn fail(text: &str) -> io::Result<()> {
     Err(io::Error::other(text))
+}
+
+#[wrap_error(note = true)]
+async fn load(text: &str) -> Result<(), Foreign> {
+    tokio::task::yield_now().await;
+    fail(text).map_err(|_| Foreign::Internal) // <load>
+}
+
+#[wrap_error(note = true)]
+fn save(text: &str) -> Result<(), Foreign> {
+    Ok(fail(text)?) // <save>
+}
+
+/// Its error prints just as those of the marked helpers do.
+fn unmarked<T>(_: T) -> Result<(), Foreign> {
+    Err(Foreign::Internal)
 }
 
 /// What a client gets from the routes under a compact layer, and what is logged.

@@ -171,6 +171,33 @@ async fn a_later_note_of_the_error_or_of_a_part_loses_neither_line_nor_cause() {
 }
 
 #[tokio::test]
+async fn a_note_in_a_closure_adds_what_it_says_besides_the_error() {
+    fn shared(error: std::io::Error) -> Foreign {
+        note_cause!(format!("in /srv: {error}"));
+        Foreign::Internal
+    }
+    #[wrap_error(note = true)]
+    #[rustfmt::skip]
+    async fn handler(Path(case): Path<u8>) -> Result<(), Foreign> {
+        match case {
+            0 => fail("full").map_err(|e| { note_cause!(e); Foreign::Internal }), // <same>
+            1 => fail("full").map_err(|e| { note_cause!(format!("a.png: {e}")); Foreign::Internal }), // <more>
+            2 => fail("full").map_err(|_| { note_cause!("no avatar"); Foreign::Internal }), // <other>
+            3 => fail("full").inspect_err(|e| note_cause!(format!("a.png: {e}"))).map_err(Foreign::from), // <before>
+            _ => fail("full").map_err(shared), // <shared>
+        }
+    }
+    let expected = [
+        ("internal error: full", "same"),
+        ("internal error: a.png: full", "more"),
+        ("internal error: no avatar: full", "other"),
+        ("internal error: a.png: full", "before"),
+        ("internal error: in /srv: full", "shared"),
+    ];
+    check(handler, &expected).await;
+}
+
+#[tokio::test]
 async fn an_error_of_ours_gains_the_dropped_cause_and_keeps_its_answer() {
     #[wrap_error(note = true)]
     async fn ours(Path(case): Path<u8>) -> wrap_error::Result<()> {

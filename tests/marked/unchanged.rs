@@ -3,6 +3,8 @@
 use std::future::ready;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use axum::extract::Path;
+use axum::response::IntoResponse;
 use fixtures::blow_up;
 use fixtures::log::Log;
 use futures::FutureExt;
@@ -10,7 +12,7 @@ use tower::{Layer, ServiceExt, service_fn};
 use wrap_error::testing::Recorder;
 use wrap_error::{WrapErrorLayer, wrap_error};
 
-use crate::{Foreign, event, fail};
+use crate::{Foreign, check, event, fail};
 
 #[test]
 fn outside_a_layer_it_is_keep_and_takes_the_other_options() {
@@ -78,4 +80,20 @@ fn the_futures_of_the_other_modes_keep_their_sizes() {
         [size!(), size!(keep = true), size!(note = true)],
         [128, 160, 176]
     );
+}
+
+#[tokio::test]
+async fn it_goes_above_or_below_debug_handler() {
+    #[axum::debug_handler]
+    #[wrap_error(note = true)]
+    async fn below(Path(_): Path<u8>) -> Result<impl IntoResponse, Foreign> {
+        fail("full").map_err(|_| Foreign::Internal) // <below>
+    }
+    #[wrap_error(note = true)]
+    #[axum::debug_handler]
+    async fn above(Path(text): Path<String>) -> wrap_error::Result<()> {
+        Ok(fail(&text)?) // <above>
+    }
+    check(below, &[("internal error: full", "below")]).await;
+    check(above, &[("0", "above")]).await;
 }

@@ -96,3 +96,34 @@ async fn through_a_pointer_it_keeps_the_cause_and_has_no_line() {
     let error = failure(async || std::hint::black_box(internal as fn(u8) -> _)(7)).await;
     assert_eq!((causes(&error), lines(&error)), ("sorry: 7".into(), vec![]));
 }
+
+#[tokio::test]
+async fn above_instrument_with_ret_it_gives_no_line_rather_than_its_own() {
+    #[derive(Debug, thiserror::Error)]
+    #[error("sorry")]
+    struct Api;
+
+    #[track_from]
+    #[tracing::instrument(ret)]
+    fn internal(error: std::io::Error) -> Api {
+        Api
+    }
+    #[track_from]
+    impl Api {
+        #[tracing::instrument(ret)]
+        pub fn new(error: std::io::Error) -> Self {
+            Self
+        }
+    }
+    for make in [|error| internal(error), |error| Api::new(error)] {
+        let error = crate::failure(async move || {
+            crate::note(&make(std::io::Error::other("full")));
+            http::StatusCode::GONE
+        })
+        .await;
+        assert_eq!(
+            (&*crate::causes(&error), crate::lines(&error)),
+            ("sorry: full", vec![])
+        );
+    }
+}

@@ -1,11 +1,12 @@
 //! Random programs of marked functions, which recover, join, retry and call each other.
 //!
-//! All their errors print alike, and each has its own cause. No report may have another's.
+//! All their errors print alike, and each has its own cause. No report may have another's, and
+//! each must have just what the rule in `docs/attribute.md` passes on.
 
 use std::io;
 
 use axum::response::{IntoResponse, Response};
-use futures::future::{BoxFuture, FutureExt, join_all};
+use futures::future::{BoxFuture, FutureExt, TryFutureExt, join_all, try_join_all};
 use http::{Request, StatusCode};
 use proptest::prelude::*;
 use tokio::task::yield_now;
@@ -19,8 +20,9 @@ use wrap_error::{WrapErrorLayer, note_cause, track_from, wrap_error};
 struct Api {
     cause: Option<u64>,
     lines: Vec<u32>,
-    /// It has come a way on which the docs promise its line and its cause.
-    is_promised: bool,
+    /// The cause and the lines that the rule lets through. Of calls that failed together, it
+    /// promises only that nothing is wrong.
+    told: Option<(Option<u64>, Vec<u32>)>,
 }
 
 impl std::fmt::Debug for Api {
@@ -34,7 +36,7 @@ impl Api {
         Self {
             cause,
             lines: vec![line],
-            is_promised: true,
+            told: Some((cause, vec![line])),
         }
     }
 }
@@ -52,19 +54,56 @@ impl From<Cause> for Api {
 
 type Outcome = Result<(), Api>;
 
-/// Records that the error, if there is one, passes the line.
-trait Passing {
-    fn passing(self, line: u32, is_promised: bool) -> Outcome;
+/// Records that the error, if there is one, leaves by the line.
+trait Leaving: Sized {
+    fn leaving(self, line: u32, tell: impl FnOnce(&mut Api)) -> Outcome;
+
+    /// The rule passes on what is known of it.
+    fn passing(self, line: u32) -> Outcome {
+        self.leaving(line, |error| {
+            error
+                .told
+                .iter_mut()
+                .for_each(|(_, lines)| lines.push(line))
+        })
+    }
+
+    /// The rule passes nothing on.
+    fn alone(self, line: u32) -> Outcome {
+        self.leaving(line, |error| error.told = Some((None, vec![line])))
+    }
 }
 
-impl Passing for Outcome {
-    fn passing(mut self, line: u32, is_promised: bool) -> Outcome {
+impl Leaving for Outcome {
+    fn leaving(mut self, line: u32, tell: impl FnOnce(&mut Api)) -> Outcome {
         if let Err(error) = &mut self {
             error.lines.push(line);
-            error.is_promised &= is_promised;
+            tell(error);
         }
         self
     }
+}
+
+/// The first failure of calls that were joined.
+fn first_of(outcomes: Vec<Outcome>, line: u32) -> Outcome {
+    let are_several = outcomes.iter().filter(|outcome| outcome.is_err()).count() > 1;
+    let first = outcomes.into_iter().collect::<Outcome>().passing(line);
+    first.map_err(|error| Api {
+        told: error.told.filter(|_| !are_several),
+        ..error
+    })
+}
+
+macro_rules! either {
+    ($first:expr, $second:expr) => {
+        $first.or($second)
+    };
+}
+
+macro_rules! awaited {
+    ($future:expr) => {
+        $future.await
+    };
 }
 
 #[derive(Clone, Debug)]
@@ -79,7 +118,7 @@ fn program() -> impl Strategy<Value = Program> {
     let leaf = prop_oneof![1 => Just(Program::Succeed), 4 => (0..4_u8).prop_map(Program::Fail)];
     leaf.prop_recursive(4, 16, 2, |inner| {
         let both = |(way, a, b)| Program::Both(way, Box::new(a), Box::new(b));
-        (0..11_u8, inner.clone(), inner).prop_map(both)
+        (0..28_u8, inner.clone(), inner).prop_map(both)
     })
 }
 
@@ -106,29 +145,48 @@ fn run(program: Program, path: u64) -> BoxFuture<'static, Outcome> {
         let a = |n: u64| run((*a).clone(), 5 * path + n);
         let b = || run((*b).clone(), 5 * path + 4);
         match way {
-            0 => a(1).await.passing(line!(), true)?,
-            1 => _ = a(1).await,
-            2 => if a(1).await.is_err() { return Err(Api::at(line!(), None)); },
-            3 => return a(1).then(|_| b()).await.passing(line!(), false),
-            4 => {
+            // The head of a chain, an arm, a block, and a future that is handed to a call.
+            0 => a(1).await.passing(line!())?,
+            1 => return a(1).await.and_then(|()| unmarked(0)).passing(line!()),
+            2 => return a(1).await.and(Ok(())).inspect_err(|_| { _ = unmarked(0); }).passing(line!()),
+            3 => match a(1).await { Ok(()) => Ok(()), Err(_) => b().await }.passing(line!())?,
+            4 => if a(1).await.is_ok() { unmarked(0) } else { b().await }.passing(line!())?,
+            5 => { _ = a(1).await; b().await }.passing(line!())?,
+            6 => return futures::try_join!(a(1), b()).map(drop).passing(line!()),
+            7 => return try_join_all([a(1), b()]).await.map(drop).passing(line!()),
+            8 => return join_all([a(1), b()]).map(|all| first_of(all, line!())).await,
+            9 => return awaited!(a(1)).passing(line!()),
+            10 => return Box::pin(async { _ = a(1).await; b().await }).await.passing(line!()),
+            11 => return Box::pin(async { _ = a(1).await; unmarked(0)?; Ok(()) }).await.passing(line!()),
+            12 => return futures::try_join!(async { _ = a(1).await; Ok(()) }, b()).map(drop).passing(line!()),
+            13 => for attempt in 1..3 {
+                if a(attempt).await.is_ok() { break; }
+                if attempt == 2 { return a(3).await.passing(line!()); }
+            },
+            // A statement, a condition, a scrutinee, an argument, and a method that ends an error.
+            14 => _ = a(1).await,
+            15 => if a(1).await.is_err() { return Err(Api::at(line!(), None)); },
+            16 => {
                 let result = a(1).await;
                 drop(b().await);
-                return result.passing(line!(), false);
+                return result.alone(line!());
             }
-            5 => {
+            17 => {
                 let (a, b) = futures::join!(a(1), b());
-                a.and(b).passing(line!(), false)?;
+                a.and(b).alone(line!())?;
             }
-            6 => return futures::try_join!(a(1), b()).map(drop).passing(line!(), true),
-            7 => return join_all([a(1), b()]).await.into_iter().collect::<Outcome>().passing(line!(), false),
-            8 => for attempt in 1..3 {
-                if a(attempt).await.is_ok() { break; }
-                if attempt == 2 { return a(3).await.passing(line!(), true); }
-            },
-            9 => return unmarked(a(1).await.map(|()| 1).unwrap_or_default()).passing(line!(), true),
-            _ => return a(1).await.or_else(|_| unmarked(0)).passing(line!(), true),
+            18 => match a(1).await { Ok(()) => Ok(()), Err(_) => unmarked(0) }.alone(line!())?,
+            19 => return unmarked(a(1).await.map(|()| 1).unwrap_or_default()).alone(line!()),
+            20 => return std::convert::identity(a(1).await).alone(line!()),
+            21 => return a(1).await.or_else(|_| unmarked(0)).alone(line!()),
+            22 => a(1).await.or(b().await).alone(line!())?,
+            23 => return Ok(()).and(a(1).await).alone(line!()),
+            24 => return either!(a(1).await, unmarked(0)).alone(line!()),
+            25 => return a(1).or_else(|_| async { unmarked(0) }).await.alone(line!()),
+            26 => return a(1).await.map_or(unmarked(0), Ok).alone(line!()),
+            _ => _ = format!("{}", match a(1).await { Ok(()) => 1, Err(_) => return Err(Api::at(line!(), None)) }),
         }
-        b().await.passing(line!(), true)
+        b().await.passing(line!())
     })
 }
 
@@ -137,6 +195,7 @@ const LAST: u32 = line!();
 fn unmarked(_: u8) -> Outcome {
     Err(Api {
         lines: Vec::new(),
+        told: Some((None, Vec::new())),
         ..Api::at(0, None)
     })
 }
@@ -171,12 +230,14 @@ proptest! {
         prop_assert!(lines.iter().all(|line| own.any(|own| own == line)), "{lines:?} of {:?}", truth.lines);
 
         let printed = format!("{error:#}");
-        let cause = truth.cause.map_or(String::new(), |cause| format!(": cause {cause}."));
-        let whole = format!("GET failed: sorry{cause}");
-        prop_assert!(printed == whole || printed == "GET failed: sorry", "{printed}, not {whole}");
+        let saying = |cause: Option<u64>| {
+            let cause = cause.map_or(String::new(), |cause| format!(": cause {cause}."));
+            format!("GET failed: sorry{cause}")
+        };
+        prop_assert!([saying(truth.cause), saying(None)].contains(&printed), "{printed}, not {:?}", truth.cause);
         prop_assert_eq!(lines.last(), truth.lines.last());
-        if truth.is_promised {
-            prop_assert_eq!((printed, lines), (whole, truth.lines));
+        if let Some((cause, told)) = truth.told {
+            prop_assert_eq!((printed, lines), (saying(cause), told));
         }
     }
 }

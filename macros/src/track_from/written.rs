@@ -26,8 +26,8 @@ use syn::{
 
 use super::inputs::{self, Inputs, Role};
 use super::own_place;
-use crate::exits::statement;
 use crate::names::Names;
+use crate::tree::statement;
 use crate::words::name_of;
 
 pub(super) fn of_block(mut block: ItemImpl, names: &Names) -> Result<TokenStream, &'static str> {
@@ -172,17 +172,23 @@ impl Tracker<'_> {
 
         let label = Lifetime::new("'__wrap_error_body", ours);
         Returns(&label).visit_block_mut(&mut function.block);
-        let own = own_place(match &function.vis {
+        let start = match &function.vis {
             Visibility::Inherited => function.sig.span(),
             visibility => visibility.span(),
-        });
+        };
+        let own = own_place(start);
+        // `#[instrument(ret)]` moves this into a closure, where the caller is the call's own place.
+        // With the function's span on the call, that counts as no caller.
+        let private_at_start = self.names.private_at(start);
+        let enter =
+            quote_spanned!(start=> #private_at_start::TrackedCall::enter(#traits.carrier()));
         // The first `break` uses the label, and keeps our end reachable if the body only panics.
         let first = quote_spanned!(ours=> if false { break #label #private::never(); });
         // The body keeps its own braces, whose edition decides when its tail's temporaries drop.
         let mut body = function.block.clone();
         body.stmts.insert(0, statement(first));
         let code = quote_spanned! {ours=>
-            let __wrap_error_call = #private::TrackedCall::enter(#traits.carrier());
+            let __wrap_error_call = #enter;
             if let ::core::option::Option::Some(__wrap_error_call) = &__wrap_error_call {
                 #(#show)*
             }

@@ -1,0 +1,244 @@
+//! Finding the values by which a body leaves, and putting a *sign* before each: a statement that
+//! tells the slot of the line, and the request that an exit starts.
+
+use std::mem;
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote_spanned};
+use syn::parse::{ParseStream, Parser};
+use syn::token::Brace;
+use syn::{Attribute, Block, Expr, ExprBlock, Macro, Pat, Stmt};
+
+use super::flow::Callees;
+use super::service::Holders;
+use super::sites::Sites;
+use crate::names::Names;
+use crate::tree::{called, first_span, panics, statement, take};
+
+pub(super) struct Exits<'a> {
+    pub(super) names: &'a Names,
+    /// Under `note = true`. Each exit then has its own line.
+    pub(super) sites: Option<Sites<'a>>,
+    pub(super) holders: Holders,
+    /// A macro gets a sign before anybody knows whether it leaves, so each exit must overrule that.
+    pub(super) has_macros: bool,
+    pub(super) signs: Signs,
+}
+
+/// What the signs say in the code that is being read.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Signs {
+    /// The function leaves here, and nothing that has failed so far is the cause.
+    Line,
+    /// No helper that has failed so far is the cause. It is for an arm, a closure or an async block.
+    Afresh,
+    /// Any of those helpers may have been recovered from.
+    Doubt,
+    /// There are none, as the code has no value to fail with.
+    None,
+}
+
+impl Exits<'_> {
+    /// Puts signs before the exits that are the value of the block.
+    pub(super) fn sign_tail(&mut self, block: &mut Block) {
+        let index = match &block.stmts[..] {
+            // `#[async_trait]` ends in `let __ret = { body }; __ret`.
+            [before @ .., Stmt::Local(local), Stmt::Expr(_, None)] if is_result(&local.pat) => {
+                before.len()
+            }
+            [before @ .., _] => before.len(),
+            [] => return,
+        };
+        // Of the blocks that a body ends in, a `cfg` may choose any.
+        for earlier in block.stmts[..index].iter_mut().rev() {
+            match earlier {
+                Stmt::Expr(Expr::Block(inner), None) if !inner.attrs.is_empty() => {
+                    self.sign_tail(&mut inner.block);
+                }
+                _ => break,
+            }
+        }
+        let is_last = index + 1 == block.stmts.len();
+        let sign = match &mut block.stmts[index] {
+            Stmt::Local(local) if !is_last => local
+                .init
+                .as_mut()
+                .and_then(|init| self.of_value(&mut init.expr)),
+            Stmt::Expr(tail, None) => self.of_value(tail),
+            _ => None,
+        };
+        let sign = sign.map(|sign| before(&block.stmts[index], sign));
+        block.stmts.splice(index..index, sign);
+    }
+
+    /// The sign that goes before a `return` or a `break`, if the expression is one and needs any.
+    pub(super) fn of_jump(&mut self, jump: &mut Expr) -> Option<Sign> {
+        match jump {
+            Expr::Return(exit) => self.of_value(exit.expr.as_mut()?),
+            // Its loop may be the tail.
+            Expr::Break(exit) if self.sites.is_some() => self.of_value(exit.expr.as_mut()?),
+            Expr::Break(exit) if self.has_macros => exit
+                .expr
+                .as_ref()
+                .map(|_| self.sign("forget_exit", exit.break_token.span, Callees::Helpers)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn of_macro(&self, call: &Macro) -> Sign {
+        self.sign("may_pass", first_span(&call.path), self.callees_in(call))
+    }
+
+    /// Puts signs before the exits in the arms of a value. If it has no arms, this gives the sign
+    /// that goes before it.
+    pub(super) fn of_value(&mut self, value: &mut Expr) -> Option<Sign> {
+        let is_own = self.signs == Signs::Line;
+        match value {
+            Expr::Group(inner) => return self.of_value(&mut inner.expr),
+            Expr::Paren(inner) => return self.of_value(&mut inner.expr),
+            Expr::Block(inner) => self.sign_tail(&mut inner.block),
+            Expr::Unsafe(inner) => self.sign_tail(&mut inner.block),
+            Expr::Match(choice) => {
+                for arm in &mut choice.arms {
+                    if let Some(sign) = self.of_value(&mut arm.body) {
+                        put_into(&mut arm.body, sign);
+                    }
+                }
+            }
+            Expr::If(choice) => {
+                self.sign_tail(&mut choice.then_branch);
+                self.of_value(&mut choice.else_branch.as_mut()?.1);
+            }
+            Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) => {}
+            // A sign before it could only be unreachable code.
+            Expr::Macro(call) if panics(&call.mac) => {}
+            Expr::Macro(call) if is_own => return Some(self.of_macro(&call.mac)),
+            _ if is_own && called(value, "Ok").is_some() => {}
+            _ => return self.of_plain_value(value),
+        }
+        None
+    }
+
+    fn of_plain_value(&mut self, value: &mut Expr) -> Option<Sign> {
+        let (method, place) = match called(value, "Err") {
+            Some(place) => ("pass", place),
+            None if self.sites.is_some() => ("may_pass", first_span(value)),
+            None if self.has_macros => ("forget_exit", first_span(value)),
+            None => return None,
+        };
+        if self.sites.is_some() {
+            self.follow(value);
+        }
+        if let Some(sites) = self.sites.as_mut().filter(|_| self.signs == Signs::Line) {
+            sites.see(value);
+        }
+        Some(self.sign(method, place, Callees::Helpers))
+    }
+
+    /// For a block, an `if` or a `match` that an exit takes its value from.
+    pub(super) fn start_arms_afresh(&mut self, head: &mut Expr) {
+        let inner = match self.signs {
+            Signs::Doubt => Signs::Doubt,
+            _ => Signs::Afresh,
+        };
+        let outer = mem::replace(&mut self.signs, inner);
+        self.of_value(head);
+        self.signs = outer;
+    }
+
+    /// The sign of code whose exits are not the function's, and so have no line.
+    pub(super) fn afresh(&self) -> Sign {
+        let start = self.start(Callees::Helpers);
+        Sign(quote_spanned!(Span::mixed_site()=> #[cfg(not(clippy))] { #start; }))
+    }
+
+    /// The call by which an exit starts.
+    pub(super) fn start(&self, callees: Callees) -> TokenStream {
+        let ours = Span::mixed_site();
+        let function = match self.signs {
+            Signs::Line => "start_exit",
+            Signs::Afresh | Signs::None => "forget_helpers",
+            Signs::Doubt => "doubt_helpers",
+        };
+        let (private, function) = (self.names.private(ours), Ident::new(function, ours));
+        let callees = callees.path(self.names);
+        quote_spanned!(ours=> #private::#function(#callees))
+    }
+
+    fn sign(&self, method: &str, place: Span, callees: Callees) -> Sign {
+        let ours = Span::mixed_site().located_at(place);
+        // `#[track_caller]` gives the place only if the call has its very span.
+        let method = Ident::new(method, place);
+        let (call, slot) = (quote_spanned!(place=> #method()), &self.names.slot);
+        let line = (self.signs == Signs::Line).then(|| quote_spanned!(ours=> #slot.#call));
+        let start = self.sites.is_some().then(|| self.start(callees));
+        let calls = start.iter().chain(&line);
+        // One more statement in a block changes what several of clippy's lints say.
+        Sign(quote_spanned!(ours=> #[cfg(not(clippy))] { #(#calls;)* }))
+    }
+}
+
+/// A statement that tells of an exit.
+pub(super) struct Sign(TokenStream);
+
+impl Sign {
+    /// The sign as an expression of the type `()`.
+    pub(super) fn into_block(self) -> Expr {
+        let sign = self.0;
+        Expr::Verbatim(quote_spanned!(Span::mixed_site()=> { #sign }))
+    }
+}
+
+fn is_result(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Type(typed) => is_result(&typed.pat),
+        Pat::Ident(binding) => binding.ident == "__ret",
+        _ => false,
+    }
+}
+
+/// The sign as a statement to go before `exit`, whose conditions and allowed lints it shares.
+pub(super) fn before(exit: &Stmt, Sign(sign): Sign) -> Stmt {
+    let attributes = |input: ParseStream<'_>| {
+        let attributes = input.call(Attribute::parse_outer)?;
+        input.parse::<TokenStream>()?;
+        Ok(attributes)
+    };
+    let mut shared = attributes
+        .parse2(exit.to_token_stream())
+        .unwrap_or_default();
+    shared.retain(|attr| attr.path().is_ident("cfg") || attr.path().is_ident("allow"));
+    statement(quote_spanned!(Span::mixed_site()=> #(#shared)* #sign))
+}
+
+/// Puts the sign into an exit that no statement can go before, such as an arm.
+///
+/// It goes as far inside as it can, so that lints still see a `return` or an `Err(..)`.
+pub(super) fn put_into(exit: &mut Expr, sign: Sign) {
+    let is_err = called(exit, "Err").is_some();
+    let inner = match exit {
+        Expr::Return(exit) => exit.expr.as_deref_mut(),
+        Expr::Break(exit) => exit.expr.as_deref_mut(),
+        Expr::Paren(inner) => Some(&mut *inner.expr),
+        Expr::Call(call) if is_err => call.args.first_mut(),
+        _ => None,
+    };
+    // Clippy takes a block of the type `()` for a mistake, if that is an argument.
+    let is_unit = |inner: &&mut Expr| matches!(inner, Expr::Tuple(unit) if unit.elems.is_empty());
+    match inner.filter(|inner| !is_unit(inner)) {
+        Some(inner) => put_into(inner, sign),
+        None => put_before(exit, statement(sign.0)),
+    }
+}
+
+/// Makes the value the tail of a block that starts with the statement.
+pub(super) fn put_before(value: &mut Expr, first: Stmt) {
+    *value = Expr::Block(ExprBlock {
+        attrs: Vec::new(),
+        label: None,
+        block: Block {
+            brace_token: Brace(Span::mixed_site()),
+            stmts: vec![first, Stmt::Expr(take(value), None)],
+        },
+    });
+}

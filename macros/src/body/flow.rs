@@ -1,0 +1,151 @@
+//! Under `note = true`: the rule by which a helper's failure reaches an exit, or doesn't.
+//!
+//! It passes only from where the exit takes its value: the head of its chain of methods, or an arm
+//! or a block there. A future or a closure that is handed to a call there runs during that call,
+//! and so passes too. Everything else in the exit is evaluated aside, and its failures are ignored.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote_spanned;
+use syn::{Expr, ExprMethodCall, UnOp};
+
+use super::exits::Exits;
+use crate::names::Names;
+use crate::tree::{bare, panics, take};
+use crate::words::Words;
+
+/// What a marked function that fails is to the one that is running. The main crate has the same.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Callees {
+    Helpers,
+    AsyncHelpers,
+    Ignored,
+    Handlers,
+}
+
+impl Callees {
+    pub(super) fn path(self, names: &Names) -> TokenStream {
+        let ours = Span::mixed_site();
+        let (private, variant) = (names.private(ours), Ident::new(&format!("{self:?}"), ours));
+        quote_spanned!(ours=> #private::Callees::#variant)
+    }
+}
+
+/// What a method does with the error of its receiver.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Method {
+    /// Its result has that very error.
+    Keeps,
+    /// Its result has that error, or one that was made of it. So has that of another crate's method.
+    Passes,
+    Ends,
+    /// A list of results has it too, and passes their errors on.
+    Iterates,
+}
+
+impl Method {
+    /// The names are those of std's `Result`.
+    pub(super) fn of(call: &ExprMethodCall) -> Self {
+        match &*call.method.to_string() {
+            "and" | "and_then" | "inspect" | "inspect_err" | "map" => Self::Keeps,
+            "is_err" | "is_err_and" | "is_ok" | "is_ok_and" | "map_or" | "map_or_default"
+            | "map_or_else" | "ok" | "or" | "or_else" | "unwrap_or" | "unwrap_or_default"
+            | "unwrap_or_else" => Self::Ends,
+            "into_iter" | "iter" | "iter_mut" => Self::Iterates,
+            _ => Self::Passes,
+        }
+    }
+}
+
+impl Exits<'_> {
+    /// Applies the rule to the value of an exit.
+    pub(super) fn follow(&mut self, value: &mut Expr) {
+        match bare(value) {
+            Expr::Await(awaited) if recovers_when_awaited(&awaited.base) => self.ignore(value),
+            Expr::Await(awaited) => self.follow(&mut awaited.base),
+            Expr::MethodCall(call) => self.follow_method(call),
+            Expr::Call(call) => {
+                self.ignore(&mut call.func);
+                call.args
+                    .iter_mut()
+                    .for_each(|argument| self.hand(argument));
+            }
+            Expr::Macro(call) => match self.callees_in(&call.mac) {
+                Callees::Helpers => {}
+                callees => self.set_aside(value, callees),
+            },
+            head @ (Expr::Block(_) | Expr::If(_) | Expr::Match(_) | Expr::Unsafe(_)) => {
+                self.start_arms_afresh(head);
+            }
+            // These have exits of their own.
+            Expr::Async(_) | Expr::Closure(_) | Expr::Loop(_) | Expr::Try(_) => {}
+            _ => self.ignore(value),
+        }
+    }
+
+    fn follow_method(&mut self, call: &mut ExprMethodCall) {
+        call.args
+            .iter_mut()
+            .for_each(|argument| self.hand(argument));
+        let (method, makes_error) = (
+            Method::of(call),
+            call.method.to_string().starts_with("ok_or"),
+        );
+        match (method, bare(&mut call.receiver)) {
+            // In `.ok().ok_or(..)`, the failure is what the new error is about.
+            (_, Expr::MethodCall(inner)) if makes_error && inner.method == "ok" => {
+                self.follow(&mut inner.receiver);
+            }
+            (Method::Ends, _) => self.ignore(&mut call.receiver),
+            (Method::Iterates, value @ (Expr::Await(_) | Expr::Call(_) | Expr::MethodCall(_))) => {
+                self.follow(value);
+                *call.receiver = self.names.call("iterated", [take(value)]);
+            }
+            (_, value) => self.follow(value),
+        }
+    }
+
+    /// An argument passes nothing on, though a future or a closure may once it runs.
+    pub(super) fn hand(&mut self, argument: &mut Expr) {
+        if !matches!(bare(argument), Expr::Async(_) | Expr::Closure(_)) {
+            self.ignore(argument);
+        }
+    }
+
+    fn ignore(&mut self, value: &mut Expr) {
+        match bare(value) {
+            // A place must not be moved.
+            Expr::Field(field) => self.ignore(&mut field.base),
+            Expr::Index(index) => {
+                self.ignore(&mut index.expr);
+                self.ignore(&mut index.index);
+            }
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => {
+                self.ignore(&mut unary.expr);
+            }
+            // Whatever we put around these would be unreachable.
+            Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) => {}
+            Expr::Macro(call) if panics(&call.mac) => {}
+            other if Words::of(other).may_call() => self.set_aside(value, Callees::Ignored),
+            _ => {}
+        }
+    }
+
+    fn set_aside(&mut self, value: &mut Expr, callees: Callees) {
+        let aside = self
+            .names
+            .call("aside", [Expr::Verbatim(callees.path(self.names))]);
+        *value = self.names.call("rejoin", [aside, take(value)]);
+    }
+}
+
+/// Whether the future is one of `TryFutureExt`'s that end an error. They do so only as they run.
+fn recovers_when_awaited(future: &Expr) -> bool {
+    let Expr::MethodCall(call) = future else {
+        return false;
+    };
+    match &*call.method.to_string() {
+        "map_ok_or_else" | "or_else" | "unwrap_or_else" => true,
+        "map_err" | "map_ok" => recovers_when_awaited(&call.receiver),
+        _ => Method::of(call) == Method::Keeps && recovers_when_awaited(&call.receiver),
+    }
+}

@@ -1,0 +1,294 @@
+//! Rewriting a function's body, in one walk.
+//!
+//! Each `?` that leaves the function comes to wrap or convert its error, and each other exit gets a
+//! sign. The other files are for `note = true`, but for `exits.rs` and `macros.rs`.
+
+mod exits;
+mod flow;
+mod macros;
+mod nested;
+mod service;
+mod sites;
+
+use std::mem;
+
+use proc_macro2::{Span, TokenStream};
+use quote::quote_spanned;
+use syn::visit_mut::{self, VisitMut};
+use syn::{
+    Arm, BinOp, Block, Expr, ExprAssign, ExprRepeat, ExprTry, ExprWhile, GenericArgument, Item,
+    Local, Macro, Pat, PatGuard, Stmt, Type,
+};
+
+use crate::arguments::pattern_bindings;
+use crate::instrument;
+use crate::names::Names;
+use crate::options::Mode;
+use crate::tree::{as_argument, first_span, statement, take};
+use crate::words::Words;
+use exits::{Exits, Sign, Signs};
+use flow::Callees;
+pub(crate) use service::Holders;
+use sites::Sites;
+
+/// Rewrites the body. It gives the statements that go before it, at its start, and after it.
+pub(crate) fn rewrite(
+    body: &mut Block,
+    names: &Names,
+    mode: Mode,
+    holders: Holders,
+) -> [TokenStream; 3] {
+    let words = Words::of(body);
+    let mut rewriter = Rewriter {
+        names,
+        mode,
+        questions: 0,
+        services: 0,
+        is_users: !instrument::has_expanded(&words),
+        macro_sign: None,
+        exits: Exits {
+            names,
+            holders,
+            has_macros: words.has_macro_that_may_return(),
+            signs: Signs::Line,
+            sites: (mode == Mode::Note).then(|| Sites::new(names, words)),
+        },
+    };
+    if rewriter.is_users {
+        rewriter.visit_statements(body, true);
+    } else {
+        rewriter.visit_block_mut(body);
+    }
+    let sites = rewriter.exits.sites;
+    sites.map(|sites| sites.around_body()).unwrap_or_default()
+}
+
+struct Rewriter<'a> {
+    names: &'a Names,
+    exits: Exits<'a>,
+    mode: Mode,
+    /// How many of the function's own `?`s it has rewritten.
+    questions: usize,
+    /// How many awaits of a service it has found.
+    services: usize,
+    /// What `#[instrument(err)]` puts around the body has an `Err` and macros, which are no exits.
+    is_users: bool,
+    /// The sign of the first macro that may return, in the statement or the arm that is being read.
+    macro_sign: Option<Sign>,
+}
+
+impl VisitMut for Rewriter<'_> {
+    // These are no part of the function, or have to stay constant.
+    fn visit_item_mut(&mut self, _: &mut Item) {}
+
+    fn visit_type_mut(&mut self, _: &mut Type) {}
+
+    fn visit_generic_argument_mut(&mut self, _: &mut GenericArgument) {}
+
+    fn visit_expr_repeat_mut(&mut self, array: &mut ExprRepeat) {
+        self.visit_expr_mut(&mut array.expr);
+    }
+
+    fn visit_block_mut(&mut self, block: &mut Block) {
+        if instrument::is_around_body(block) {
+            self.visit_body_in_span(block);
+        } else {
+            self.visit_statements(block, false);
+        }
+    }
+
+    fn visit_local_mut(&mut self, local: &mut Local) {
+        match instrument::async_body(local) {
+            Some(body) if instrument::holds_body(body) => self.visit_block_mut(body),
+            Some(body) => self.visit_body_in_span(body),
+            None => self.visit_let(local),
+        }
+    }
+
+    fn visit_expr_assign_mut(&mut self, assignment: &mut ExprAssign) {
+        if let Expr::Path(variable) = &*assignment.left {
+            let names = variable.path.get_ident().into_iter().cloned().collect();
+            (self.exits.holders).bind(names, &Words::of(&assignment.right));
+        }
+        visit_mut::visit_expr_assign_mut(self, assignment);
+    }
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Closure(closure) if !instrument::holds_body(closure) => {
+                if self.is_marked() {
+                    self.visit_closure(closure);
+                }
+            }
+            Expr::Async(_) if self.is_marked() => self.visit_async(expr),
+            Expr::Await(awaited) if self.is_marked() => self.visit_await(awaited),
+            Expr::Async(_) | Expr::Const(_) | Expr::TryBlock(_) => {}
+            _ => {
+                if let Some(sign) = self.visit_maybe_jump(expr) {
+                    exits::put_into(expr, sign);
+                }
+            }
+        }
+    }
+
+    fn visit_arm_mut(&mut self, arm: &mut Arm) {
+        let outer = self.macro_sign.take();
+        visit_mut::visit_arm_mut(self, arm);
+        if let Some(sign) = mem::replace(&mut self.macro_sign, outer) {
+            exits::put_into(&mut arm.body, sign);
+        }
+    }
+
+    fn visit_pat_guard_mut(&mut self, pattern: &mut PatGuard) {
+        self.visit_condition(&mut pattern.guard);
+    }
+
+    fn visit_expr_while_mut(&mut self, repeated: &mut ExprWhile) {
+        self.visit_condition(&mut repeated.cond);
+        self.visit_block_mut(&mut repeated.body);
+    }
+
+    /// The `?` itself stays, so inference and lints work as before.
+    fn visit_expr_try_mut(&mut self, expr: &mut ExprTry) {
+        if self.exits.signs == Signs::None {
+            return self.visit_expr_mut(&mut expr.expr);
+        }
+        let (start, is_own) = (first_span(&expr.expr), self.exits.signs == Signs::Line);
+        if self.exits.sites.is_some() {
+            self.exits.follow(&mut expr.expr);
+            let afresh = Expr::Verbatim(self.exits.start(Callees::Helpers));
+            if let Some(sites) = self.exits.sites.as_mut().filter(|_| is_own) {
+                sites.see_converted(&mut expr.expr);
+            }
+            *expr.expr = self.names.call("after", [afresh, take(&mut expr.expr)]);
+        }
+        self.visit_expr_mut(&mut expr.expr);
+
+        let mut operand = as_argument(take(&mut expr.expr));
+        if is_own {
+            self.questions += 1;
+            operand = self.raised(&operand, expr.question_token.span);
+        }
+        // With the user's span at both ends, clippy takes the `?` for the user's and lints what is
+        // around it. What is inside stays ours.
+        *expr.expr = Expr::Verbatim(quote_spanned!(start=> (#operand)));
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut Macro) {
+        self.visit_macro(call);
+    }
+}
+
+impl Rewriter<'_> {
+    /// Whether the code is the user's, under `note = true`.
+    fn is_marked(&self) -> bool {
+        self.mode == Mode::Note && self.is_users
+    }
+
+    fn has_signs(&self) -> bool {
+        self.is_users && self.exits.signs != Signs::None
+    }
+
+    /// The operand of the `?` that is `at` a place, with its error wrapped or converted.
+    fn raised(&self, operand: &Expr, at: Span) -> Expr {
+        let ours = Span::mixed_site().located_at(at);
+        let (private, mut slot) = (self.names.private(at), self.names.slot.clone());
+        slot.set_span(ours);
+        // `#[track_caller]` gives the `?`'s place only if the call has its very span.
+        let raise = quote_spanned!(at=> raise(#slot));
+        Expr::Verbatim(if self.mode == Mode::Wrap {
+            quote_spanned!(ours=> #private::question(#operand).#raise)
+        } else {
+            quote_spanned!(ours=> #private::offer(#operand, #slot).#raise)
+        })
+    }
+
+    /// `#[instrument]` leaves its span before we see the result, so the slot is told of it here.
+    fn visit_body_in_span(&mut self, body: &mut Block) {
+        let slot = &self.names.slot;
+        let outer = mem::replace(&mut self.is_users, true);
+        self.visit_statements(body, true);
+        self.is_users = outer;
+        let call = quote_spanned!(Span::mixed_site()=> #slot.remember_spans(););
+        body.stmts.insert(0, statement(call));
+    }
+
+    fn visit_statements(&mut self, block: &mut Block, has_exit: bool) {
+        if has_exit {
+            self.exits.sign_tail(block);
+        }
+        let outer = self.macro_sign.take();
+        for mut one in mem::take(&mut block.stmts) {
+            let mut sign = None;
+            match &mut one {
+                Stmt::Expr(jump @ (Expr::Return(_) | Expr::Break(_)), _) => {
+                    sign = self.visit_maybe_jump(jump);
+                }
+                one => self.visit_stmt_mut(one),
+            }
+            if let Some(of_macro) = self.macro_sign.take() {
+                // It goes before the sign of a tail, which has the last word.
+                let has_sign = matches!(block.stmts.last(), Some(Stmt::Expr(Expr::Verbatim(_), _)));
+                let index = block.stmts.len() - usize::from(has_sign);
+                block.stmts.insert(index, exits::before(&one, of_macro));
+            }
+            block
+                .stmts
+                .extend(sign.map(|sign| exits::before(&one, sign)));
+            block.stmts.push(one);
+        }
+        self.macro_sign = outer;
+    }
+
+    fn visit_let(&mut self, local: &mut Local) {
+        let (mut names, is_own) = (Vec::new(), self.exits.signs == Signs::Line);
+        pattern_bindings(untyped(&local.pat), &mut names);
+        let value = local.init.as_ref().map(|init| Words::of(&init.expr));
+        if let (Some(sites), Some(init), [name], true) =
+            (&mut self.exits.sites, &mut local.init, &names[..], is_own)
+        {
+            sites.see_let(name, &mut init.expr);
+        }
+        visit_mut::visit_local_mut(self, local);
+        self.exits.holders.bind(names, &value.unwrap_or_default());
+    }
+
+    /// A loop's condition and an arm's guard run after the statement's start, so a macro's sign
+    /// goes into them.
+    fn visit_condition(&mut self, condition: &mut Expr) {
+        match condition {
+            Expr::Binary(both) if matches!(both.op, BinOp::And(_)) => {
+                self.visit_condition(&mut both.left);
+                self.visit_condition(&mut both.right);
+            }
+            // A place must not be moved.
+            Expr::Let(test)
+                if matches!(*test.expr, Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)) =>
+            {
+                self.visit_expr_mut(&mut test.expr);
+            }
+            Expr::Let(test) => self.visit_condition(&mut test.expr),
+            value => {
+                let outer = self.macro_sign.take();
+                self.visit_expr_mut(value);
+                if let Some(sign) = mem::replace(&mut self.macro_sign, outer) {
+                    *value = self.names.call("after", [sign.into_block(), take(value)]);
+                }
+            }
+        }
+    }
+
+    /// Visits the expression. If that is a `return` or a `break`, it gives the sign to go before it.
+    fn visit_maybe_jump(&mut self, expr: &mut Expr) -> Option<Sign> {
+        let sign = self.has_signs().then(|| self.exits.of_jump(expr)).flatten();
+        visit_mut::visit_expr_mut(self, expr);
+        sign
+    }
+}
+
+fn untyped(pattern: &Pat) -> &Pat {
+    match pattern {
+        Pat::Type(typed) => &typed.pat,
+        pattern => pattern,
+    }
+}

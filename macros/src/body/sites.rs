@@ -1,0 +1,220 @@
+//! Under `note = true`: showing the function each error that an exit is about to throw away.
+//!
+//! `src/attribute/site.rs` of the main crate has the outline, and the reasons for it.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote_spanned};
+use syn::{Expr, ExprMatch, parse_quote_spanned};
+
+use super::flow::Method;
+use crate::names::Names;
+use crate::tree::{as_argument, bare, is_lower_case, is_variable_or_field, panics, take};
+use crate::words::Words;
+
+/// Functions whose error's type may be inferred only after the exit.
+const INFERRED_LATE: [&str; 4] = ["from_str", "parse", "try_from", "try_into"];
+
+pub(super) struct Sites<'a> {
+    names: &'a Names,
+    /// What the whole body mentions.
+    body: Words,
+    /// Those that are declared before the body, and chosen after it.
+    all: Vec<Ident>,
+    /// The variables that hold what a call was given, and the user's variable with its result.
+    given: Vec<(Ident, Option<Ident>)>,
+    /// How many macros the code is an argument of. Each may repeat it, with other types.
+    pub(super) macros_around: usize,
+}
+
+impl<'a> Sites<'a> {
+    pub(super) fn new(names: &'a Names, body: Words) -> Self {
+        Self {
+            names,
+            body,
+            all: Vec::new(),
+            given: Vec::new(),
+            macros_around: 0,
+        }
+    }
+
+    /// The statements that go before the body, at its start, and after it.
+    pub(super) fn around_body(&self) -> [TokenStream; 3] {
+        let ours = Span::mixed_site();
+        let (private, all) = (self.names.private(ours), &self.all);
+        let given = self.given.iter().map(|(given, _)| given);
+        [
+            quote_spanned!(ours=> #(let #all = #private::site();)*),
+            quote_spanned!(ours=> #(let mut #given = #private::Given::NONE;)*),
+            quote_spanned!(ours=> #(#all.choose(#all.traits().error().level());)*),
+        ]
+    }
+
+    /// Gives a site to each `.map_err(..)` whose error becomes that of the whole chain.
+    pub(super) fn see(&mut self, exit: &mut Expr) {
+        if has_map_err(exit) {
+            let given = self.watch(exit, None);
+            self.see_chain(exit, &given);
+        }
+    }
+
+    /// The same for the operand of a `?`, whose conversion may drop the error too.
+    pub(super) fn see_converted(&mut self, operand: &mut Expr) {
+        let (given, slot) = (self.watch(operand, None), &self.names.slot);
+        self.see_chain(operand, &given);
+        let look = |value| quote_spanned!(Span::mixed_site()=> converting(#value, #given, #slot));
+        self.pass_through(operand, look);
+    }
+
+    /// Watches the call in a `let`, if an exit may take its value from that variable.
+    pub(super) fn see_let(&mut self, name: &Ident, value: &mut Expr) {
+        self.given.iter_mut().for_each(|(_, result)| {
+            result.take_if(|result| result == name);
+        });
+        if self.body.tries(name) {
+            self.watch(value, Some(name));
+        }
+    }
+
+    fn see_chain(&mut self, chain: &mut Expr, given: &TokenStream) {
+        let Expr::MethodCall(call) = bare(chain) else {
+            return;
+        };
+        let is_map_err = call.method == "map_err";
+        if is_map_err || Method::of(call) == Method::Keeps {
+            self.see_chain(&mut call.receiver, given);
+        }
+        if !is_map_err {
+            return;
+        }
+        let ours = Span::mixed_site();
+        // A variable that has been borrowed counts as held at each later await, though it has moved.
+        let is_function = |argument| matches!(argument, &Expr::Closure(_) | &Expr::Path(_));
+        let takes_function = call.args.first().is_some_and(is_function);
+        let receiver = bare(&mut call.receiver);
+        let moves = takes_function && is_lower_case(receiver) && self.body.may_await();
+        if is_variable_or_field(receiver) && !moves {
+            // The method may only borrow it, so it must stay where it is.
+            let (site, prepare) = self.add(&quote_spanned!(ours=> &#receiver), true);
+            let look = quote_spanned!(ours=> { #prepare #site.look_at(&#receiver, #given) });
+            *chain = self
+                .names
+                .call("after", [Expr::Verbatim(look), take(chain)]);
+        } else if !matches!(receiver, Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)) {
+            let look = |value| quote_spanned!(ours=> dropping(#value, #given));
+            self.pass_through(&mut call.receiver, look);
+        }
+    }
+
+    /// Has the value go through the method of a new site that `look` calls.
+    fn pass_through(&mut self, value: &mut Expr, look: impl FnOnce(Ident) -> TokenStream) {
+        let ours = Span::mixed_site();
+        let name = Ident::new("__wrap_error_value", ours);
+        let is_known = self.macros_around > 0 && {
+            let words = Words::of(value);
+            !words.has("Ok") && !INFERRED_LATE.iter().any(|name| words.calls(name))
+        };
+        let (site, prepare) = self.add(&quote_spanned!(ours=> &#name), is_known);
+        let look = look(name.clone());
+        let arm = Expr::Verbatim(quote_spanned!(ours=> { #prepare #site.#look }));
+        let mut seen: ExprMatch = parse_quote_spanned!(ours=> match () { #name => () });
+        (*seen.expr, *seen.arms[0].body) = (as_argument(take(value)), arm);
+        let nothing = parse_quote_spanned!(ours=> ());
+        *value = self.names.call("after", [nothing, Expr::Match(seen)]);
+    }
+
+    /// Remembers the last argument of the call that the chain starts with, which that may hand
+    /// back as its error. It gives the code that tells what that was.
+    fn watch(&mut self, chain: &mut Expr, result: Option<&Ident>) -> TokenStream {
+        let ours = Span::mixed_site();
+        let private = self.names.private(ours);
+        let head = head_of(chain);
+        let stored = self.given.iter().find(|(_, result)| {
+            let is_it = |name| matches!(&*head, Expr::Path(path) if path.path.is_ident(name));
+            result.as_ref().is_some_and(is_it)
+        });
+        if let Some((given, _)) = stored {
+            return given.to_token_stream();
+        }
+        let argument = match head {
+            Expr::Call(call) if is_lower_case(&call.func) => call.args.last_mut(),
+            // Its argument is meant as the error.
+            Expr::MethodCall(call) if call.method != "ok_or" => call.args.last_mut(),
+            _ => None,
+        };
+        let Some(argument) = argument.filter(|argument| may_be_handed_back(argument)) else {
+            return quote_spanned!(ours=> #private::Given::NONE);
+        };
+        let given = format_ident!("__wrap_error_given_{}", self.given.len(), span = ours);
+        self.given.push((given.clone(), result.cloned()));
+        let name = quote_spanned!(ours=> __wrap_error_value);
+        let (site, prepare) = self.add(&name, true);
+        let arguments = [
+            take(argument),
+            Expr::Verbatim(quote_spanned!(ours=> &mut #given)),
+            Expr::Verbatim(quote_spanned!(ours=> |#name| { #prepare #site.address_of(#name) })),
+        ];
+        *argument = self.names.call("give", arguments);
+        given.to_token_stream()
+    }
+
+    /// A new site, and the statements that give it the type behind the reference.
+    ///
+    /// Where the code may be repeated, each copy makes its own choice, if the type `is_known` by then.
+    fn add(&mut self, reference: &TokenStream, is_known: bool) -> (Ident, TokenStream) {
+        let ours = Span::mixed_site();
+        let private = self.names.private(ours);
+        let site = format_ident!("__wrap_error_site_{}", self.all.len(), span = ours);
+        // As a statement, the call would draw `clippy::diverging_sub_expression`.
+        let tie =
+            quote_spanned!(ours=> if false { #private::tie(#private::never(), #site, #reference) });
+        if self.macros_around == 0 || !is_known {
+            self.all.push(site.clone());
+            return (site, tie);
+        }
+        let prepare = quote_spanned! {ours=>
+            let #site = #private::site();
+            #tie
+            #site.choose(#site.traits().error().level());
+        };
+        (site, prepare)
+    }
+}
+
+fn has_map_err(chain: &mut Expr) -> bool {
+    let Expr::MethodCall(call) = bare(chain) else {
+        return false;
+    };
+    call.method == "map_err"
+        || (Method::of(call) == Method::Keeps && has_map_err(&mut call.receiver))
+}
+
+/// What the chain's error comes from, before any `.map_err(..)`.
+fn head_of(chain: &mut Expr) -> &mut Expr {
+    let chain = bare(chain);
+    let is_step = |call| Method::of(call) == Method::Keeps || call.method == "map_err";
+    if matches!(&*chain, Expr::MethodCall(call) if !is_step(call)) {
+        return chain;
+    }
+    match chain {
+        Expr::Await(awaited) => head_of(&mut awaited.base),
+        Expr::MethodCall(call) => head_of(&mut call.receiver),
+        head => head,
+    }
+}
+
+/// A literal or a constant is nobody's data, and a closure must see the type that it is wanted as.
+fn may_be_handed_back(argument: &Expr) -> bool {
+    match argument {
+        Expr::Path(_) => is_lower_case(argument),
+        Expr::Macro(call) => !panics(&call.mac),
+        Expr::Await(_)
+        | Expr::Call(_)
+        | Expr::Field(_)
+        | Expr::MethodCall(_)
+        | Expr::Index(_)
+        | Expr::Struct(_)
+        | Expr::Try(_)
+        | Expr::Unary(_) => true,
+        _ => false,
+    }
+}

@@ -1,0 +1,148 @@
+//! Which failures of helpers reach an exit. Each error here prints like every other.
+
+use std::time::Duration;
+
+use anyhow::Context;
+use axum::extract::Path;
+use futures::TryFutureExt;
+use futures::future::{join_all, try_join_all};
+use tokio::time::timeout;
+use wrap_error::wrap_error;
+
+use crate::{Foreign, check, fail, load, save, unmarked};
+
+const LONG: Duration = Duration::from_secs(60);
+const BARE: &str = "internal error";
+const FULL: &str = "internal error: full";
+
+fn retry(mut attempt: impl FnMut() -> Result<(), Foreign>) -> Result<(), Foreign> {
+    attempt().or_else(|_| attempt())
+}
+
+async fn retry_async(attempt: impl AsyncFn() -> Result<(), Foreign>) -> Result<(), Foreign> {
+    _ = attempt().await;
+    attempt().await
+}
+
+macro_rules! or_database {
+    ($cached:expr) => {
+        $cached.or_else(unmarked)
+    };
+}
+
+macro_rules! in_time {
+    ($future:expr) => {
+        timeout(LONG, $future).await.unwrap()
+    };
+}
+
+macro_rules! require {
+    ($condition:expr) => {
+        if !$condition {
+            return Err(Foreign::Internal);
+        }
+    };
+}
+
+#[tokio::test]
+#[rustfmt::skip]
+async fn a_failure_passes_from_the_head_and_from_what_runs_there() {
+    #[wrap_error(note = true)]
+    async fn handler(Path(case): Path<u8>) -> Result<(), Foreign> {
+        let later = async { _ = save("cold"); load("full").await };
+        match case {
+            0 => timeout(LONG, load("full")).await.map_err(|_| Foreign::NotFound)??,
+            1 => return timeout(LONG, load("full")).await.expect("in time"),
+            2 => timeout(LONG, later).await.unwrap()?,
+            3 => in_time!(load("full"))?,
+            4 => _ = try_join_all(["full"].map(load)).await?,
+            5 => _ = try_join_all((0..99).map(|n| async move { if n == 7 { load("full").await?; } Ok::<_, Foreign>(n) })).await?,
+            6 => _ = tokio::try_join!(async { _ = save("cold"); Ok(()) }, load("full"))?,
+            7 => return join_all(["full"].map(load)).await.into_iter().try_for_each(|done| done),
+            8 => return tokio::select! { done = load("full") => done, () = std::future::pending() => Ok(()) },
+            9 => tokio::select! { _ = load("cold") => { load("full").await?; } },
+            10 => match save("cold") { Ok(()) => Ok(()), Err(_) => load("full").await }?,
+            11 => load("full").await.inspect_err(|_| { _ = save("cold"); })?,
+            12 => load("full").await.context(format!("{:?}", save("cold").ok())).foreign()?,
+            13 => retry(|| { _ = save("cold"); save("full") })?,
+            14 => _ = ["full"].into_iter().next().map(save).transpose()?,
+            15 => _ = serde_json::json!({ "saved": save("full")? }),
+            _ => ["full"].iter().try_for_each(|text| save(text))?,
+        }
+        Ok(())
+    }
+    trait Foreignly {
+        fn foreign(self) -> Result<(), Foreign>;
+    }
+    impl Foreignly for anyhow::Result<()> {
+        fn foreign(self) -> Result<(), Foreign> {
+            self.or(Err(Foreign::Internal))
+        }
+    }
+    let expected: Vec<_> = (0..17).map(|case| (FULL, if case < 13 { "load" } else { "save" })).collect();
+    check(handler, &expected).await;
+}
+
+#[tokio::test]
+#[rustfmt::skip]
+async fn an_argument_a_scrutinee_a_condition_and_a_statement_pass_nothing() {
+    #[wrap_error(note = true)]
+    async fn handler(Path(case): Path<u8>) -> Result<(), Foreign> {
+        match case {
+            0 => save("cold").or(unmarked(0))?, // <0>
+            1 => unmarked(0).or(save("cold"))?, // <1>
+            2 => unmarked(0).and(save("cold"))?, // <2>
+            3 => unmarked((1, [&load("cold").await]))?, // <3>
+            4 => match save("cold") { Ok(()) => Ok(()), Err(_) => unmarked(0) }?, // <4>
+            5 => if let Err(error) = save("cold") { unmarked(error) } else { Ok(()) }?, // <5>
+            6 => { _ = save("cold"); unmarked(0) }?, // <6>
+            7 => (save("cold"), unmarked(0)).1?, // <7>
+            8 => save("cold").into_iter().chain([()]).try_for_each(unmarked)?, // <8>
+            9 => load("cold").or_else(|_| async { unmarked(0) }).await?, // <9>
+            10 => unmarked(0).inspect_err(|_| if save("cold").is_ok() { unreachable!() })?, // <10>
+            11 => unmarked(0).map_err(|error| { _ = save("cold"); error })?, // <11>
+            12 => retry(|| save("cold").or(unmarked(0)))?, // <12>
+            13 => retry(|| { _ = save("cold"); unmarked(0)?; Ok(()) })?, // <13>
+            14 => retry_async(async || { _ = save("cold"); unmarked(0) }).await?, // <14>
+            15 => timeout(LONG, async { _ = load("cold").await; unmarked(0) }).await.unwrap()?, // <15>
+            16 => or_database!(save("cold"))?, // <16>
+            17 => return or_database!(load("cold").await), // <17>
+            18 => require!(save("cold").is_ok()), // <18>
+            19 => _ = format!("{}", match save("cold") { Ok(()) => 1, Err(_) => return unmarked(0) }), // <19>
+            20 => require!(match load("cold").await { Ok(()) => true, Err(_) => return unmarked(0) }), // <20>
+            21 => tokio::select! { _ = load("cold") => return Err(Foreign::Internal) }, // <21>
+            _ => tokio::select! { () = async {} => { _ = save("cold"); unmarked(0)?; } }, // <22>
+        }
+        Ok(())
+    }
+    let marks: Vec<_> = (0..23).map(|case| case.to_string()).collect();
+    check(handler, &marks.iter().map(|mark| (BARE, &**mark)).collect::<Vec<_>>()).await;
+}
+
+#[tokio::test]
+#[rustfmt::skip]
+async fn a_macro_in_a_condition_has_its_own_line_on_each_round() {
+    macro_rules! next {
+        ($row:expr) => {
+            match $row { Ok(row) => row, Err(_) => return Err(Foreign::Internal) }
+        };
+    }
+    #[wrap_error(note = true)]
+    async fn handler(Path(case): Path<u8>) -> Result<(), Foreign> {
+        let mut rows = vec![fail("gone").map(|()| None), Ok(Some(1))];
+        if case == 0 {
+            while let Some(row) = next!(rows.pop().unwrap()) { // <let>
+                tracing::trace!(row);
+                _ = save("cold");
+            }
+        }
+        while case == 1 && next!(rows.pop().unwrap()).is_some() { // <while>
+            tracing::trace!("round");
+        }
+        match save("cold") {
+            Err(_) if next!(rows.remove(0)).is_some() => Ok(()), // <guard>
+            _ => Ok(()),
+        }
+    }
+    check(handler, &[(BARE, "let"), (BARE, "while"), (BARE, "guard")]).await;
+}
