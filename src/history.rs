@@ -8,7 +8,8 @@ use crate::text::Redact;
 /// Past this, a layer may report a failure that lasts again.
 const MAX_ENTRIES: usize = 128;
 
-/// Whose fault a failure is, for the [`blame`](crate::WrapErrorLayer::blame) hook to return.
+/// Whose fault a failure is, for the [`blame`](crate::WrapErrorLayer::blame) hook to return, or for
+/// [`note_cause!`](crate::note_cause) to name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Blame {
     /// The caller did something wrong, or went away. It is logged as a WARN.
@@ -44,7 +45,7 @@ pub(crate) struct History {
     pub(crate) is_hidden: bool,
     /// Whose fault the latest answer to it says that it is.
     pub(crate) answered_blame: Option<Blame>,
-    /// What a `blame` hook said, which goes ahead of that.
+    /// What a `blame` hook or else a note said, which goes ahead of that.
     pub(crate) chosen_blame: Option<Blame>,
     /// The hook of the latest layer that had one.
     pub(crate) redact: Option<Redact>,

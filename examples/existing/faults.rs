@@ -44,7 +44,7 @@ pub const OF_TAGS: [Fault; 8] = [
 
 /// So are the pins.
 #[rustfmt::skip]
-pub const OF_PINS: [Fault; 7] = [
+pub const OF_PINS: [Fault; 8] = [
     fault("", "GET /pins/x", ""),
     fault("", "GET /pins/1", ""),
     fault("INSERT INTO pins VALUES (2)", "GET /pins/2", ""),
@@ -52,4 +52,5 @@ pub const OF_PINS: [Fault; 7] = [
     fault("INSERT INTO pins VALUES (1)", "POST /pins/3", ""),
     fault("DROP TABLE pins", "GET /pins", ""),
     fault("", "GET /pins/1", ""),
+    fault("", "DELETE /pins/1", ""),
 ];

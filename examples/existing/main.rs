@@ -14,7 +14,7 @@ mod store;
 mod tests;
 mod visit;
 
-/// The service without the lines that are marked `ADOPTED` or `if_adopted!`.
+/// The service without the lines that are under `ADOPTED` or `if_adopted!`.
 #[path = "."]
 mod before {
     const ADOPTED: bool = false;

@@ -15,7 +15,7 @@ const SORRY: Refusal = (StatusCode::INTERNAL_SERVER_ERROR, "sorry");
 pub fn routes() -> Router<Store> {
     Router::new()
         .route("/pins", get(count))
-        .route("/pins/{id}", get(read).post(add))
+        .route("/pins/{id}", get(read).post(add).delete(remove))
 }
 
 if_adopted! {
@@ -44,6 +44,21 @@ if_adopted! {
                 Err(SORRY)
             }
         }
+    }
+}
+
+if_adopted! {
+    #[wrap_error::wrap_error(note = true)]
+    async fn remove(State(store): State<Store>, Path(id): Path<i64>) -> Result<(), StatusCode> {
+        // The client is told 400, though the fault is the store's.
+        store.unpin(id).map(drop).map_err(|error| {
+            if ADOPTED {
+                wrap_error::note_cause!(error, blame = wrap_error::Blame::Server);
+            } else {
+                tracing::error!("{error}");
+            }
+            StatusCode::BAD_REQUEST
+        })
     }
 }
 

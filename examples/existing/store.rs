@@ -66,6 +66,11 @@ impl Store {
             .execute("INSERT INTO pins VALUES (?)", [id])
     }
 
+    pub fn unpin(&self, id: i64) -> Result<usize> {
+        let query = "DELETE FROM pins WHERE note = ?";
+        self.0.lock().unwrap().execute(query, [id])
+    }
+
     pub fn count(&self, table: &'static str) -> Result<u32> {
         let query = format!("SELECT count(*) FROM {table}");
         self.0

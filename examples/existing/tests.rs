@@ -34,7 +34,7 @@ const EXPECTED_OF_TAGS: [(&str, &str, &str); 8] = [
 ];
 
 #[rustfmt::skip]
-const EXPECTED_OF_PINS: [(&str, &str, &str); 7] = [
+const EXPECTED_OF_PINS: [(&str, &str, &str); 8] = [
     ("WARN", "invalid digit found in string", "id.parse().map_err("),
     ("WARN", "404 Not Found", "text.ok_or(StatusCode::NOT_FOUND)"),
     ("ERROR", "Invalid column type Null", "store.pinned(id).map_err("),
@@ -42,6 +42,7 @@ const EXPECTED_OF_PINS: [(&str, &str, &str); 7] = [
     ("WARN", "the service answered 409 Conflict", "two pins at most"),
     ("ERROR", "no such table: pins", r#"store.count("pins").map_err("#),
     ("ERROR", "no such table: pins", "store.pinned(id).map_err("),
+    ("ERROR", "400 Bad Request: no such table: pins", "store.unpin(id)"),
 ];
 
 fn check(seen: &Comparison, expected: &[(&str, &str, &str)]) {

@@ -37,7 +37,7 @@ impl<P: Protocol> Exchange<P> {
         came_in_response: bool,
     ) -> Reporting<'_, P> {
         // The request has its failure now, so no layer further out may take a note for the cause.
-        contain("a cause's Drop", || drop(request::take_cause()));
+        let noted = request::take_cause();
         let request = self.request.to_info();
         let context = Arc::new(RequestContext {
             operation: P::operation(&request, &self.saved),
@@ -47,9 +47,15 @@ impl<P: Protocol> Exchange<P> {
             users: self.context.clone(),
         });
         let frame = self.settings.frame(Name::OfRequest, Some(context.clone()));
+        let span = self.span.as_ref().map(Span::enter);
+        let mut error = self.settings.adopt(failure, frame, phase);
+        if let Some(noted) = noted {
+            error.inherit_blame(&noted);
+            contain("a cause's Drop", || drop(noted));
+        }
         Reporting {
-            _span: self.span.as_ref().map(Span::enter),
-            error: self.settings.adopt(failure, frame, phase),
+            _span: span,
+            error,
             exchange: self,
             context,
             is_handled: false,

@@ -134,7 +134,8 @@ impl Error {
     ///
     /// As a rule, that is so if the answer was a 4xx, or a gRPC code such as `NOT_FOUND`. Shed load
     /// and an upstream's timeout are the server's fault. The page of the `http` module has the whole
-    /// table, and the [`blame`](crate::WrapErrorLayer::blame) hook can overrule it.
+    /// table, and the [`blame`](crate::WrapErrorLayer::blame) hook or a [note](crate::note_cause) can
+    /// overrule it.
     #[must_use]
     pub fn is_client_fault(&self) -> bool {
         self.history().blame() == Some(Blame::Client)

@@ -13,6 +13,7 @@ use super::hash::combine;
 use super::node::Error;
 use super::texts::{TextChain, Texts, push_new, quotes};
 use crate::foreign::{AnyError, Outline};
+use crate::history::Blame;
 use crate::text::for_the_log;
 
 /// What is left of a chain of errors without its types.
@@ -24,6 +25,8 @@ pub struct Copied {
     pub(super) digest: u64,
     /// It was the error of reading a body.
     pub(super) is_of_a_body: bool,
+    /// Whose fault a note has said that it is.
+    pub(crate) blame: Option<Blame>,
 }
 
 impl Copied {
@@ -34,6 +37,7 @@ impl Copied {
             texts: texts_of(chain, inner),
             digest: digest(chain.links(), Some(top)),
             is_of_a_body: chain.is_of_a_body(top),
+            blame: None,
         }
     }
 
@@ -42,6 +46,15 @@ impl Copied {
             texts: error.raw_texts().list,
             digest: error.digest(),
             is_of_a_body: error.is_of_a_body(),
+            blame: None,
+        }
+    }
+
+    /// The same for a note, whose blame goes along.
+    pub(crate) fn of_note(note: &Error) -> Self {
+        Self {
+            blame: note.history().chosen_blame,
+            ..Self::of_ours(note)
         }
     }
 
@@ -51,6 +64,7 @@ impl Copied {
             texts: Vec::new(),
             digest: digest(chain.links(), Some(top)),
             is_of_a_body: false,
+            blame: None,
         }
     }
 
@@ -60,6 +74,7 @@ impl Copied {
             texts: texts_of(chain, inner),
             digest: 0,
             is_of_a_body: false,
+            blame: None,
         }
     }
 
@@ -82,6 +97,7 @@ impl Copied {
         }
         self.digest = combine(self.digest, other.digest);
         self.is_of_a_body |= other.is_of_a_body;
+        self.blame = self.blame.or(other.blame);
     }
 
     /// Puts on top what a note says of the same failure, besides what these say.
@@ -91,6 +107,7 @@ impl Copied {
         for text in mem::replace(&mut self.texts, new) {
             push_new(&mut self.texts, text);
         }
+        self.blame = note.blame.or(self.blame);
     }
 
     /// Whether its deepest text quotes one of the other's, or is quoted there.
@@ -129,6 +146,7 @@ pub(super) fn of_lent(lent: &Error) -> Error {
         texts: texts_of(cause.chain(), inner),
         digest: cause.digest(),
         is_of_a_body: false,
+        blame: None,
     };
     lent.with_cause(Cause {
         spans: cause.spans.clone(),

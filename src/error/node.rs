@@ -171,9 +171,20 @@ impl Error {
 
     /// Puts a cause that was thrown away beneath all that the failure has.
     pub(crate) fn add_dropped(&mut self, dropped: Option<Arc<Copied>>) {
-        if dropped.is_some() {
-            let own = &mut self.node_mut().state.dropped;
-            *own = Copied::join(own.take(), dropped);
+        if let Some(blame) = dropped.as_ref().map(|dropped| dropped.blame) {
+            let state = &mut self.node_mut().state;
+            state.history.chosen_blame = state.history.chosen_blame.or(blame);
+            state.dropped = Copied::join(state.dropped.take(), dropped);
+        }
+    }
+
+    /// Takes the blame that an earlier note has named, if that was of the same failure as far as
+    /// the texts tell, and none has been chosen since.
+    pub(crate) fn inherit_blame(&mut self, note: &Self) {
+        let blame = note.history().chosen_blame;
+        let is_open = blame.is_some() && self.history().chosen_blame.is_none();
+        if is_open && Copied::of_ours(note).is_root_in(&Copied::of_ours(self)) {
+            self.history_mut().chosen_blame = blame;
         }
     }
 

@@ -44,7 +44,7 @@ pub(super) fn review(
     phase: Phase,
     headers: &mut HeaderMap,
 ) -> Arc<Answered> {
-    let noted = request::take_cause().filter(|_| sent.source().is_none());
+    let noted = sent.source().is_none().then(request::take_cause).flatten();
     let has_cause = noted.is_some() || sent.source().is_some();
     let (failure, mut author) = origin::trace(sent, noted);
     let mut failure = exchange.receive_response(failure, phase);

@@ -77,8 +77,11 @@ impl<M, C> WrapErrorLayer<M, C> {
     /// for the server) and the counter's `fault` label. It never changes the answer, or what is
     /// masked.
     ///
-    /// `None`, or a panic, leaves the [usual blame](crate::Error::is_client_fault), or that of an
-    /// inner layer's hook. The layer's [`Reporter`](crate::Reporter) asks the hook too.
+    /// `None`, or a panic, leaves the [usual blame](crate::Error::is_client_fault), or that of a
+    /// note or of an inner layer's hook. The layer's [`Reporter`](crate::Reporter) asks the hook too.
+    ///
+    /// [`find`](Error::find) sees no type in a noted or a dropped cause. For those, say it where the
+    /// error is, with [`note_cause!(error, blame = ..)`](crate::note_cause#whose-fault-it-is).
     ///
     /// ```
     /// use std::io::{self, ErrorKind};

@@ -7,6 +7,7 @@ use std::panic::Location;
 use super::by_traits::Lender;
 use crate::error::{Borrowed, Chain, Copied, Error, Frame, Kind, Name, Phase, is_foreign};
 use crate::foreign::tracing_error::OpenSpans;
+use crate::history::Blame;
 use crate::request::{self, Likeness};
 use crate::wrap::assemble;
 
@@ -47,13 +48,36 @@ impl Deref for Here {
     }
 }
 
+#[diagnostic::on_unimplemented(
+    message = "the `blame` of `note_cause!` is a `Blame` or an `Option<Blame>`",
+    label = "this is `{Self}`",
+    note = "write `note_cause!(error, blame = Blame::Server)`, or `blame = is_outage.then_some(Blame::Server)`"
+)]
+pub trait MayBlame {
+    fn blame(self) -> Option<Blame>;
+}
+
+#[diagnostic::do_not_recommend]
+impl MayBlame for Blame {
+    fn blame(self) -> Option<Blame> {
+        Some(self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl MayBlame for Option<Blame> {
+    fn blame(self) -> Self {
+        self
+    }
+}
+
 #[inline]
 #[track_caller]
-pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, place: &NotePlace) {
+pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, blame: impl MayBlame, place: &NotePlace) {
     if request::is_in_scope() {
-        let caller = Location::caller();
+        let (caller, blame) = (Location::caller(), blame.blame());
         lend(error, &mut |error| {
-            leave((error, type_name::<T>()), caller, place);
+            leave((error, type_name::<T>()), blame, caller, place);
         });
     }
 }
@@ -61,6 +85,7 @@ pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, place: &NotePlace) {
 #[cold]
 fn leave(
     (error, noted): (Borrowed<'_>, &str),
+    blame: Option<Blame>,
     caller: &'static Location<'static>,
     place: &NotePlace,
 ) {
@@ -69,7 +94,7 @@ fn leave(
     let earlier = request::take_cause();
     // Only a `#[track_caller]` function's caller is the line of one fault.
     let has_caller = !is_foreign(caller, place.location);
-    let note = match &earlier {
+    let mut note = match &earlier {
         _ if has_caller => copy.push(Frame::new(place.module, caller), Phase::Call),
         Some(earlier) if knows_more(earlier, &copy) => earlier.clone(),
         _ => {
@@ -77,8 +102,14 @@ fn leave(
             copy.push(frame, Phase::Call)
         }
     };
+    if blame.is_some() {
+        note.history_mut().chosen_blame = blame;
+    } else if let Some(earlier) = &earlier {
+        note.inherit_blame(earlier);
+    }
+    let speaks_for_caller = has_caller || blame.is_some();
     request::with_evidence(|evidence| {
-        evidence.add_note((&note, earlier), place.is_in_marked_body, has_caller);
+        evidence.add_note((&note, earlier), place.is_in_marked_body, speaks_for_caller);
     });
     request::set_cause(note);
 }
@@ -116,12 +147,17 @@ fn copy(error: Borrowed<'_>, answers: bool) -> Error {
         unknown if unknown.is_empty() => origins.of_whole(&top, true, answers),
         trace => trace,
     });
+    let blame = trace.dropped.as_ref().and_then(|dropped| dropped.blame);
     let mut copied = Copied::of(chain, inner.as_ref(), top.outline());
     if let Some(dropped) = trace.dropped.take().filter(|_| inner.is_none()) {
         copied.extend(&dropped);
     }
     let cause = copied.into_cause(chain, inner.as_ref());
-    assemble(cause, inner, trace, OpenSpans::default())
+    let mut copy = assemble(cause, inner, trace, OpenSpans::default());
+    if blame.is_some() {
+        copy.history_mut().chosen_blame = blame;
+    }
+    copy
 }
 
 /// Whether an earlier note had a caller's line, and was of the same error as far as we can tell.

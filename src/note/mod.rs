@@ -46,23 +46,50 @@ pub use tracked::{TrackedCall, never};
 /// it keeps the caller's line that the first note had. In the body of a function under
 /// `#[wrap_error(note = true)]`, the note goes beneath the error that the function returns.
 ///
+/// # Whose fault it is
+///
+/// A 4xx counts as the client's fault, and is a WARN. If you answer a fault of your own with one,
+/// say so with `blame`. It takes a [`Blame`](crate::Blame) or an `Option<Blame>`, and `None` is as
+/// without it.
+///
+/// ```
+/// use axum::http::StatusCode;
+/// use wrap_error::{Blame, note_cause};
+///
+/// async fn theme() -> Result<String, StatusCode> {
+///     std::fs::read_to_string("theme.css").map_err(|error| {
+///         let is_missing = error.kind() == std::io::ErrorKind::NotFound;
+///         note_cause!(error, blame = (!is_missing).then_some(Blame::Server));
+///         StatusCode::NOT_FOUND
+///     })
+/// }
+/// ```
+///
+/// That decides what the [`blame` hook](crate::WrapErrorLayer::blame) decides, and the hook has the
+/// last word. The answer and the fingerprint stay as they are. The blame goes wherever its cause
+/// goes, also through a later note of the same failure that names none.
+///
 /// # Exceptions
 ///
 /// - The note is a copy of the error's texts, so [`Error::find`](crate::Error::find) doesn't give
 ///   your type. For that, put `Error::new(self)` into the response, which goes ahead of a note.
 /// - An `Err` of the service, a panic and a `Status` with a source have their cause, and ignore
-///   the note.
+///   the note's text.
 /// - A note lasts until the response's head succeeds. So if you note and then recover, or never
-///   send that answer, a later failure that notes nothing gets the wrong cause.
+///   send that answer, a later failure that notes nothing gets the wrong cause and its blame.
 /// - Outside a layer it does nothing. A spawned task is outside: use a
 ///   [`Reporter`](crate::Reporter) there.
 #[macro_export]
 macro_rules! note_cause {
     ($error:expr $(,)?) => {
+        $crate::note_cause!($error, blame = ::core::option::Option::None)
+    };
+    ($error:expr, blame = $blame:expr $(,)?) => {
         match &$error {
             __wrap_error => $crate::__private::note_cause(
                 __wrap_error,
                 $crate::__private::ByTraits::of(__wrap_error).noted(),
+                $blame,
                 &$crate::__private::NotePlace {
                     module: ::core::module_path!(),
                     function: ::core::any::type_name_of_val(&|| ()),
@@ -74,7 +101,7 @@ macro_rules! note_cause {
     };
     ($($other:tt)*) => {
         ::core::compile_error!(
-            "`note_cause!` takes one error, as in `note_cause!(self)`. For a text, give it `format!(..)`"
+            "`note_cause!` takes one error, as in `note_cause!(self)` or `note_cause!(error, blame = Blame::Server)`. For a text, give it `format!(..)`"
         )
     };
 }

@@ -100,7 +100,7 @@ impl Trace {
         Self {
             frames,
             spans: note.innermost_cause().spans.clone(),
-            dropped: Some(Arc::new(Copied::of_ours(note))),
+            dropped: Some(Arc::new(Copied::of_note(note))),
             has_gaps: false,
         }
     }

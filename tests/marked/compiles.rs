@@ -224,3 +224,20 @@ async fn arguments_closures_and_futures_keep_their_coercions_and_their_traits() 
         "{reply:?}"
     );
 }
+
+#[test]
+fn nothing_becomes_unreachable_after_a_macro_that_leaves() {
+    #[wrap_error(note = true)]
+    fn parse(text: Option<&str>) -> anyhow::Result<u8> {
+        let length = |text: Option<&str>| match text {
+            Some(text) => Ok(text.len()),
+            None => anyhow::bail!("no length"),
+        };
+        length(text.or(Some("")))?;
+        Ok(match text {
+            Some(text) => text.parse(),
+            None => anyhow::bail!("no text"),
+        }?)
+    }
+    assert_eq!(parse(None).unwrap_err().to_string(), "no text");
+}

@@ -1,12 +1,14 @@
 //! Marked methods of a tonic service.
 
+use std::sync::Arc;
+
 use fixtures::log::Log;
 use fixtures::rpc::{self, Kind, Probe, ProbeServer, Text, Texts};
 use futures::{StreamExt, stream};
 use tonic::service::Routes;
 use tonic::{Code, Request, Response, Status, Streaming};
 use tower::Layer;
-use wrap_error::{WrapErrorLayer, track_from, wrap_error};
+use wrap_error::{Blame, WrapErrorLayer, note_cause, track_from, wrap_error};
 
 use crate::{Foreign, fail, read};
 
@@ -14,6 +16,17 @@ use crate::{Foreign, fail, read};
 impl From<Foreign> for Status {
     fn from(_: Foreign) -> Self {
         Self::internal("sorry")
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("gone")]
+struct Gone;
+
+#[track_from]
+impl From<Gone> for Status {
+    fn from(_: Gone) -> Self {
+        Self::not_found("sorry")
     }
 }
 
@@ -31,6 +44,17 @@ fn run(command: &str) -> Result<Text, Status> {
         "sourced" => fail("full").map_err(|e| Status::from_error(e.into()))?, // <sourced>
         "tracked" => fail("full").map_err(|_| Foreign::Internal)?, // <tracked>
         "load" => load()?,
+        "blamed" => fail("full").map_err(|e| { note_cause!(e, blame = Blame::Server); Status::not_found("sorry") })?,
+        "blamed-with-source" => fail("full").map_err(|e| {
+            note_cause!(e, blame = Blame::Server);
+            let mut status = Status::not_found("sorry");
+            status.set_source(Arc::new(e));
+            status
+        })?,
+        "blamed-and-tracked" => {
+            note_cause!("full", blame = Blame::Server);
+            return Err(Gone.into());
+        }
         _ => return Err(Status::not_found("no order")), // <literal>
     }
     Ok(command.into())
@@ -103,6 +127,40 @@ async fn each_kind_of_call_has_its_cause_its_line_and_the_status_that_it_had() {
                 read(&log.single()),
                 (causes.into(), command.into()),
                 "{kind:?}"
+            );
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_notes_blame_holds_in_each_kind_of_call() {
+    let recorder = wrap_error::testing::Recorder::new();
+    let layer = WrapErrorLayer::with_callback(recorder.callback()).compact_logs(true);
+    let routes = Routes::new(layer.grpc().layer(ProbeServer::new(Marked)));
+    let channel = rpc::channel(rpc::serve(routes).await);
+    for kind in Kind::ALL {
+        for command in [
+            "literal",
+            "blamed",
+            "blamed-with-source",
+            "blamed-and-tracked",
+        ] {
+            let (log, is_clients) = (Log::start(), command == "literal");
+            assert_eq!(
+                kind.failure(&channel, &[command]).await.code(),
+                Code::NotFound
+            );
+            let (event, error) = (log.single(), recorder.errors().pop().unwrap());
+            assert_eq!(
+                event["level"],
+                if is_clients { "WARN" } else { "ERROR" },
+                "{kind:?} {command}"
+            );
+            assert_eq!(error.is_client_fault(), is_clients);
+            assert_eq!(
+                read(&event).0.matches("full").count(),
+                usize::from(!is_clients),
+                "{event}"
             );
         }
     }

@@ -2,6 +2,7 @@
 
 #![cfg(all(feature = "axum", feature = "macros", feature = "testing"))]
 
+mod blame;
 mod compiles;
 mod costs;
 #[cfg(feature = "tonic")]

@@ -111,11 +111,13 @@ async fn an_argument_a_scrutinee_a_condition_and_a_statement_pass_nothing() {
             19 => _ = format!("{}", match save("cold") { Ok(()) => 1, Err(_) => return unmarked(0) }), // <19>
             20 => require!(match load("cold").await { Ok(()) => true, Err(_) => return unmarked(0) }), // <20>
             21 => tokio::select! { _ = load("cold") => return Err(Foreign::Internal) }, // <21>
-            _ => tokio::select! { () = async {} => { _ = save("cold"); unmarked(0)?; } }, // <22>
+            22 => retry(|| or_database!(save("cold")))?, // <22>
+            23 => match save("cold") { Ok(()) => Ok(()), Err(_) => or_database!(save("cold")) }?, // <23>
+            _ => tokio::select! { () = async {} => { _ = save("cold"); unmarked(0)?; } }, // <24>
         }
         Ok(())
     }
-    let marks: Vec<_> = (0..23).map(|case| case.to_string()).collect();
+    let marks: Vec<_> = (0..25).map(|case| case.to_string()).collect();
     check(handler, &marks.iter().map(|mark| (BARE, &**mark)).collect::<Vec<_>>()).await;
 }
 
