@@ -89,6 +89,15 @@ pub(crate) fn names_of_type(
     names.into_iter()
 }
 
+pub(crate) fn names_of_let(local: &Local) -> Vec<Ident> {
+    let mut names = Vec::new();
+    match &local.pat {
+        Pat::Type(typed) => pattern_bindings(&typed.pat, &mut names),
+        pattern => pattern_bindings(pattern, &mut names),
+    };
+    names
+}
+
 fn shows_a_lifetime(ty: TokenStream) -> bool {
     ty.into_iter().any(|token| match token {
         TokenTree::Group(group) => shows_a_lifetime(group.stream()),

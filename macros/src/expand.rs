@@ -14,7 +14,7 @@ use quote::{ToTokens, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::token::Brace;
-use syn::{Block, Expr, ExprAsync, Lit, Signature, Token, Type};
+use syn::{Block, Expr, ExprAsync, Lit, Token, Type};
 
 use crate::arguments::Captures;
 use crate::body::{self, Holders};
@@ -27,13 +27,17 @@ use crate::{arguments, returns};
 
 pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     let Function { mut item, returns } = function;
+    let is_async = item.sig.asyncness.is_some();
+    let ends_in_future = !is_async && final_async_block(&mut item.block).is_some();
+    let before = item.block.stmts.split_last().filter(|_| ends_in_future);
     let shell = Shell {
         options,
-        signature: item.sig.clone(),
+        function: item.sig.ident.clone(),
+        is_async,
+        holders: Holders::of(&item.sig, before.map_or(&[], |(_, before)| before)),
         names: Names::new(options.krate.clone()),
     };
     let callback = Words::of(&options.callback);
-    let is_async = item.sig.asyncness.is_some();
 
     if let Some(future) = final_async_block(&mut item.block).filter(|_| !is_async) {
         if callback.has("self") {
@@ -73,7 +77,9 @@ enum Runner {
 
 struct Shell<'a> {
     options: &'a Options,
-    signature: Signature,
+    function: Ident,
+    is_async: bool,
+    holders: Holders,
     names: Names,
 }
 
@@ -96,7 +102,7 @@ impl Shell<'_> {
         let ours = Span::mixed_site();
         let at = ours.located_at(declared.span());
         let (private, slot) = (self.names.private(at), &self.names.slot);
-        let function = self.signature.ident.unraw().to_string();
+        let function = self.function.unraw().to_string();
         let path = quote_spanned!(ours=> ::core::concat!(::core::module_path!(), "::", #function));
         let name = self.options.name.as_ref();
         let listed = name
@@ -104,7 +110,7 @@ impl Shell<'_> {
             .map_or(path.clone(), ToTokens::to_token_stream);
         let name = name.map_or(path, ToTokens::to_token_stream);
         // `#[track_caller]` gives the name's place only if the call has its very span.
-        let place = self.signature.ident.span();
+        let place = self.function.span();
         let plain = self.names.private_at(place);
         let operation = quote_spanned!(place=> #plain::operation(#listed));
         let open = if self.options.keeps() {
@@ -126,7 +132,7 @@ impl Shell<'_> {
 
     /// Runs the body, and reports its failure.
     fn run(&self, mut body: Block, runner: Runner, captures: &Captures) -> TokenStream {
-        let (mode, holders) = (self.options.mode(), Holders::of(&self.signature));
+        let (mode, holders) = (self.options.mode(), self.holders.clone());
         let [declare, variables, choose] = body::rewrite(&mut body, &self.names, mode, holders);
         let ours = Span::mixed_site();
         let (private, slot) = (self.names.private(ours), &self.names.slot);
@@ -162,7 +168,7 @@ impl Shell<'_> {
             Mode::Keep => ("run_apart", "RunningApart"),
             Mode::Note => {
                 prelude.extend(quote_spanned!(ours=> use #private::InMarkedBody as _; #variables));
-                let is_async = self.signature.asyncness.is_some();
+                let is_async = self.is_async;
                 arguments = quote_spanned!(ours=> #is_async,);
                 ("run_marked", "RunningMarked")
             }
@@ -214,7 +220,7 @@ impl Shell<'_> {
 
     /// The call has the span of the function's name: the place of a failure with no line of its own.
     fn close(&self, caught: &TokenStream) -> TokenStream {
-        let (ours, at) = (Span::mixed_site(), self.signature.ident.span());
+        let (ours, at) = (Span::mixed_site(), self.function.span());
         let private = self.names.private(ours);
         let mut lazy = quote_spanned!(ours=> #private::NO_CALLBACK);
         if let Some(callback) = &self.options.callback {

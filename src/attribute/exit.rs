@@ -1,7 +1,5 @@
 //! `note = true`: following an error out of a marked function, to its caller or to the layer.
 
-use std::any::type_name;
-
 use crate::error::{Borrowed, Chain, Copied, Error, Frame, Phase};
 use crate::foreign::Outline;
 use crate::foreign::tracing_error::OpenSpans;
@@ -24,15 +22,6 @@ pub fn forget_helpers(callees: Callees) {
 #[inline]
 pub fn doubt_helpers(callees: Callees) {
     start(callees, Evidence::doubt_helpers);
-}
-
-/// Goes around the receiver of a method such as `into_iter`, which ends the error of a `Result`.
-#[inline]
-pub fn iterated<R>(receiver: R) -> R {
-    if type_name::<R>().starts_with("core::result::Result<") {
-        forget_helpers(Callees::Helpers);
-    }
-    receiver
 }
 
 #[inline]

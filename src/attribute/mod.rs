@@ -13,16 +13,18 @@ mod exit;
 mod given;
 mod keep;
 mod question;
+mod receiver;
 mod run;
 mod shape;
 mod site;
 mod slot;
 
 pub use apart::{apart, aside, awaited_apart, maybe_service, rejoin, service};
-pub use exit::{doubt_helpers, forget_helpers, iterated, start_exit};
+pub use exit::{doubt_helpers, forget_helpers, start_exit};
 pub use given::{Given, give};
 pub use keep::Keep;
 pub use question::{offer, question};
+pub use receiver::{Receiver, received};
 pub use run::{
     NO_CALLBACK, Running, RunningApart, RunningMarked, call, run, run_apart, run_marked,
 };

@@ -161,6 +161,11 @@ pub(crate) fn callees() -> Option<Callees> {
     with_current(|current| current.callees)?
 }
 
+#[inline]
+pub(crate) fn has_evidence() -> bool {
+    has(|contents| contents.evidence.is_some())
+}
+
 /// Lends `run` the evidence of the marked function that is running, if one is.
 pub(crate) fn with_evidence(run: impl FnOnce(&mut Evidence)) {
     if callees().is_some() {

@@ -241,3 +241,30 @@ fn nothing_becomes_unreachable_after_a_macro_that_leaves() {
     }
     assert_eq!(parse(None).unwrap_err().to_string(), "no text");
 }
+
+#[test]
+fn a_macro_that_names_a_place_does_not_move_it() {
+    struct Store(Own, Vec<Result<u8, Foreign>>);
+
+    macro_rules! field {
+        ($store:expr, $index:tt) => {
+            $store.$index
+        };
+    }
+    #[wrap_error(note = true)]
+    fn count(stores: &mut [Store]) -> Result<usize, Foreign> {
+        field!(stores[stores.len() - 1], 0)
+            .0
+            .parse::<u8>()
+            .or(Err(Foreign::Internal))?;
+        field!(stores[0], 1).pop().ok_or(Foreign::NotFound)??;
+        field!(stores[0], 1)
+            .iter()
+            .position(Result::is_ok)
+            .ok_or(Foreign::NotFound)
+    }
+    assert_eq!(
+        count(&mut [Store(Own("7".into()), vec![Ok(1), Ok(2)])]),
+        Ok(0)
+    );
+}

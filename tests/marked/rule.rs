@@ -123,6 +123,27 @@ async fn an_argument_a_scrutinee_a_condition_and_a_statement_pass_nothing() {
 
 #[tokio::test]
 #[rustfmt::skip]
+async fn a_head_that_succeeds_in_the_end_passes_nothing_to_what_fails_after_it() {
+    fn look_up() -> Result<Option<u8>, Foreign> {
+        Ok(save("cold").ok().map(|()| 1))
+    }
+    #[wrap_error(note = true)]
+    async fn handler(Path(case): Path<u8>) -> Result<(), Foreign> {
+        let mut texts = vec!["cold"];
+        let flaky = || texts.pop().map_or(Ok(()), save);
+        match case {
+            0 => retry(flaky).and_then(unmarked), // <then>
+            1 => retry(flaky).and(unmarked(0)), // <and>
+            2 => look_up()?.map(drop).ok_or(Foreign::Internal), // <tried>
+            3 => timeout(LONG, load("full")).await.or(Err(Foreign::NotFound)).and_then(|done| done),
+            _ => timeout(LONG, load("full")).await.map_err(|_| Foreign::NotFound)?.map(drop),
+        }
+    }
+    check(handler, &[(BARE, "then"), (BARE, "and"), (BARE, "tried"), (FULL, "load"), (FULL, "load")]).await;
+}
+
+#[tokio::test]
+#[rustfmt::skip]
 async fn a_macro_in_a_condition_has_its_own_line_on_each_round() {
     macro_rules! next {
         ($row:expr) => {

@@ -121,6 +121,16 @@ async fn a_handler_that_dispatches_to_a_router_keeps_the_inner_failure() {
 }
 
 #[tokio::test]
+async fn so_does_a_function_that_calls_the_service_before_its_async_block() {
+    #[wrap_error(note = true)]
+    fn outer(request: Request) -> impl Future<Output = Result<Response, Foreign>> {
+        let answer = Router::<()>::new().fallback(handler).call(request);
+        async move { Ok(answer.await.into_response()) }
+    }
+    check(outer, &[("internal error: full", "load")]).await;
+}
+
+#[tokio::test]
 async fn a_helper_that_is_given_the_request_is_still_a_helper() {
     #[wrap_error(note = true)]
     async fn cached(_: Request) -> Result<Response, Foreign> {

@@ -5,21 +5,34 @@
 //!
 //! It fails if a deployed case's share of the hand-written stack is more than a tenth above the one
 //! in `shares.txt`. With `--record`, it writes that file. It also fails if any call, the first
-//! included, resolves a backtrace's symbols.
+//! included, resolves a backtrace's symbols, or if a control that does so goes unnoticed.
 
+use std::backtrace::Backtrace;
+use std::hint::black_box;
 use std::process::Command;
 use std::{env, fs};
 
 const CHILD: &str = "COST_CASE";
+/// The task of a child that does resolve symbols.
+const CONTROL: &str = "control";
 const FEW: u64 = 200;
 const MANY: u64 = 2200;
 const SHARES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/shares.txt");
 
 /// Shares that are promised, whatever is recorded.
-const CEILINGS: [(&str, f64); 1] = [("deployed, success: marked handler, compact", 0.55)];
+const CEILINGS: [(&str, f64); 2] = [
+    ("deployed, success: marked handler, compact", 0.55),
+    (
+        "deployed, 500 with a source: marked, JSON tuple, compact",
+        1.15,
+    ),
+];
 
 fn main() {
     if let Ok(task) = env::var(CHILD) {
+        if task == CONTROL {
+            return drop(black_box(Backtrace::force_capture().to_string()));
+        }
         let (index, calls) = task.split_once(' ').unwrap();
         let mut call = cost::cases().nth(index.parse().unwrap()).unwrap().prepare();
         return (0..calls.parse().unwrap()).for_each(|_: u64| _ = call());
@@ -32,6 +45,11 @@ fn main() {
     assert!(
         cost::cases().any(|case| is_wanted(case.group)),
         "no case's group has `{filter}` in its name"
+    );
+    let control = profile(CONTROL, CONTROL, true);
+    assert!(
+        resolves_symbols(&control),
+        "the check misses a backtrace that is printed"
     );
     let (mut peer, mut shares) = (f64::NAN, Vec::new());
     for (index, case) in cost::cases()
@@ -90,22 +108,32 @@ fn check(shares: &[(String, f64)], is_wanted: impl Fn(&str) -> bool) {
     }
 }
 
-fn count(index: usize, calls: u64, backtraces: bool) -> Vec<f64> {
-    let profile = format!("{}/callgrind.{index}", env!("CARGO_TARGET_TMPDIR"));
+/// Runs a child under callgrind, and gives the profile, whose file ends in `name`.
+fn profile(name: &str, task: &str, backtraces: bool) -> String {
+    let file = format!("{}/callgrind.{name}", env!("CARGO_TARGET_TMPDIR"));
     let status = cost::set_backtraces(&mut Command::new("valgrind"), backtraces)
         .args(["--quiet", "--tool=callgrind", "--collect-bus=yes"])
-        .arg(format!("--callgrind-out-file={profile}"))
+        .arg(format!("--callgrind-out-file={file}"))
         .arg(env::current_exe().unwrap())
-        .env(CHILD, format!("{index} {calls:05}"))
+        .env(CHILD, task)
         .status()
         .expect("this benchmark needs valgrind");
     assert!(status.success());
-    let profile = fs::read_to_string(profile).unwrap();
-    // That takes 100 ms or more, but only the first time, which the difference would leave out.
-    assert!(
-        !profile.contains("symbolize::gimli::resolve"),
-        "case {index} resolves symbols"
+    fs::read_to_string(file).unwrap()
+}
+
+/// That takes 100 ms or more, but only the first time, which a difference would leave out.
+fn resolves_symbols(profile: &str) -> bool {
+    profile.contains("symbolize::gimli::resolve")
+}
+
+fn count(index: usize, calls: u64, backtraces: bool) -> Vec<f64> {
+    let profile = profile(
+        &index.to_string(),
+        &format!("{index} {calls:05}"),
+        backtraces,
     );
+    assert!(!resolves_symbols(&profile), "case {index} resolves symbols");
     let summary = profile
         .lines()
         .find_map(|line| line.strip_prefix("summary: "))

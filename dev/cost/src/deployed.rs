@@ -4,11 +4,12 @@ use std::hint::black_box;
 use std::io;
 use std::time::Duration;
 
-use axum::Router;
 use axum::error_handling::HandleErrorLayer;
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{MethodRouter, get};
+use axum::{Json, Router};
 use http::StatusCode;
+use serde_json::Value;
 use tower::{BoxError, ServiceBuilder};
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::trace::{DefaultMakeSpan, TraceLayer};
@@ -17,7 +18,7 @@ use wrap_error::http::Http;
 use wrap_error::prelude::*;
 use wrap_error::{Result, WrapErrorLayer, note_cause, track_from, wrap_error};
 
-use crate::http::{document, getting, new_id};
+use crate::http::{document, getting, new_id, problem};
 use crate::{Call, Case, Refused, answer};
 
 /// The name of the case that the others of its group are a share of.
@@ -51,6 +52,7 @@ pub(crate) const CASES: &[&[Case]] = &[
     &both!("deployed, 500 with a source", "attribute", with_our_errors(), layer(), "/order"),
     &both!("deployed, 500 with a source", "own type, JSON", with_own_errors(), layer(), "/source"),
     &both!("deployed, 500 with a source", "marked handler", with_marked_handlers(), layer(), "/source"),
+    &both!("deployed, 500 with a source", "marked, JSON tuple", with_marked_handlers(), layer(), "/tuple"),
     &both!("deployed, 500 with a source", "throttled", with_our_errors(), throttling(), "/order"),
     &[Case::new("deployed, 404", PEER, || peer("/missing"))],
     &both!("deployed, 404", "wrap-error", with_our_errors(), layer(), "/missing"),
@@ -219,7 +221,15 @@ fn with_marked_handlers() -> Router {
     async fn order() -> Result<String, ApiError> {
         Ok(load().map_err(|_| ApiError::Internal)?.to_string())
     }
+    /// The same answer as a type that has only `Debug`.
+    #[wrap_error(note = true)]
+    async fn tuple() -> Result<String, (StatusCode, Json<Value>)> {
+        let status = StatusCode::INTERNAL_SERVER_ERROR;
+        let order = load().map_err(|_| (status, Json(problem(status, &new_id()))))?;
+        Ok(order.to_string())
+    }
     routes(get(order))
+        .route("/tuple", get(tuple))
         .route("/found", get(found))
         .route("/source", get(order))
 }

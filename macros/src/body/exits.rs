@@ -112,7 +112,7 @@ impl Exits<'_> {
             Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) => {}
             // A sign before it could only be unreachable code.
             Expr::Macro(call) if panics(&call.mac) => {}
-            Expr::Macro(call) if is_own => return Some(self.of_macro(&call.mac)),
+            Expr::Macro(call) => return Some(self.of_macro(&call.mac)),
             _ if is_own && called(value, "Ok").is_some() => {}
             _ => return self.of_plain_value(value),
         }

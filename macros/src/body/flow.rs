@@ -10,8 +10,8 @@ use syn::{Expr, ExprMethodCall, UnOp};
 
 use super::exits::Exits;
 use crate::names::Names;
-use crate::tree::{bare, panics, take};
-use crate::words::Words;
+use crate::tree::{bare, name_of_macro, panics, take};
+use crate::words::{Words, may_return};
 
 /// What a marked function that fails is to the one that is running. The main crate has the same.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,9 +37,10 @@ pub(super) enum Method {
     Keeps,
     /// Its result has that error, or one that was made of it. So has that of another crate's method.
     Passes,
+    /// It ends the error, and hands on the value. That may hold another result, as a `timeout`'s does.
+    Recovers,
+    /// It ends the error, and we don't know what it makes of the value.
     Ends,
-    /// A list of results has it too, and passes their errors on.
-    Iterates,
 }
 
 impl Method {
@@ -47,10 +48,10 @@ impl Method {
     pub(super) fn of(call: &ExprMethodCall) -> Self {
         match &*call.method.to_string() {
             "and" | "and_then" | "inspect" | "inspect_err" | "map" => Self::Keeps,
+            "into_iter" | "iter" | "iter_mut" | "or" | "or_else" | "unwrap_or"
+            | "unwrap_or_default" | "unwrap_or_else" => Self::Recovers,
             "is_err" | "is_err_and" | "is_ok" | "is_ok_and" | "map_or" | "map_or_default"
-            | "map_or_else" | "ok" | "or" | "or_else" | "unwrap_or" | "unwrap_or_default"
-            | "unwrap_or_else" => Self::Ends,
-            "into_iter" | "iter" | "iter_mut" => Self::Iterates,
+            | "map_or_else" | "ok" => Self::Ends,
             _ => Self::Passes,
         }
     }
@@ -64,7 +65,7 @@ impl Exits<'_> {
             Expr::Await(awaited) => self.follow(&mut awaited.base),
             Expr::MethodCall(call) => self.follow_method(call),
             Expr::Call(call) => {
-                self.ignore(&mut call.func);
+                self.ignore_base(&mut call.func);
                 call.args
                     .iter_mut()
                     .for_each(|argument| self.hand(argument));
@@ -86,21 +87,39 @@ impl Exits<'_> {
         call.args
             .iter_mut()
             .for_each(|argument| self.hand(argument));
-        let (method, makes_error) = (
-            Method::of(call),
-            call.method.to_string().starts_with("ok_or"),
-        );
-        match (method, bare(&mut call.receiver)) {
+        let (method, name) = (Method::of(call), call.method.to_string());
+        let receiver = bare(&mut call.receiver);
+        let is_tried = matches!(receiver, Expr::Try(_));
+        let is_value = is_tried
+            || matches!(
+                receiver,
+                Expr::Await(_) | Expr::Call(_) | Expr::MethodCall(_)
+            );
+        let recovers = method == Method::Recovers;
+        match receiver {
             // In `.ok().ok_or(..)`, the failure is what the new error is about.
-            (_, Expr::MethodCall(inner)) if makes_error && inner.method == "ok" => {
+            Expr::MethodCall(inner) if name.starts_with("ok_or") && inner.method == "ok" => {
                 self.follow(&mut inner.receiver);
             }
-            (Method::Ends, _) => self.ignore(&mut call.receiver),
-            (Method::Iterates, value @ (Expr::Await(_) | Expr::Call(_) | Expr::MethodCall(_))) => {
-                self.follow(value);
-                *call.receiver = self.names.call("iterated", [take(value)]);
+            // It may be a place, which the method only borrows.
+            Expr::Macro(call)
+                if may_return(&name_of_macro(&call.mac)) && !takes_result(method, &name) => {}
+            _ if method == Method::Ends || (recovers && !is_value) => self.ignore(receiver),
+            // Whether a failure is still in the receiver shows only as the code runs. A retry may
+            // have succeeded in the end, and what follows may fail by itself.
+            _ if is_value && (is_tried || recovers || name == "and" || name == "and_then") => {
+                self.follow(receiver);
+                let ours = Span::mixed_site();
+                let (private, value) = (
+                    self.names.private(ours),
+                    Ident::new("__wrap_error_value", ours),
+                );
+                let ask = quote_spanned!(ours=> |#value| #private::Receiver(#value).may_hold_failure(#recovers));
+                *call.receiver = self
+                    .names
+                    .call("received", [take(receiver), Expr::Verbatim(ask)]);
             }
-            (_, value) => self.follow(value),
+            _ => self.follow(receiver),
         }
     }
 
@@ -114,19 +133,26 @@ impl Exits<'_> {
     fn ignore(&mut self, value: &mut Expr) {
         match bare(value) {
             // A place must not be moved.
-            Expr::Field(field) => self.ignore(&mut field.base),
+            Expr::Field(field) => self.ignore_base(&mut field.base),
             Expr::Index(index) => {
-                self.ignore(&mut index.expr);
+                self.ignore_base(&mut index.expr);
                 self.ignore(&mut index.index);
             }
             Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => {
-                self.ignore(&mut unary.expr);
+                self.ignore_base(&mut unary.expr);
             }
-            // Whatever we put around these would be unreachable.
-            Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) => {}
+            // Whatever we put around a jump would be unreachable.
+            Expr::Break(_) | Expr::Continue(_) | Expr::Path(_) | Expr::Return(_) => {}
             Expr::Macro(call) if panics(&call.mac) => {}
             other if Words::of(other).may_call() => self.set_aside(value, Callees::Ignored),
             _ => {}
+        }
+    }
+
+    /// A macro there may be a place too.
+    fn ignore_base(&mut self, base: &mut Expr) {
+        if !matches!(bare(base), Expr::Macro(_)) {
+            self.ignore(base);
         }
     }
 
@@ -135,6 +161,14 @@ impl Exits<'_> {
             .names
             .call("aside", [Expr::Verbatim(callees.path(self.names))]);
         *value = self.names.call("rejoin", [aside, take(value)]);
+    }
+}
+
+/// Whether the method is known to take its receiver by value.
+fn takes_result(method: Method, name: &str) -> bool {
+    match method {
+        Method::Passes => matches!(name, "context" | "map_err" | "with_context"),
+        _ => !name.starts_with("is_") && !name.starts_with("iter"),
     }
 }
 

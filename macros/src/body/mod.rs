@@ -17,10 +17,10 @@ use quote::quote_spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{
     Arm, BinOp, Block, Expr, ExprAssign, ExprRepeat, ExprTry, ExprWhile, GenericArgument, Item,
-    Local, Macro, Pat, PatGuard, Stmt, Type,
+    Local, Macro, PatGuard, Stmt, Type,
 };
 
-use crate::arguments::pattern_bindings;
+use crate::arguments::names_of_let;
 use crate::instrument;
 use crate::names::Names;
 use crate::options::Mode;
@@ -241,8 +241,7 @@ impl Rewriter<'_> {
     }
 
     fn visit_let(&mut self, local: &mut Local) {
-        let (mut names, is_own) = (Vec::new(), self.exits.signs == Signs::Line);
-        pattern_bindings(untyped(&local.pat), &mut names);
+        let (names, is_own) = (names_of_let(local), self.exits.signs == Signs::Line);
         let value = local.init.as_ref().map(|init| Words::of(&init.expr));
         if let (Some(sites), Some(init), [name], true) =
             (&mut self.exits.sites, &mut local.init, &names[..], is_own)
@@ -283,12 +282,5 @@ impl Rewriter<'_> {
         let sign = self.has_signs().then(|| self.exits.of_jump(expr)).flatten();
         visit_mut::visit_expr_mut(self, expr);
         sign
-    }
-}
-
-fn untyped(pattern: &Pat) -> &Pat {
-    match pattern {
-        Pat::Type(typed) => &typed.pat,
-        pattern => pattern,
     }
 }

@@ -9,7 +9,7 @@ use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprAwait, ExprBlock, ExprClosure};
 
 use super::Rewriter;
-use super::exits::{Signs, put_before};
+use super::exits::{Signs, put_before, put_into};
 use super::flow::Callees;
 use super::service::Gives;
 use crate::tree::{ends_in_unit, is_unit, statement, take};
@@ -69,9 +69,15 @@ impl Rewriter<'_> {
 
     fn visit_value(&mut self, value: &mut Expr, signs: Signs) {
         self.with_signs(signs, |this| {
-            // Nothing comes before the value itself, so it needs no sign.
-            this.exits.of_value(value);
+            // Nothing comes before the value itself, so only a macro needs its sign.
+            let sign = this
+                .exits
+                .of_value(value)
+                .filter(|_| matches!(value, Expr::Macro(_)));
             this.visit_expr_mut(value);
+            if let Some(sign) = sign {
+                put_into(value, sign);
+            }
         });
     }
 

@@ -2,9 +2,9 @@
 //!
 //! A marked function that fails there is a handler, whose error has become a response.
 
-use syn::{Ident, Signature};
+use syn::{Ident, Signature, Stmt};
 
-use crate::arguments::names_of_type;
+use crate::arguments::{names_of_let, names_of_type};
 use crate::words::Words;
 
 /// How an expression gives a request away.
@@ -17,14 +17,22 @@ pub(super) enum Gives {
 }
 
 /// The variables that have the request or the service, or a future that was made of them.
-#[derive(Default)]
+#[derive(Clone)]
 pub(crate) struct Holders(Vec<(Ident, Gives)>);
 
 impl Holders {
-    pub(crate) fn of(signature: &Signature) -> Self {
+    /// `before` are the statements before the async block that the function ends in, if it does.
+    pub(crate) fn of(signature: &Signature, before: &[Stmt]) -> Self {
         let of = |ty, gives| names_of_type(signature, ty).map(move |name| (name, gives));
         let all = of("Next", Gives::ToService).chain(of("Request", Gives::ToUnknown));
-        Self(all.collect())
+        let mut holders = Self(all.collect());
+        for statement in before {
+            if let Stmt::Local(local) = statement {
+                let value = local.init.as_ref().map(|init| Words::of(&init.expr));
+                holders.bind(names_of_let(local), &value.unwrap_or_default());
+            }
+        }
+        holders
     }
 
     pub(super) fn gives(&self, code: &Words) -> Option<Gives> {
