@@ -6,7 +6,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
-use syn::{Expr, ExprMethodCall, UnOp};
+use syn::{Expr, ExprMethodCall, Macro, UnOp};
 
 use super::exits::Exits;
 use crate::names::Names;
@@ -63,7 +63,23 @@ impl Exits<'_> {
         match bare(value) {
             Expr::Await(awaited) if recovers_when_awaited(&awaited.base) => self.ignore(value),
             Expr::Await(awaited) => self.follow(&mut awaited.base),
-            Expr::MethodCall(call) => self.follow_method(call),
+            Expr::MethodCall(call) => match borrowed_macro(call).cloned() {
+                None => self.follow_method(call),
+                Some(receiver) => {
+                    call.args
+                        .iter_mut()
+                        .for_each(|argument| self.hand(argument));
+                    let passes = Method::of(call) == Method::Passes;
+                    if Words::of(&receiver.tokens).may_call() {
+                        let callees = if passes {
+                            self.callees_in(&receiver)
+                        } else {
+                            Callees::Ignored
+                        };
+                        self.set_aside(value, callees);
+                    }
+                }
+            },
             Expr::Call(call) => {
                 self.ignore_base(&mut call.func);
                 call.args
@@ -101,9 +117,6 @@ impl Exits<'_> {
             Expr::MethodCall(inner) if name.starts_with("ok_or") && inner.method == "ok" => {
                 self.follow(&mut inner.receiver);
             }
-            // It may be a place, which the method only borrows.
-            Expr::Macro(call)
-                if may_return(&name_of_macro(&call.mac)) && !takes_result(method, &name) => {}
             _ if method == Method::Ends || (recovers && !is_value) => self.ignore(receiver),
             // Whether a failure is still in the receiver shows only as the code runs. A retry may
             // have succeeded in the end, and what follows may fail by itself.
@@ -164,12 +177,18 @@ impl Exits<'_> {
     }
 }
 
-/// Whether the method is known to take its receiver by value.
-fn takes_result(method: Method, name: &str) -> bool {
-    match method {
-        Method::Passes => matches!(name, "context" | "map_err" | "with_context"),
+/// The receiver, if it is a macro that may be a place, and the method may only borrow it. Only the
+/// whole call can be set aside then.
+fn borrowed_macro(call: &ExprMethodCall) -> Option<&Macro> {
+    let Expr::Macro(receiver) = &*call.receiver else {
+        return None;
+    };
+    let name = call.method.to_string();
+    let moves = match Method::of(call) {
+        Method::Passes => matches!(&*name, "context" | "map_err" | "with_context"),
         _ => !name.starts_with("is_") && !name.starts_with("iter"),
-    }
+    };
+    Some(&receiver.mac).filter(|receiver| !moves && may_return(&name_of_macro(receiver)))
 }
 
 /// Whether the future is one of `TryFutureExt`'s that end an error. They do so only as they run.
