@@ -1,6 +1,5 @@
 //! The walk along somebody else's error and its sources.
 
-use std::cell::Cell;
 use std::error::Error as StdError;
 use std::fmt::{self, Debug, Display};
 
@@ -9,8 +8,7 @@ use super::node::Error;
 use super::texts::TextChain;
 use crate::catch::{Panic, contain};
 use crate::foreign::debug::write_on_one_line;
-use crate::foreign::status::UpToSource;
-use crate::foreign::{AnyError, Link, Outline, axum_core, downcast, held_by, same, tokio};
+use crate::foreign::{AnyError, Link, Outline, axum_core, downcast, held_by, same, status, tokio};
 use crate::text::{Printed, for_the_log, is_longer};
 
 /// Room for eight errors per kept frame, and an end to any cycle.
@@ -50,11 +48,7 @@ impl<'a> Borrowed<'a> {
     /// The last of a chain may keep its causes for `{:#}`, as error-stack's report does.
     pub(crate) fn text(self, is_last: bool) -> (String, bool) {
         let read = || {
-            let error = self.up_to_source(!is_last);
-            let plain = Printed::of(&error);
-            if error.is_cut.get() {
-                return (plain.text, false);
-            }
+            let plain = Printed::of_until(self, status::ends_before(!is_last));
             if is_last && plain.whole && is_longer(format_args!("{self:#}"), plain.text.len()) {
                 return (Printed::of(format_args!("{self:#}")).text, false);
             }
@@ -65,16 +59,8 @@ impl<'a> Borrowed<'a> {
 
     /// At most `max` bytes of the error's text.
     pub(crate) fn start_of_text(self, max: usize) -> String {
-        let read = || Printed::start_of(self.up_to_source(true), max).text;
+        let read = || Printed::until(self, max, status::ends_before(true)).text;
         contain("a cause's Display", read).unwrap_or_else(|| UNPRINTABLE.into())
-    }
-
-    fn up_to_source(&self, has_source: bool) -> UpToSource<'_> {
-        UpToSource {
-            error: self,
-            has_source,
-            is_cut: Cell::new(false),
-        }
     }
 }
 

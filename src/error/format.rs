@@ -8,7 +8,7 @@ use super::inspect::{Listen, announce, inspect};
 use super::node::{Error, MAX_FRAMES, Role};
 use super::texts::{FAILED, Texts, push_new};
 use crate::foreign::status;
-use crate::text::{Filter, for_the_log, is_for_the_log, without_parameters};
+use crate::text::{Filter, for_the_log, is_for_the_log, parameter_filter};
 
 impl Error {
     /// The error as `{:#}` prints it, but without the secrets that the log wouldn't have. Use it
@@ -81,13 +81,14 @@ impl Error {
     /// Filters the texts. For the log, that takes out a path's parameter that may be a secret.
     fn filter(&self, texts: &mut Texts, filter: Filter<'_>) {
         texts.filter(filter);
-        if matches!(filter, Filter::Log(_)) {
-            let request =
-                (self.frames_outermost_first()).find_map(|frame| frame.context()?.route_and_path());
-            for text in &mut texts.list {
-                if let Some(clean) = without_parameters(text, request) {
-                    (*text, texts.is_faithful) = (clean, false);
-                }
+        let mut frames = self.frames_outermost_first();
+        let request = frames.find_map(|frame| frame.context()?.route_and_path());
+        let (Filter::Log(_), Some(clean)) = (filter, parameter_filter(request)) else {
+            return;
+        };
+        for text in &mut texts.list {
+            if let Some(clean) = clean(text) {
+                (*text, texts.is_faithful) = (clean, false);
             }
         }
     }

@@ -31,6 +31,8 @@ const CODES: [(&str, &str); 4] = [
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Outline {
     values: Vec<u8>,
+    /// Where the last name ends. Most bytes are data, which as a rule comes after it.
+    end_of_names: usize,
     /// It ends at a long list, and the whole outline may have more.
     pub(crate) is_cut: bool,
     /// How many bytes of `values` come before a long list that it has gone past.
@@ -54,8 +56,10 @@ impl Outline {
 
     /// What [`start_of`](Self::start_of) gives for the same value.
     pub(crate) fn start(&self) -> Self {
+        let end = self.before_list.unwrap_or(self.values.len());
         Self {
-            values: self.values[..self.before_list.unwrap_or(self.values.len())].to_vec(),
+            values: self.values[..end].to_vec(),
+            end_of_names: self.end_of_names.min(end),
             is_cut: self.is_cut || self.before_list.is_some(),
             before_list: None,
         }
@@ -77,6 +81,7 @@ impl Outline {
         walk.outline.truncate(walk.start);
         Self {
             values: walk.outline,
+            end_of_names: walk.end_of_names,
             is_cut: walk.skipped == may_skip,
             before_list: walk.before_list.filter(|_| walk.skipped < may_skip),
         }
@@ -92,7 +97,9 @@ impl Outline {
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
-        let from_each_name = self.values.split(|&byte| byte == NAME).skip(1);
+        let from_each_name = self.values[..self.end_of_names]
+            .split(|&byte| byte == NAME)
+            .skip(1);
         from_each_name.filter_map(|rest| rest.split(|&byte| byte == DATA).next())
     }
 
@@ -124,6 +131,7 @@ struct Walk {
     outline: Vec<u8>,
     /// Where the current line starts in `outline`, without its indent and its field's name.
     start: usize,
+    end_of_names: usize,
     indent: usize,
     /// Lines with more indent than this are inside something that isn't read.
     max_indent: usize,
@@ -146,6 +154,8 @@ impl Write for Walk {
             _ if self.writes > MAX_WRITES || self.values > MAX_VALUES => return Err(fmt::Error),
             b"    " if line.is_empty() => self.indent += 4,
             b": " if self.indent > 0 && line.iter().copied().all(is_in_name) => self.end_field()?,
+            // As a rule it is a quote or a bracket, which isn't worth a call of `memcpy`.
+            &[byte] if byte != b'\n' && line.len() < MAX_LINE => self.outline.push(byte),
             text => {
                 let room = MAX_LINE.saturating_sub(line.len());
                 self.outline
@@ -217,6 +227,9 @@ impl Walk {
     fn keep(&mut self, length: usize, is_name: bool) {
         self.outline[self.start - 1] = if is_name { NAME } else { DATA };
         self.outline.truncate(self.start + length);
+        if is_name {
+            self.end_of_names = self.outline.len();
+        }
         self.outline.push(DATA);
         self.start = self.outline.len();
         self.values += 1;

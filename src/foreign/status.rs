@@ -1,39 +1,20 @@
 //! The text of tonic's `Status`. It may be in a copy, or in a program without the `tonic` feature.
 
-use std::cell::Cell;
-use std::fmt::{self, Display};
-
-use crate::text::{print_to, unquote};
+use crate::text::unquote;
 
 /// What comes before the code's description, and before the message: from tonic 0.14.3, and before.
 const SPELLINGS: [(&str, &str); 2] = [("code: '", "', message: "), ("status: '", "', self: ")];
 
-/// Prints an error up to the metadata of a status in it, and up to the `Debug` of that one's source.
+/// Tells, of each piece that an error prints, whether the text of a status in it has ended there.
 ///
-/// The source has a link of its own, and its `Debug` may resolve a backtrace. The type can't be
-/// asked, as the error may be borrowed, or a wrapper that prints a status.
-pub(crate) struct UpToSource<'a> {
-    pub(crate) error: &'a dyn Display,
-    /// Without a link that leads to the source, only the status tells of it.
-    pub(crate) has_source: bool,
-    pub(crate) is_cut: Cell<bool>,
-}
-
-impl Display for UpToSource<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut is_status = false;
-        let write = |piece: &str| {
-            is_status |= SPELLINGS.iter().any(|(start, _)| piece == *start);
-            // Before 0.14.3, tonic prints a status's metadata too.
-            if is_status && (piece == ", metadata: " || (self.has_source && piece == ", source: "))
-            {
-                self.is_cut.set(true);
-                return Err(fmt::Error);
-            }
-            f.write_str(piece)
-        };
-        let printed = print_to(format_args!("{}", self.error), write);
-        if self.is_cut.get() { Ok(()) } else { printed }
+/// What follows is its metadata, before tonic 0.14.3, and the `Debug` of its source. That may
+/// resolve a backtrace, and is left out if the chain `has_source` as a link of its own. The type
+/// can't be asked, as the error may be borrowed, or a wrapper that prints a status.
+pub(crate) fn ends_before(has_source: bool) -> impl FnMut(&str) -> bool {
+    let mut is_status = false;
+    move |piece| {
+        is_status |= SPELLINGS.iter().any(|(start, _)| piece == *start);
+        is_status && (piece == ", metadata: " || (has_source && piece == ", source: "))
     }
 }
 

@@ -11,4 +11,4 @@ pub(crate) use filter::{Filter, Redact};
 pub(crate) use hex::Hex;
 pub(crate) use printed::{MAX_SHOWN, Printed, cut, is_longer, print_to, unquote};
 pub(crate) use reader::{for_the_log, is_for_the_log, withholds};
-pub(crate) use secrets::without_parameters;
+pub(crate) use secrets::parameter_filter;

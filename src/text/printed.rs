@@ -27,8 +27,20 @@ pub(crate) struct Printed {
 impl Printed {
     /// As much as a `Filter` looks at, and a character more by which it knows of the rest.
     pub(crate) fn of(value: impl fmt::Display) -> Self {
-        let mut read = Self::start_of(value, MAX_READ + 4);
-        if !read.whole && read.text.len() <= MAX_READ {
+        Self::of_until(value, |_| false)
+    }
+
+    /// The same, up to the first piece that it `ends_before`.
+    pub(crate) fn of_until(
+        value: impl fmt::Display,
+        mut ends_before: impl FnMut(&str) -> bool,
+    ) -> Self {
+        let mut has_ended = false;
+        let mut read = Self::until(value, MAX_READ + 4, |piece| {
+            has_ended = ends_before(piece);
+            has_ended
+        });
+        if !read.whole && !has_ended && read.text.len() <= MAX_READ {
             read.text.push_str(CUT);
         }
         read
@@ -36,8 +48,18 @@ impl Printed {
 
     /// At most `max` bytes.
     pub(crate) fn start_of(value: impl fmt::Display, max: usize) -> Self {
+        Self::until(value, max, |_| false)
+    }
+
+    /// The same, up to the first piece that it `ends_before`.
+    pub(crate) fn until(
+        value: impl fmt::Display,
+        max: usize,
+        mut ends_before: impl FnMut(&str) -> bool,
+    ) -> Self {
         let (mut text, mut whole) = (String::with_capacity(max.min(256)), true);
         let printed = print_to(format_args!("{value}"), |piece| {
+            whole = whole && !ends_before(piece);
             if whole {
                 let room = max - text.len();
                 text.push_str(cut(piece, room));

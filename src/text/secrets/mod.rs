@@ -16,7 +16,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::marks::Marks;
-pub(crate) use path::without_parameters;
+pub(crate) use path::parameter_filter;
 
 const MASK: &str = "***";
 

@@ -4,25 +4,26 @@ use super::named::{is_secret, occurrences};
 use super::{NEAR, Places, masked, place_of, value};
 use crate::text::cut;
 
-/// The text without the values of such parameters, if it has any.
+/// A function that gives a text without the values of such parameters, unless the route has none.
 ///
 /// `request` is the route and the path. Without it, any value that axum quotes with no name may be one.
-pub(crate) fn without_parameters(text: &str, request: Option<(&str, &str)>) -> Option<String> {
-    let mut places = Places::new();
-    if let Some((route, path)) = request {
-        if !route.contains('{') || !route.split('/').any(is_secret_parameter) {
-            return None;
-        }
-        let segments = route.split('/').zip(path.split('/'));
-        for (_, value) in segments.filter(|(name, _)| is_secret_parameter(name)) {
-            places.extend(occurrences(value, text));
-        }
-    }
-    // axum has decoded the value, which may then differ from the path's.
-    let quoted = [in_display(text), in_debug(text)].into_iter().flatten();
-    places.extend(quoted.map(|value| place_of(value, text)));
-    places.sort_by_key(|place| place.start);
-    (!places.is_empty()).then(|| masked(text, places))
+pub(crate) fn parameter_filter(
+    request: Option<(&str, &str)>,
+) -> Option<impl Fn(&str) -> Option<String>> {
+    let (route, path) = request.unwrap_or_default();
+    let segments = move || route.split('/').zip(path.split('/'));
+    let values = move || segments().filter(|(name, _)| is_secret_parameter(name));
+    let has_secret = route.bytes().any(|byte| byte == b'{') && values().next().is_some();
+    (has_secret || request.is_none()).then_some(move |text: &str| {
+        let mut places: Places = values()
+            .flat_map(|(_, value)| occurrences(value, text))
+            .collect();
+        // axum has decoded the value, which may then differ from the path's.
+        let quoted = [in_display(text), in_debug(text)].into_iter().flatten();
+        places.extend(quoted.map(|value| place_of(value, text)));
+        places.sort_by_key(|place| place.start);
+        (!places.is_empty()).then(|| masked(text, places))
+    })
 }
 
 fn is_secret_parameter(segment: &str) -> bool {
