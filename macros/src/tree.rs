@@ -5,7 +5,7 @@ use std::mem;
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::token::Paren;
-use syn::{Block, Expr, ExprParen, Macro, Stmt, UnOp};
+use syn::{Block, Expr, ExprCall, ExprParen, Macro, Stmt, UnOp};
 
 /// Macros that end in a panic.
 const PANICKING: [&str; 4] = ["panic", "todo", "unimplemented", "unreachable"];
@@ -62,6 +62,20 @@ pub(crate) fn called(expr: &Expr, variant: &str) -> Option<Span> {
     };
     let name = &function.path.segments.last()?.ident;
     (name == variant).then(|| name.span())
+}
+
+/// Whether it is `Box::pin(..)`, which only stands for the future in it.
+pub(crate) fn pins(call: &ExprCall) -> bool {
+    let Expr::Path(function) = &*call.func else {
+        return false;
+    };
+    let names = function
+        .path
+        .segments
+        .iter()
+        .rev()
+        .map(|segment| &segment.ident);
+    call.args.len() == 1 && names.take(2).eq(["pin", "Box"])
 }
 
 /// Whether it is the path of a variable or a function, and not of a type, a variant or a constant.

@@ -6,20 +6,21 @@ use std::task::{Context, Poll};
 
 use pin_project_lite::pin_project;
 
-use crate::request::{Aside, Callees};
+use crate::request::{self, Aside, Callees};
 
-/// Starts an argument or a macro.
+/// Starts an argument or a macro, and gives the exit's callees and its own.
 #[inline]
-pub fn aside(callees: Callees) -> Aside {
-    let mut outer = Aside::new(callees);
-    outer.swap();
-    outer
+pub fn aside(callees: Callees) -> [Callees; 2] {
+    [request::replace_callees(callees), callees]
 }
 
-/// Ends it. If it leaves the function instead, it was an exit of its own.
+/// Ends it.
 #[inline]
-pub fn rejoin<R>(mut outer: Aside, value: R) -> R {
-    outer.rejoin();
+pub fn rejoin<R>([outer, own]: [Callees; 2], value: R) -> R {
+    // An exit inside it has made them helpers again, and then not left.
+    if request::replace_callees(outer) != own && own == Callees::Ignored {
+        super::forget_helpers(outer);
+    }
     value
 }
 
@@ -28,7 +29,9 @@ pub struct Apart(Aside);
 
 #[inline]
 pub fn apart(callees: Callees) -> Apart {
-    Apart(aside(callees))
+    let mut outer = Aside::new(callees);
+    outer.swap();
+    Apart(outer)
 }
 
 impl Drop for Apart {

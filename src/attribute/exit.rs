@@ -24,9 +24,18 @@ pub fn doubt_helpers(callees: Callees) {
     start(callees, Evidence::doubt_helpers);
 }
 
+/// Starts the closure of an `or_else`, which may be a future's. Others may be polled beside that.
+#[inline]
+pub fn recovering() {
+    if request::has_evidence() && request::callees() != Some(Callees::Ignored) {
+        request::with_evidence(Evidence::doubt_helpers);
+    }
+}
+
 #[inline]
 fn start(callees: Callees, clear: fn(&mut Evidence)) {
-    if request::set_callees(callees) {
+    request::replace_callees(callees);
+    if request::has_evidence() {
         request::with_evidence(clear);
     }
 }

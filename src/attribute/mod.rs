@@ -20,7 +20,7 @@ mod site;
 mod slot;
 
 pub use apart::{apart, aside, awaited_apart, maybe_service, rejoin, service};
-pub use exit::{doubt_helpers, forget_helpers, start_exit};
+pub use exit::{doubt_helpers, forget_helpers, recovering, start_exit};
 pub use given::{Given, give};
 pub use keep::Keep;
 pub use question::{offer, question};

@@ -1,6 +1,6 @@
 //! Running a part of a marked function's body apart from the exit that is under way.
 //!
-//! The part is an argument, a macro, a closure or a future. It starts with no failed helpers, so
+//! The part is a closure or a future. It starts with no failed helpers, so
 //! that it can neither clear the exit's nor add to them before it has ended.
 
 use std::mem;
@@ -68,21 +68,18 @@ impl Aside {
     }
 }
 
-/// Says what the marked functions that fail from now on are, and tells whether there is evidence.
+/// Says what the marked functions that fail from now on are, and gives what they were.
 #[inline]
-pub(crate) fn set_callees(callees: Callees) -> bool {
-    let set = with_current(|current| {
-        let before = mem::replace(current.callees.as_mut()?, callees);
-        Some((before, current.notes.0.as_ref()?.evidence.is_some()))
-    });
-    let (before, has_evidence) = set.flatten().unzip();
-    if before == Some(Callees::Handlers) {
+pub(crate) fn replace_callees(callees: Callees) -> Callees {
+    let before = with_current(|current| Some(mem::replace(current.callees.as_mut()?, callees)));
+    if before == Some(Some(Callees::Handlers)) {
         end_service();
     }
-    has_evidence == Some(true)
+    before.flatten().unwrap_or(callees)
 }
 
 /// The handler's error has become a response, so no error from now on is that one.
+#[cold]
 fn end_service() {
     if super::has_origins() {
         super::take_answering();

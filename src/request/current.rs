@@ -122,10 +122,16 @@ impl<'a> Swapped<'a> {
         with_current(|current| {
             let contents = &mut current.notes.0;
             if contents.is_some() || !self.0.is_empty() {
-                mem::swap(&mut contents.get_or_insert_default().origins, self.0);
+                mem::swap(&mut allocated(contents).origins, self.0);
             }
         });
     }
+}
+
+/// It stays out of line, so that what a success runs is small enough to be inlined.
+#[cold]
+fn allocated(contents: &mut Option<Box<Contents>>) -> &mut Contents {
+    contents.get_or_insert_default()
 }
 
 impl Drop for Swapped<'_> {
@@ -143,10 +149,7 @@ pub(crate) fn with_marked<R>(marked: &mut Marked, run: impl FnOnce() -> R) -> R 
             mem::swap(&mut current.callees, &mut marked.callees);
             let contents = &mut current.notes.0;
             if contents.is_some() || marked.evidence.is_some() {
-                mem::swap(
-                    &mut contents.get_or_insert_default().evidence,
-                    &mut marked.evidence,
-                );
+                mem::swap(&mut allocated(contents).evidence, &mut marked.evidence);
             }
         })
     };

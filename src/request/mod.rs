@@ -22,7 +22,7 @@ mod signals;
 mod trace;
 
 pub use aside::Aside;
-pub(crate) use aside::set_callees;
+pub(crate) use aside::replace_callees;
 pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use current::{
     adopt_unsent, callees, end_call, has_cause, has_cause_with_text, has_evidence, has_origins,

@@ -10,6 +10,7 @@ mod grpc;
 mod helpers;
 mod leaks;
 mod notes;
+mod removing;
 mod rule;
 mod services;
 mod table;

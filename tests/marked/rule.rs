@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use anyhow::Context;
 use axum::extract::Path;
-use futures::TryFutureExt;
 use futures::future::{join_all, try_join_all};
+use futures::{FutureExt, TryFutureExt};
 use tokio::time::timeout;
 use wrap_error::wrap_error;
 
@@ -65,6 +65,7 @@ async fn a_failure_passes_from_the_head_and_from_what_runs_there() {
             11 => load("full").await.inspect_err(|_| { _ = save("cold"); })?,
             12 => load("full").await.context(format!("{:?}", save("cold").ok())).foreign()?,
             13 => retry(|| { _ = save("cold"); save("full") })?,
+            16 => save("full").context("x".parse().unwrap_or_else(|_| case.pow(1))).foreign()?,
             14 => _ = ["full"].into_iter().next().map(save).transpose()?,
             15 => _ = serde_json::json!({ "saved": save("full")? }),
             _ => ["full"].iter().try_for_each(|text| save(text))?,
@@ -79,7 +80,7 @@ async fn a_failure_passes_from_the_head_and_from_what_runs_there() {
             self.or(Err(Foreign::Internal))
         }
     }
-    let expected: Vec<_> = (0..17).map(|case| (FULL, if case < 13 { "load" } else { "save" })).collect();
+    let expected: Vec<_> = (0..18).map(|case| (FULL, if case < 13 { "load" } else { "save" })).collect();
     check(handler, &expected).await;
 }
 
@@ -113,11 +114,14 @@ async fn an_argument_a_scrutinee_a_condition_and_a_statement_pass_nothing() {
             21 => tokio::select! { _ = load("cold") => return Err(Foreign::Internal) }, // <21>
             22 => retry(|| or_database!(save("cold")))?, // <22>
             23 => match save("cold") { Ok(()) => Ok(()), Err(_) => or_database!(save("cold")) }?, // <23>
-            _ => tokio::select! { () = async {} => { _ = save("cold"); unmarked(0)?; } }, // <24>
+            24 => timeout(LONG, load("cold").or_else(|_| async { unmarked(0) })).await.unwrap()?, // <24>
+            25 => _ = tokio::try_join!(load("cold").unwrap_or_else(|_| ()).map(Ok), async { load("").await.or(unmarked(0)) })?, // <25>
+            26 => load("cold").or_else(futures::future::err).map_err(|_| Foreign::Internal).await?, // <26>
+            _ => tokio::select! { () = async {} => { _ = save("cold"); unmarked(0)?; } }, // <27>
         }
         Ok(())
     }
-    let marks: Vec<_> = (0..25).map(|case| case.to_string()).collect();
+    let marks: Vec<_> = (0..28).map(|case| case.to_string()).collect();
     check(handler, &marks.iter().map(|mark| (BARE, &**mark)).collect::<Vec<_>>()).await;
 }
 

@@ -231,8 +231,16 @@ pub(super) fn put_into(exit: &mut Expr, sign: Sign) {
     }
 }
 
+/// Puts a statement into the body of a closure, which may have to become a block.
+pub(super) fn put_first(body: &mut Expr, index: usize, first: Stmt) {
+    match body {
+        Expr::Block(inner) if inner.label.is_none() => inner.block.stmts.insert(index, first),
+        value => put_before(value, first),
+    }
+}
+
 /// Makes the value the tail of a block that starts with the statement.
-pub(super) fn put_before(value: &mut Expr, first: Stmt) {
+fn put_before(value: &mut Expr, first: Stmt) {
     *value = Expr::Block(ExprBlock {
         attrs: Vec::new(),
         label: None,

@@ -8,9 +8,9 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
 use syn::{Expr, ExprMethodCall, Macro, UnOp};
 
-use super::exits::Exits;
+use super::exits::{Exits, put_first};
 use crate::names::Names;
-use crate::tree::{bare, name_of_macro, panics, take};
+use crate::tree::{bare, name_of_macro, panics, pins, statement, take};
 use crate::words::{Words, may_return};
 
 /// What a marked function that fails is to the one that is running. The main crate has the same.
@@ -61,8 +61,13 @@ impl Exits<'_> {
     /// Applies the rule to the value of an exit.
     pub(super) fn follow(&mut self, value: &mut Expr) {
         match bare(value) {
-            Expr::Await(awaited) if recovers_when_awaited(&awaited.base) => self.ignore(value),
-            Expr::Await(awaited) => self.follow(&mut awaited.base),
+            Expr::Await(awaited) => {
+                if self.watch_recovery(&mut awaited.base) {
+                    self.follow(&mut awaited.base);
+                } else {
+                    self.ignore(value);
+                }
+            }
             Expr::MethodCall(call) => match borrowed_macro(call).cloned() {
                 None => self.follow_method(call),
                 Some(receiver) => {
@@ -80,6 +85,7 @@ impl Exits<'_> {
                     }
                 }
             },
+            Expr::Call(call) if pins(call) => self.follow(&mut call.args[0]),
             Expr::Call(call) => {
                 self.ignore_base(&mut call.func);
                 call.args
@@ -139,7 +145,35 @@ impl Exits<'_> {
     /// An argument passes nothing on, though a future or a closure may once it runs.
     pub(super) fn hand(&mut self, argument: &mut Expr) {
         if !matches!(bare(argument), Expr::Async(_) | Expr::Closure(_)) {
+            self.watch_recovery(argument);
             self.ignore(argument);
+        }
+    }
+
+    /// A future's `or_else` ends an error only as it runs, so its closure has to tell of that. This
+    /// gives `false` if it has a function in place of a closure.
+    fn watch_recovery(&self, future: &mut Expr) -> bool {
+        let call = match future {
+            Expr::Call(call) if pins(call) => return self.watch_recovery(&mut call.args[0]),
+            Expr::MethodCall(call) => call,
+            _ => return true,
+        };
+        let recovers = ["map_ok_or_else", "or_else", "unwrap_or_else"]
+            .iter()
+            .any(|name| call.method == name);
+        let is_step =
+            Method::of(call) == Method::Keeps || call.method.to_string().starts_with("map_");
+        match call.args.first_mut().filter(|_| recovers) {
+            Some(Expr::Closure(closure)) => {
+                let ours = Span::mixed_site();
+                let private = self.names.private(ours);
+                let tell = quote_spanned!(ours=> #[cfg(not(clippy))] #private::recovering(););
+                put_first(&mut closure.body, 0, statement(tell));
+                true
+            }
+            Some(_) => false,
+            None if is_step => self.watch_recovery(&mut call.receiver),
+            None => true,
         }
     }
 
@@ -189,16 +223,4 @@ fn borrowed_macro(call: &ExprMethodCall) -> Option<&Macro> {
         _ => !name.starts_with("is_") && !name.starts_with("iter"),
     };
     Some(&receiver.mac).filter(|receiver| !moves && may_return(&name_of_macro(receiver)))
-}
-
-/// Whether the future is one of `TryFutureExt`'s that end an error. They do so only as they run.
-fn recovers_when_awaited(future: &Expr) -> bool {
-    let Expr::MethodCall(call) = future else {
-        return false;
-    };
-    match &*call.method.to_string() {
-        "map_ok_or_else" | "or_else" | "unwrap_or_else" => true,
-        "map_err" | "map_ok" => recovers_when_awaited(&call.receiver),
-        _ => Method::of(call) == Method::Keeps && recovers_when_awaited(&call.receiver),
-    }
 }

@@ -101,12 +101,13 @@ impl VisitMut for Rewriter<'_> {
         match instrument::async_body(local) {
             Some(body) if instrument::holds_body(body) => self.visit_block_mut(body),
             Some(body) => self.visit_body_in_span(body),
-            None => self.visit_let(local),
+            None if self.is_marked() => self.visit_let(local),
+            None => visit_mut::visit_local_mut(self, local),
         }
     }
 
     fn visit_expr_assign_mut(&mut self, assignment: &mut ExprAssign) {
-        if let Expr::Path(variable) = &*assignment.left {
+        if let (Expr::Path(variable), true) = (&*assignment.left, self.is_marked()) {
             let names = variable.path.get_ident().into_iter().cloned().collect();
             (self.exits.holders).bind(names, &Words::of(&assignment.right));
         }

@@ -6,10 +6,10 @@
 use proc_macro2::Span;
 use quote::quote_spanned;
 use syn::visit_mut::VisitMut;
-use syn::{Expr, ExprAwait, ExprBlock, ExprClosure};
+use syn::{Expr, ExprAwait, ExprClosure, Stmt};
 
 use super::Rewriter;
-use super::exits::{Signs, put_before, put_into};
+use super::exits::{Signs, put_first, put_into};
 use super::flow::Callees;
 use super::service::Gives;
 use crate::tree::{ends_in_unit, is_unit, statement, take};
@@ -18,6 +18,10 @@ use crate::words::Words;
 impl Rewriter<'_> {
     pub(super) fn visit_closure(&mut self, closure: &mut ExprClosure) {
         let body = &mut *closure.body;
+        // What tells of a recovery is about the exit's helpers, so it stays in front.
+        let is_ours = |first: &Stmt| matches!(first, Stmt::Expr(Expr::Verbatim(_), _));
+        let recovers =
+            matches!(body, Expr::Block(inner) if inner.block.stmts.first().is_some_and(is_ours));
         let is_async = closure.asyncness.is_some();
         let callees = match (is_async, is_unit(body)) {
             _ if !Words::of(body).may_call() => return,
@@ -41,12 +45,7 @@ impl Rewriter<'_> {
             #[cfg(not(clippy))]
             let __wrap_error_apart = #private::apart(#callees);
         });
-        match body {
-            Expr::Block(ExprBlock {
-                block, label: None, ..
-            }) => block.stmts.insert(0, apart),
-            value => put_before(value, apart),
-        }
+        put_first(body, usize::from(recovers), apart);
     }
 
     pub(super) fn visit_async(&mut self, future: &mut Expr) {

@@ -8,7 +8,7 @@ use syn::{Expr, ExprMatch, parse_quote_spanned};
 
 use super::flow::Method;
 use crate::names::Names;
-use crate::tree::{as_argument, bare, is_lower_case, is_variable_or_field, panics, take};
+use crate::tree::{as_argument, bare, is_lower_case, is_variable_or_field, panics, pins, take};
 use crate::words::Words;
 
 /// Functions whose error's type may be inferred only after the exit.
@@ -136,7 +136,7 @@ impl<'a> Sites<'a> {
             return given.to_token_stream();
         }
         let argument = match head {
-            Expr::Call(call) if is_lower_case(&call.func) => call.args.last_mut(),
+            Expr::Call(call) if is_lower_case(&call.func) && !pins(call) => call.args.last_mut(),
             // Its argument is meant as the error.
             Expr::MethodCall(call) if call.method != "ok_or" => call.args.last_mut(),
             _ => None,
