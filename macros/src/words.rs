@@ -9,8 +9,8 @@ use syn::{Ident, Type};
 
 /// Macros that are known neither to await nor to return, and keywords that a `!` may follow.
 const PLAIN: &str = "anyhow assert assert_eq assert_ne dbg debug_assert debug_assert_eq \
-    debug_assert_ne eprint eprintln format if matches panic print println return todo \
-    unimplemented unreachable vec while write writeln";
+    debug_assert_ne eprint eprintln format if matches panic pin pin_mut print println \
+    return todo unimplemented unreachable vec while write writeln";
 
 /// Whether a macro of that name may leave the function.
 pub(crate) fn may_return(name: &str) -> bool {

@@ -10,13 +10,13 @@ use crate::request::{self, Aside, Callees};
 
 /// Starts an argument or a macro, and gives the exit's callees and its own.
 #[inline]
-pub fn aside(callees: Callees) -> [Callees; 2] {
-    [request::replace_callees(callees), callees]
+pub fn aside(own: Callees) -> (Callees, Callees) {
+    (request::replace_callees(own), own)
 }
 
 /// Ends it.
 #[inline]
-pub fn rejoin<R>([outer, own]: [Callees; 2], value: R) -> R {
+pub fn rejoin<R>((outer, own): (Callees, Callees), value: R) -> R {
     // An exit inside it has made them helpers again, and then not left.
     if request::replace_callees(outer) != own && own == Callees::Ignored {
         super::forget_helpers(outer);

@@ -98,14 +98,12 @@ pub(super) fn read(error: Borrowed<'_>, marked: &Marked) -> (Outline, bool) {
         return (Outline::default(), false);
     }
     // Only a note has a fingerprint, which needs all of it.
-    Likeness::read(
-        error,
-        if is_helper() {
-            Outline::start_of
-        } else {
-            Outline::of
-        },
-    )
+    let extent = if is_helper() {
+        Outline::start_of
+    } else {
+        Outline::of
+    };
+    Likeness::read(error, extent)
 }
 
 /// Passes the error that leaves a marked function to its caller, or else notes it.
@@ -113,7 +111,9 @@ pub(super) fn read(error: Borrowed<'_>, marked: &Marked) -> (Outline, bool) {
 /// `own` are the function's origins and its frame, unless an error of ours inside has those already.
 #[cold]
 pub(super) fn note_or_pass(
-    (error, type_name, outline): (Borrowed<'_>, &'static str, &Outline),
+    error: Borrowed<'_>,
+    type_name: &'static str,
+    outline: &Outline,
     marked: &Marked,
     own: Option<(Origins, Frame, OpenSpans)>,
 ) {

@@ -1,4 +1,5 @@
-//! `keep = true`: showing the callback an error that has to leave as it came.
+//! `keep = true` and `note = true`: telling the callback and the request of an error that has to
+//! leave as it came.
 
 use std::any::type_name;
 use std::error::Error as StdError;
@@ -141,7 +142,7 @@ impl<E: 'static> Keep<E> {
                 let outline = outline
                     .take()
                     .unwrap_or_else(|| exit::read(error, marked).0);
-                exit::note_or_pass((error, type_name::<E>(), &outline), marked, own.take());
+                exit::note_or_pass(error, type_name::<E>(), &outline, marked, own.take());
             };
             if self.look_at(error, &mut leave).is_none() {
                 leave(Borrowed::Printable(None, None));

@@ -77,19 +77,20 @@ pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, blame: impl MayBlame, p
     if request::is_in_scope() {
         let (caller, blame) = (Location::caller(), blame.blame());
         lend(error, &mut |error| {
-            leave((error, type_name::<T>()), blame, caller, place);
+            leave(error, type_name::<T>(), blame, caller, place);
         });
     }
 }
 
 #[cold]
 fn leave(
-    (error, noted): (Borrowed<'_>, &str),
+    error: Borrowed<'_>,
+    noted_type: &str,
     blame: Option<Blame>,
     caller: &'static Location<'static>,
     place: &NotePlace,
 ) {
-    let answers = |left| may_answer(left, noted, place.function);
+    let answers = |left| may_answer(left, noted_type, place.function);
     let copy = copy(error, request::take_answering().is_some_and(answers));
     let earlier = request::take_cause();
     // Only a `#[track_caller]` function's caller is the line of one fault.
@@ -109,7 +110,7 @@ fn leave(
     }
     let speaks_for_caller = has_caller || blame.is_some();
     request::with_evidence(|evidence| {
-        evidence.add_note((&note, earlier), place.is_in_marked_body, speaks_for_caller);
+        evidence.add_note(&note, earlier, place.is_in_marked_body, speaks_for_caller);
     });
     request::set_cause(note);
 }

@@ -1,7 +1,7 @@
 //! Running a part of a marked function's body apart from the exit that is under way.
 //!
-//! The part is a closure or a future. It starts with no failed helpers, so
-//! that it can neither clear the exit's nor add to them before it has ended.
+//! The part is a closure or a future. It starts with no failed helpers, so that it can neither clear
+//! the exit's nor add to them before it has ended.
 
 use std::mem;
 use std::panic::{RefUnwindSafe, UnwindSafe};

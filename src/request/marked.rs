@@ -109,7 +109,8 @@ impl Evidence {
     /// One from outside the body counts only if it `speaks_for_caller`, or the exit is failing.
     pub(crate) fn add_note(
         &mut self,
-        (note, earlier): (&Error, Option<Error>),
+        note: &Error,
+        earlier: Option<Error>,
         is_in_body: bool,
         speaks_for_caller: bool,
     ) {

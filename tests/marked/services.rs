@@ -58,6 +58,7 @@ async fn what_a_middlewares_helpers_recover_from_is_nobodys_cause() {
             5 => Box::pin(async { next.run(request).await }).await,
             _ => {
                 let rest = next.run(request);
+                tokio::pin!(rest);
                 _ = load("cold").await;
                 rest.await
             }

@@ -1,7 +1,7 @@
 //! Rewriting a function's body, in one walk.
 //!
 //! Each `?` that leaves the function comes to wrap or convert its error, and each other exit gets a
-//! sign. The other files are for `note = true`, but for `exits.rs` and `macros.rs`.
+//! sign (`exits.rs`), also among a macro's arguments (`macros.rs`). The other files are for `note = true`.
 
 mod exits;
 mod flow;

@@ -47,9 +47,9 @@ impl Holders {
     }
 
     /// Follows a `let` or an assignment. What has been awaited is an answer, and holds nothing.
+    /// An async block finds its own await.
     pub(super) fn bind(&mut self, names: Vec<Ident>, value: &Words) {
-        let is_awaited = value.has("await") && !value.has("async");
-        if let Some(gives) = self.gives(value).filter(|_| !is_awaited) {
+        if let Some(gives) = self.gives(value).filter(|_| !value.has("await")) {
             self.0.extend(names.into_iter().map(|name| (name, gives)));
         }
     }
