@@ -7,7 +7,7 @@ use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 use std::{env, future, thread};
 
-use cost::deployed::{hand_written, layer, subscriber, with_our_errors};
+use cost::deployed::{hand_written, layer, subscriber, with_marked_handlers, with_our_errors};
 use fixtures::web::{self, Connection};
 use futures::future::join_all;
 use http::Version;
@@ -33,6 +33,7 @@ fn main() {
     let routers = [
         with_our_errors().layer(layer()),
         with_our_errors().layer(layer().compact_logs(true)),
+        with_marked_handlers().layer(layer().compact_logs(true)),
         hand_written(),
         with_our_errors(),
     ];
@@ -42,17 +43,20 @@ fn main() {
     for (path, status) in [("/ok", 200), ("/error", 500), ("/missing", 404)] {
         let round = |_| addresses.map(|address| clients.block_on(rate(address, path, status)));
         let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
-        let median = |of: &dyn Fn(&[f64; 4]) -> f64| {
+        let median = |of: &dyn Fn(&[f64; 5]) -> f64| {
             let mut all: Vec<_> = rounds.iter().map(of).collect();
             all.sort_by(f64::total_cmp);
             all[ROUNDS / 2]
         };
-        for (ours, event) in ["default", "compact"].into_iter().enumerate() {
+        for (ours, event) in ["default", "compact", "marked, compact"]
+            .into_iter()
+            .enumerate()
+        {
             println!(
                 "{status}, {event}: {:>7.0} requests a second, {:.2} of the hand-written stack, {:.2} of no layer",
                 median(&|rates| rates[ours]),
-                median(&|rates| rates[ours] / rates[2]),
                 median(&|rates| rates[ours] / rates[3]),
+                median(&|rates| rates[ours] / rates[4]),
             );
         }
     }

@@ -9,7 +9,7 @@ use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{MethodRouter, get};
 use axum::{Json, Router};
 use http::StatusCode;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tower::{BoxError, ServiceBuilder};
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::trace::{DefaultMakeSpan, TraceLayer};
@@ -18,7 +18,7 @@ use wrap_error::http::Http;
 use wrap_error::prelude::*;
 use wrap_error::{Result, WrapErrorLayer, note_cause, track_from, wrap_error};
 
-use crate::http::{document, getting, new_id, problem};
+use crate::http::{document, getting, new_id};
 use crate::{Call, Case, Refused, answer};
 
 /// The name of the case that the others of its group are a share of.
@@ -42,7 +42,7 @@ pub(crate) const CASES: &[&[Case]] = &[
     &both!("deployed, success", "wrap-error", with_our_errors(), layer(), "/ok"),
     &both!("deployed, success", "attribute", with_our_errors(), layer(), "/found"),
     &both!("deployed, success", "own type", with_own_errors(), layer(), "/ok"),
-    &both!("deployed, success", "marked handler", with_marked_handlers(), layer(), "/found"),
+    &both!("deployed, success", "marked handler", with_marked_handlers(), layer(), "/ok"),
     &[Case::new("deployed, 500", PEER, || peer("/error"))],
     &both!("deployed, 500", "wrap-error", with_our_errors(), layer(), "/error"),
     &both!("deployed, 500", "own type, JSON", with_own_errors(), layer(), "/error"),
@@ -201,7 +201,7 @@ fn with_own_errors() -> Router {
 
 /// Handlers under `note = true`, whose error type knows nothing of us. They drop its cause, and
 /// answer with the hand-written peer's JSON.
-fn with_marked_handlers() -> Router {
+pub fn with_marked_handlers() -> Router {
     #[derive(Debug, thiserror::Error)]
     enum ApiError {
         #[error("internal error")]
@@ -221,16 +221,24 @@ fn with_marked_handlers() -> Router {
     async fn order() -> Result<String, ApiError> {
         Ok(load().map_err(|_| ApiError::Internal)?.to_string())
     }
-    /// The same answer as a type that has only `Debug`.
+    /// This type has only `Debug`, which prints each member of the JSON.
     #[wrap_error(note = true)]
     async fn tuple() -> Result<String, (StatusCode, Json<Value>)> {
-        let status = StatusCode::INTERNAL_SERVER_ERROR;
-        let order = load().map_err(|_| (status, Json(problem(status, &new_id()))))?;
+        let order = load().map_err(|_| {
+            let body = json!({ "error": "internal error", "error_id": new_id() });
+            (StatusCode::INTERNAL_SERVER_ERROR, Json(body))
+        })?;
         Ok(order.to_string())
     }
-    routes(get(order))
+    #[wrap_error(note = true)]
+    async fn missing() -> Result<&'static str, StatusCode> {
+        look_up().ok_or(StatusCode::NOT_FOUND)
+    }
+    Router::new()
+        .route("/ok", get(found))
+        .route("/error", get(order))
+        .route("/missing", get(missing))
         .route("/tuple", get(tuple))
-        .route("/found", get(found))
         .route("/source", get(order))
 }
 
