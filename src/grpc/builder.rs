@@ -75,6 +75,10 @@ impl<C> WrapErrorLayer<Grpc, C> {
     /// A status is trimmed to that, counted after encoding and as HTTP/2 counts, less room for what
     /// the server adds: a sixteenth, but from 128 to 512 bytes. A size below 384 is raised to that,
     /// which holds a code and an error id.
+    ///
+    /// The largest details and metadata go first, until 1 KiB of the message fits. Then the message
+    /// is cut between two characters, and so is its copy in rich details. The callback gets the
+    /// whole status.
     pub fn max_status_size(self, bytes: usize) -> Self {
         self.with(|settings| settings.answers.max_status_size = Some(bytes))
     }

@@ -7,14 +7,16 @@ macro_rules! links {
 [answers]: crate::guide::answers
 [answers#whose-fault-it-is]: crate::guide::answers#whose-fault-it-is
 [attribute]: crate::guide::attribute
+[attribute#helpers]: crate::guide::attribute#helpers
 [attribute#note--true]: crate::guide::attribute#note--true
 [changelog]: crate::guide::changelog
 [cost]: crate::guide::cost
 [existing-service]: crate::guide::existing_service
+[existing-service#track-the-type]: crate::guide::existing_service#track-the-type
 [existing-service#what-to-remove]: crate::guide::existing_service#what-to-remove
-[existing-service#when-the-line-isnt-known]: crate::guide::existing_service#when-the-line-isnt-known
 [grpc]: crate::guide::grpc
 [http]: crate::guide::http
+[http#settings]: crate::guide::http#settings
 [http#the-order-of-layers]: crate::guide::http#the-order-of-layers
 [http#timeouts]: crate::guide::http#timeouts
 [metrics]: crate::guide::metrics
@@ -33,6 +35,7 @@ macro_rules! links {
 [secrets#what-of-a-request-can-reach-the-log]: crate::guide::secrets#what-of-a-request-can-reach-the-log
 [sentry-opentelemetry]: crate::guide::sentry_opentelemetry
 [track-from]: crate::guide::track_from
+[track-from#errors-that-print-alike]: crate::guide::track_from#errors-that-print-alike
 
 "
     };

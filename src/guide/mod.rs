@@ -15,7 +15,7 @@ macro_rules! pages {
 // The snippets of the attributes' pages are tested where those are their docs. `dev/fleet` tests the
 // Sentry page's, as only that has its libraries.
 pages! {
-    existing_service: "../../docs/existing-service.md", "What to mark in a service that has its own errors.";
+    existing_service: "../../docs/existing-service.md", "What to add to a service that has its own errors, and what to remove.";
     http: "../../docs/http.md", "Handlers, problems and the order of layers.";
     grpc: "../../docs/grpc.md", "Statuses, streams and what no layer can see.";
     answers: "../../docs/answers.md", "What a client is told of each failure, and whose fault it is.";

@@ -69,6 +69,33 @@ pub use tracked::{TrackedCall, never};
 /// last word. The answer and the fingerprint stay as they are. The blame goes wherever its cause
 /// goes, also through a later note of the same failure that names none.
 ///
+/// # A newtype of anyhow's error
+///
+/// Such a type often doesn't print, so `#[track_from]` can't know it again. Mark the handlers, or
+/// else give it two notes:
+///
+/// ```
+/// use axum::response::{IntoResponse, Response};
+///
+/// struct AppError(anyhow::Error);
+///
+/// impl<E: Into<anyhow::Error>> From<E> for AppError {
+///     #[track_caller]
+///     fn from(error: E) -> Self {
+///         let error = error.into();
+///         wrap_error::note_cause!(error); // This one has the line of the `?`.
+///         Self(error)
+///     }
+/// }
+///
+/// impl IntoResponse for AppError {
+///     fn into_response(self) -> Response {
+///         wrap_error::note_cause!(self.0); // Without this one, a failed cleanup would be the cause.
+///         axum::http::StatusCode::INTERNAL_SERVER_ERROR.into_response()
+///     }
+/// }
+/// ```
+///
 /// # Exceptions
 ///
 /// - The note is a copy of the error's texts, so [`Error::find`](crate::Error::find) doesn't give
