@@ -16,7 +16,6 @@ macro_rules! links {
 [existing-service#what-to-remove]: crate::guide::existing_service#what-to-remove
 [grpc]: crate::guide::grpc
 [http]: crate::guide::http
-[http#settings]: crate::guide::http#settings
 [http#the-order-of-layers]: crate::guide::http#the-order-of-layers
 [http#timeouts]: crate::guide::http#timeouts
 [metrics]: crate::guide::metrics
