@@ -24,7 +24,6 @@ macro_rules! links {
 [observability#for-which-input]: crate::guide::observability#for-which-input
 [observability#four-words]: crate::guide::observability#four-words
 [observability#if-you-see-no-event]: crate::guide::observability#if-you-see-no-event
-[observability#in-an-outage]: crate::guide::observability#in-an-outage
 [observability#jobs-and-spawned-tasks]: crate::guide::observability#jobs-and-spawned-tasks
 [observability#nested-layers]: crate::guide::observability#nested-layers
 [observability#panics]: crate::guide::observability#panics
