@@ -27,8 +27,8 @@ pub(crate) struct Words {
     tried: HashSet<String>,
     /// The words that stand alone, with no `&` before them and no `.` after.
     moved: HashSet<String>,
-    /// A `?`, and the `|` that starts a closure.
-    marks: HashSet<char>,
+    pub(crate) has_question_mark: bool,
+    pub(crate) has_closure: bool,
 }
 
 impl Words {
@@ -44,14 +44,6 @@ impl Words {
 
     pub(crate) fn has(&self, word: &str) -> bool {
         self.all.contains(word)
-    }
-
-    pub(crate) fn has_question_mark(&self) -> bool {
-        self.marks.contains(&'?')
-    }
-
-    pub(crate) fn has_closure(&self) -> bool {
-        self.marks.contains(&'|')
     }
 
     pub(crate) fn calls(&self, name: &str) -> bool {
@@ -112,8 +104,8 @@ impl Words {
                 }
                 TokenTree::Literal(literal) => self.read_placeholders(&literal.to_string()),
                 TokenTree::Punct(mark) => match mark.as_char() {
-                    '|' if before.last().is_some_and(ends_operand) => {}
-                    mark @ ('?' | '|') => _ = self.marks.insert(mark),
+                    '?' => self.has_question_mark = true,
+                    '|' => self.has_closure |= !before.last().is_some_and(ends_operand),
                     _ => {}
                 },
             }

@@ -4,7 +4,7 @@ use std::any::{Any, TypeId};
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use http::{HeaderMap, HeaderValue};
+use http::HeaderMap;
 use tracing::Span;
 use tracing::span::Entered;
 
@@ -112,8 +112,7 @@ impl<P: Protocol> Reporting<'_, P> {
     /// Adds the header of `error_id_header`, if the layer has one.
     pub(crate) fn put_id(&self, headers: &mut HeaderMap) {
         if let Some(name) = &self.exchange.settings.answers.error_id_header {
-            let id = HeaderValue::from_str(self.id().hex().as_str());
-            headers.insert(name, id.expect("hex digits are a header value"));
+            headers.insert(name, self.id().header_value());
         }
     }
 

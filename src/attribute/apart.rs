@@ -6,7 +6,7 @@ use std::task::{Context, Poll};
 
 use pin_project_lite::pin_project;
 
-use crate::request::{self, Aside, Callees};
+use crate::request::{self, Callees, Part};
 
 /// Starts an argument or a macro, and gives the exit's callees and its own.
 #[inline]
@@ -25,11 +25,11 @@ pub fn rejoin<R>((outer, own): (Callees, Callees), value: R) -> R {
 }
 
 /// One call of a closure.
-pub struct Apart(Aside);
+pub struct Apart(Part);
 
 #[inline]
 pub fn apart(callees: Callees) -> Apart {
-    let mut outer = Aside::new(callees);
+    let mut outer = Part::new(callees);
     outer.swap();
     Apart(outer)
 }
@@ -37,7 +37,7 @@ pub fn apart(callees: Callees) -> Apart {
 impl Drop for Apart {
     #[inline]
     fn drop(&mut self) {
-        self.0.rejoin();
+        self.0.end();
     }
 }
 
@@ -47,13 +47,13 @@ pin_project! {
     pub struct AwaitedApart<F> {
         #[pin]
         future: F,
-        state: Aside,
+        state: Part,
     }
 }
 
 #[inline]
 pub fn awaited_apart<F>(future: F, callees: Callees) -> AwaitedApart<F> {
-    let state = Aside::new(callees);
+    let state = Part::new(callees);
     AwaitedApart { future, state }
 }
 
@@ -99,7 +99,7 @@ impl<F: Future> Future for AwaitedApart<F> {
 
 /// One poll. It gives the exit its state back even if that panics.
 struct Polling<'a> {
-    outer: &'a mut Aside,
+    outer: &'a mut Part,
     is_ready: bool,
 }
 
@@ -107,7 +107,7 @@ impl Drop for Polling<'_> {
     #[inline]
     fn drop(&mut self) {
         if self.is_ready {
-            self.outer.rejoin();
+            self.outer.end();
         } else {
             self.outer.swap();
         }

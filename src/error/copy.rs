@@ -11,10 +11,10 @@ use super::chain::Chain;
 use super::digest::digest;
 use super::hash::combine;
 use super::node::Error;
-use super::texts::{TextChain, Texts, push_new, quotes};
+use super::texts::{TextChain, Texts, push_new};
 use crate::foreign::{AnyError, Outline};
 use crate::history::Blame;
-use crate::text::for_the_log;
+use crate::text::{for_the_log, quotes};
 
 /// What is left of a chain of errors without its types.
 #[derive(Clone, Debug, PartialEq)]
@@ -143,10 +143,8 @@ fn texts_of(chain: Chain<'_>, inner: Option<&Error>) -> Vec<String> {
 pub(super) fn of_lent(lent: &Error) -> Error {
     let (cause, inner) = (lent.cause(), lent.0.inner.as_ref());
     let copied = Copied {
-        texts: texts_of(cause.chain(), inner),
         digest: cause.digest(),
-        is_of_a_body: false,
-        blame: None,
+        ..Copied::of_texts(cause.chain(), inner)
     };
     lent.with_cause(Cause {
         spans: cause.spans.clone(),

@@ -81,9 +81,12 @@ impl Error {
     /// Filters the texts. For the log, that takes out a path's parameter that may be a secret.
     fn filter(&self, texts: &mut Texts, filter: Filter<'_>) {
         texts.filter(filter);
+        if matches!(filter, Filter::Caller) {
+            return;
+        }
         let mut frames = self.frames_outermost_first();
         let request = frames.find_map(|frame| frame.context()?.route_and_path());
-        let (Filter::Log(_), Some(clean)) = (filter, parameter_filter(request)) else {
+        let Some(clean) = parameter_filter(request) else {
             return;
         };
         for text in &mut texts.list {

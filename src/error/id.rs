@@ -24,6 +24,11 @@ impl ErrorId {
         self.0
     }
 
+    #[cfg(any(feature = "http", feature = "tonic"))]
+    pub(crate) fn header_value(self) -> http::HeaderValue {
+        http::HeaderValue::from_str(self.hex().as_str()).expect("hex digits are a header value")
+    }
+
     pub(crate) fn hex(self) -> Hex {
         Hex::of(self.0)
     }

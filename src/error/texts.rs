@@ -6,7 +6,7 @@ use std::fmt;
 use tower::BoxError;
 
 use super::chain::Borrowed;
-use crate::text::{Filter, MAX_SHOWN, cut};
+use crate::text::{Filter, MAX_SHOWN, cut, quotes};
 
 const MAX_TEXTS: usize = 32;
 
@@ -92,16 +92,6 @@ impl fmt::Display for Texts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.list.iter().try_for_each(|text| write!(f, ": {text}"))
     }
-}
-
-/// Whether `outer` has all of `inner`, and not merely as part of a longer word or number.
-pub(super) fn quotes(outer: &str, inner: &str) -> bool {
-    // `contains` is much quicker than `match_indices`, and as a rule says no.
-    outer.contains(inner)
-        && outer.match_indices(inner).any(|(start, _)| {
-            !outer[..start].ends_with(char::is_alphanumeric)
-                && !outer[start + inner.len()..].starts_with(char::is_alphanumeric)
-        })
 }
 
 /// A chain of errors that has the texts of another, and nothing else of it.

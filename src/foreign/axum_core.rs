@@ -7,28 +7,34 @@ use super::link::{Link, downcast};
 /// Whether the link is what axum's `Body` puts around a body's error. tonic's routes use it too.
 pub(crate) fn is_body_error(link: Link<'_>) -> bool {
     let inner = downcast::<axum_core::Error>(link).and_then(|error| error.source());
-    inner.is_some_and(|inner| !is_of_a_codec(inner))
+    inner.is_some_and(|inner| !start_of(inner).is_some_and(|start| is_of_a_codec(&start)))
 }
 
-/// Whether the error is serde's, or that of a text that isn't UTF-8. axum keeps those in the same
-/// type, in its rejections and for an SSE event. Their bytes had been read, perhaps from a store.
-fn is_of_a_codec(inner: Link<'_>) -> bool {
+fn start_of(inner: Link<'_>) -> Option<String> {
+    Some(debug::start_of(&inner, 32)?.text)
+}
+
+/// Whether a `Debug` that starts so is serde's, or that of a text that isn't UTF-8. axum keeps those
+/// errors in the same type, in its rejections and for an SSE event. Their bytes had been read,
+/// perhaps from a store.
+fn is_of_a_codec(start: &str) -> bool {
     const STARTS: [&str; 3] = ["Error(", "Error {\n    path:", "FromUtf8Error"];
-    let start = debug::start_of(&inner, 32);
-    start.is_some_and(|start| STARTS.iter().any(|known| start.text.starts_with(known)))
+    STARTS.iter().any(|known| start.starts_with(known))
 }
 
 /// Whether `error` is such an error, or stands for one, where its type can't be asked: it may be
 /// borrowed, transparent or an `io::Error`. Its `Debug` then has `source` as the `inner` of an `Error`.
 pub(crate) fn hides_body_error(error: &dyn Debug, source: Link<'_>) -> bool {
-    if is_of_a_codec(source) || source.is::<axum_core::Error>() {
+    if source.is::<axum_core::Error>() {
         return false;
     }
-    let (Some(error), Some(source)) = (debug::start_of(error, 1024), debug::start_of(&source, 32))
-    else {
+    let Some(source) = start_of(source).filter(|start| !is_of_a_codec(start)) else {
         return false;
     };
-    let first_word = source.text.split_whitespace().next().unwrap_or_default();
+    let Some(error) = debug::start_of(error, 1024) else {
+        return false;
+    };
+    let first_word = source.split_whitespace().next().unwrap_or_default();
     let words: Vec<_> = error.text.split_whitespace().collect();
     let is_it =
         |words: &[&str]| words[..3] == ["Error", "{", "inner:"] && words[3].starts_with(first_word);

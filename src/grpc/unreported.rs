@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use http::{HeaderMap, HeaderName, HeaderValue};
+use http::{HeaderMap, HeaderName};
 use tonic::Status;
 
 use super::status::{bare, quoted_id};
@@ -39,10 +39,7 @@ pub(super) fn forget(id: ErrorId) -> bool {
 /// Lets a gateway know that the message in these trailers is this layer's, if it is.
 pub(super) fn vouch(status: &Status, id: ErrorId, trailers: &mut HeaderMap) {
     if is_bare(status, id) {
-        let id = HeaderValue::from_str(id.hex().as_str());
-        trailers
-            .entry(VOUCHER)
-            .or_insert(id.expect("hex digits are a header value"));
+        trailers.entry(VOUCHER).or_insert(id.header_value());
     }
 }
 

@@ -35,11 +35,16 @@ impl<'a> Likeness<'a> {
     ///
     /// One that has only `Debug` isn't printed again, just to give its origin a text.
     pub(crate) fn at_exit(error: Borrowed<'a>, outline: &Outline) -> Self {
-        Self {
+        let likeness = Self {
             outline: outline.start().into(),
             is_known_by_outline: !error.has_display(),
             ..Self::of(error)
+        };
+        // Each of its origins needs the text, and a clone would print it for itself.
+        if error.has_display() {
+            likeness.text();
         }
+        likeness
     }
 
     /// What `read` makes of the error's `Debug`, and whether an error of ours may be in that.

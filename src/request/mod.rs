@@ -8,7 +8,6 @@
 //!
 //! Outside any scope, leaving one does nothing.
 
-mod aside;
 mod contents;
 mod current;
 mod forgotten;
@@ -17,12 +16,11 @@ mod marked;
 mod origin;
 mod origins;
 mod panic;
+mod part;
 mod scope;
 mod signals;
 mod trace;
 
-pub use aside::Aside;
-pub(crate) use aside::replace_callees;
 pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use current::{
     adopt_unsent, callees, end_call, has_cause, has_cause_with_text, has_evidence, has_origins,
@@ -32,6 +30,8 @@ pub(crate) use current::{
 pub(crate) use likeness::Likeness;
 pub use marked::{Callees, Evidence, Marked};
 pub use origins::Origins;
+pub use part::Part;
+pub(crate) use part::replace_callees;
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{
     panic_spans, signal_answering, signal_cancellation, signal_panic, signal_status,

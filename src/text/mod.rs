@@ -6,9 +6,11 @@ mod marks;
 mod printed;
 mod reader;
 mod secrets;
+mod words;
 
 pub(crate) use filter::{Filter, Redact};
 pub(crate) use hex::Hex;
 pub(crate) use printed::{MAX_SHOWN, Printed, cut, is_longer, print_to, unquote};
 pub(crate) use reader::{for_the_log, is_for_the_log, withholds};
 pub(crate) use secrets::parameter_filter;
+pub(crate) use words::{occurrences, quotes};

@@ -68,29 +68,22 @@ impl Exits<'_> {
                     self.ignore(value);
                 }
             }
-            Expr::MethodCall(call) => match borrowed_macro(call).cloned() {
-                None => self.follow_method(call),
-                Some(receiver) => {
-                    call.args
-                        .iter_mut()
-                        .for_each(|argument| self.hand(argument));
-                    let passes = Method::of(call) == Method::Passes;
-                    if Words::of(&receiver.tokens).may_call() {
-                        let callees = if passes {
-                            self.callees_in(&receiver)
-                        } else {
-                            Callees::Ignored
-                        };
+            Expr::MethodCall(call) => {
+                self.hand_all(&mut call.args);
+                match borrowed_macro(call) {
+                    None => self.follow_receiver(call),
+                    Some(receiver) if !Words::of(&receiver.tokens).may_call() => {}
+                    Some(receiver) if Method::of(call) == Method::Passes => {
+                        let callees = self.callees_in(receiver);
                         self.set_aside(value, callees);
                     }
+                    Some(_) => self.set_aside(value, Callees::Ignored),
                 }
-            },
+            }
             Expr::Call(call) if pins(call) => self.follow(&mut call.args[0]),
             Expr::Call(call) => {
                 self.ignore_base(&mut call.func);
-                call.args
-                    .iter_mut()
-                    .for_each(|argument| self.hand(argument));
+                self.hand_all(&mut call.args);
             }
             Expr::Macro(call) => match self.callees_in(&call.mac) {
                 Callees::Helpers => {}
@@ -105,10 +98,7 @@ impl Exits<'_> {
         }
     }
 
-    fn follow_method(&mut self, call: &mut ExprMethodCall) {
-        call.args
-            .iter_mut()
-            .for_each(|argument| self.hand(argument));
+    fn follow_receiver(&mut self, call: &mut ExprMethodCall) {
         let (method, name) = (Method::of(call), call.method.to_string());
         let receiver = bare(&mut call.receiver);
         let is_tried = matches!(receiver, Expr::Try(_));
@@ -139,6 +129,12 @@ impl Exits<'_> {
                     .call("received", [take(receiver), Expr::Verbatim(ask)]);
             }
             _ => self.follow(receiver),
+        }
+    }
+
+    fn hand_all<'e>(&mut self, arguments: impl IntoIterator<Item = &'e mut Expr>) {
+        for argument in arguments {
+            self.hand(argument);
         }
     }
 

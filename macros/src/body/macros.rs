@@ -35,14 +35,14 @@ impl Exits<'_> {
     /// a closure that it is handed may be.
     pub(super) fn callees_in(&self, call: &Macro) -> Callees {
         let (name, words) = (name_of_macro(call), Words::of(&call.tokens));
-        let is_handed_code = words.has("async") || words.has_closure();
+        let is_handed_code = words.has("async") || words.has_closure;
         // An await among its arguments is found by itself, unless they are in braces.
         let may_serve = !words.has("await") || matches!(call.delimiter, MacroDelimiter::Brace(_));
         if JOINING.contains(&&*name) {
             Callees::Helpers
         } else if may_serve && self.holders.gives(&words) == Some(Gives::ToService) {
             Callees::Handlers
-        } else if SELECTING.contains(&&*name) || words.has_question_mark() {
+        } else if SELECTING.contains(&&*name) || words.has_question_mark {
             Callees::Helpers
         } else if !Words::of(call).may_await() || (words.has("await") && !is_handed_code) {
             Callees::Ignored
@@ -61,7 +61,7 @@ impl Rewriter<'_> {
         // Its sign also stands for the exits in its arguments that get none.
         let has_exit = words.has("return") || words.has_macro_that_may_return();
         let may_leave = self.exits.has_macros && (may_return(&name) || has_exit);
-        let needs_sign = may_leave || (!is_own && (has_exit || words.has_question_mark()));
+        let needs_sign = may_leave || (!is_own && (has_exit || words.has_question_mark));
         if self.has_signs() && self.macro_sign.is_none() && needs_sign {
             self.macro_sign = Some(self.exits.of_macro(call));
         }

@@ -4,7 +4,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote_spanned};
-use syn::{Expr, ExprMatch, parse_quote_spanned};
+use syn::{Expr, ExprMatch, ExprMethodCall, parse_quote_spanned};
 
 use super::flow::Method;
 use crate::names::Names;
@@ -79,11 +79,10 @@ impl<'a> Sites<'a> {
         let Expr::MethodCall(call) = bare(chain) else {
             return;
         };
-        let is_map_err = call.method == "map_err";
-        if is_map_err || Method::of(call) == Method::Keeps {
+        if is_step(call) {
             self.see_chain(&mut call.receiver, given);
         }
-        if !is_map_err {
+        if call.method != "map_err" {
             return;
         }
         let ours = Span::mixed_site();
@@ -180,18 +179,21 @@ impl<'a> Sites<'a> {
     }
 }
 
+/// Whether the call's error is its receiver's, or what a `.map_err(..)` has made of that.
+fn is_step(call: &ExprMethodCall) -> bool {
+    call.method == "map_err" || Method::of(call) == Method::Keeps
+}
+
 fn has_map_err(chain: &mut Expr) -> bool {
     let Expr::MethodCall(call) = bare(chain) else {
         return false;
     };
-    call.method == "map_err"
-        || (Method::of(call) == Method::Keeps && has_map_err(&mut call.receiver))
+    call.method == "map_err" || (is_step(call) && has_map_err(&mut call.receiver))
 }
 
 /// What the chain's error comes from, before any `.map_err(..)`.
 fn head_of(chain: &mut Expr) -> &mut Expr {
     let chain = bare(chain);
-    let is_step = |call| Method::of(call) == Method::Keeps || call.method == "map_err";
     if matches!(&*chain, Expr::MethodCall(call) if !is_step(call)) {
         return chain;
     }

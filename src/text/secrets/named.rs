@@ -1,9 +1,7 @@
 //! The values of names such as `password`, in connection strings, `Debug`, JSON and commands.
 
-use std::ops::Range;
-
 use super::{MASK, NEAR, Places, place_of, url, value};
-use crate::text::cut;
+use crate::text::{cut, occurrences};
 
 /// A name is a secret's if it ends in one of these, whatever its case and its `_` and `-`.
 const NAMES: [&str; 19] = [
@@ -81,18 +79,6 @@ pub(super) fn values(text: &str) -> Places {
         places.sort_by_key(|place| place.start);
     }
     places
-}
-
-/// Where the text has the value, and not as a part of a longer word.
-pub(super) fn occurrences<'a>(value: &'a str, text: &'a str) -> impl Iterator<Item = Range<usize>> {
-    let places = text
-        .match_indices(value)
-        .map(|(_, found)| place_of(found, text));
-    places.filter(|place| {
-        !place.is_empty()
-            && !text[..place.start].ends_with(char::is_alphanumeric)
-            && !text[place.end..].starts_with(char::is_alphanumeric)
-    })
 }
 
 /// The values of flags such as `--password`, which a blank or a list's comma sets apart.

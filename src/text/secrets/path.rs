@@ -1,8 +1,8 @@
 //! A path parameter with a secret's name, which only the route has.
 
-use super::named::{is_secret, occurrences};
+use super::named::is_secret;
 use super::{NEAR, Places, masked, place_of, value};
-use crate::text::cut;
+use crate::text::{cut, occurrences};
 
 /// A function that gives a text without the values of such parameters, unless the route has none.
 ///

@@ -15,17 +15,17 @@ use super::scope::with_current;
 ///
 /// It does nothing as it drops, since a future may be dropped anywhere.
 #[allow(missing_debug_implementations)]
-pub struct Aside {
+pub struct Part {
     callees: Callees,
     helpers: Option<Box<Origins>>,
     is_ignored: bool,
 }
 
 // It holds only copies, and an async block that has these traits must keep them.
-impl UnwindSafe for Aside {}
-impl RefUnwindSafe for Aside {}
+impl UnwindSafe for Part {}
+impl RefUnwindSafe for Part {}
 
-impl Aside {
+impl Part {
     /// The state of a part that hasn't started.
     #[inline]
     pub(crate) fn new(callees: Callees) -> Self {
@@ -56,7 +56,7 @@ impl Aside {
 
     /// Ends the part, and hands its helpers to the exit unless they are ignored.
     #[inline]
-    pub(crate) fn rejoin(&mut self) {
+    pub(crate) fn end(&mut self) {
         let is_ignored = self.is_ignored || self.callees == Callees::Ignored;
         self.swap();
         if self.callees == Callees::Handlers {
