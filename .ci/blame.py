@@ -90,7 +90,7 @@ class Blame(unittest.TestCase):
         call = self.channel.stream_unary("/probe.Probe/Unary")
         own = self.assert_fails(call, iter([]), StatusCode.INTERNAL, "client")
         passed_on = self.unary("upstream: missing message", StatusCode.INTERNAL, "server")
-        self.assertEqual(own["exception.message"], passed_on["exception.message"])
+        self.assertEqual(own["message"], passed_on["message"])
 
     def test_a_cancel_in_mid_upload(self):
         # Sent as a stream that stays open, so that the cancel always comes before the message.
@@ -100,7 +100,7 @@ class Blame(unittest.TestCase):
         # Streams open in order, so after this answer the server has the other one too.
         self.channel.unary_unary("/probe.Probe/Unary", encode, decode)("a", timeout=30)
         call.cancel()
-        self.assertIn("Missing request message.", self.assert_blamed("client")["exception.message"])
+        self.assertIn("Missing request message.", self.assert_blamed("client")["message"])
 
     def test_a_client_that_dies_and_an_upstream_that_dies(self):
         events = []
@@ -113,11 +113,11 @@ class Blame(unittest.TestCase):
             events.append(self.assert_blamed(fault))
         upload = self.channel.stream_unary("/probe.Probe/Upload", encode, decode)
         upstream = self.assert_fails(upload, iter(["upstream: dies"]), StatusCode.UNKNOWN, "server")
-        self.assertEqual(events[0]["exception.message"].split('"')[1], upstream["exception.message"].split('"')[1])
+        self.assertEqual(events[0]["message"].split('"')[1], upstream["message"].split('"')[1])
 
-    def test_bytes_that_do_not_decode_have_their_own_fingerprint(self):
+    def test_bytes_that_do_not_decode(self):
         raw = self.channel.unary_unary("/probe.Probe/Unary")
-        garbage = self.assert_fails(raw, b"\x0a\x02\xff\xfe", StatusCode.INTERNAL, "server")
+        garbage = self.assert_fails(raw, b"\x0a\x02\xff\xfe", StatusCode.INTERNAL, "client")
         own = self.unary("handler: internal", StatusCode.INTERNAL, "server")
         self.assertNotEqual(garbage["error.fingerprint"], own["error.fingerprint"])
         self.unary("upstream: garbage", StatusCode.INTERNAL, "server")

@@ -86,9 +86,7 @@ async fn main() -> anyhow::Result<()> {
     std::panic::set_hook(Box::new(|_| {}));
 
     let (sender, reported) = mpsc::channel();
-    let layer = WrapErrorLayer::with_callback(move |e| _ = sender.send(e.clone()))
-        .grpc()
-        .mask_server_errors(true);
+    let layer = WrapErrorLayer::with_callback(move |e| _ = sender.send(e.clone())).grpc();
     let (incoming, address) = rpc::listen().await;
     let server = Server::builder()
         .layer(

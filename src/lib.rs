@@ -55,7 +55,7 @@
 //!
 //! A wrapper catches the panics of the code that it calls and polls, but not those of tasks that
 //! the code spawns. The panic hook still runs, and by default prints the panic.
-//! [`install_quiet_panic_hook`] stops that, and adds the panic's line to the event.
+//! [`install_panic_hook`] stops that, and adds the panic's line to the event.
 //!
 //! With `panic = "abort"`, errors are handled as ever, but any panic ends the process: it gets no
 //! answer, event or callback.
@@ -129,7 +129,7 @@ pub use history::Blame;
 pub use layer::{
     IntoError, NoContext, Reporter, ResponseFuture, WithContext, WrapError, WrapErrorLayer,
 };
-pub use panic_hook::{install_panic_hook, install_quiet_panic_hook};
+pub use panic_hook::install_panic_hook;
 #[cfg(any(feature = "metrics", feature = "metrics-0-24"))]
 pub use report::counters::register_metrics;
 #[cfg(feature = "registry")]

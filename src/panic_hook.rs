@@ -1,4 +1,4 @@
-//! The two process-wide panic hooks.
+//! The process-wide panic hook.
 
 use std::sync::Once;
 use std::{panic, thread};
@@ -6,16 +6,11 @@ use std::{panic, thread};
 use crate::catch::record_panic;
 use crate::request::signal_panic;
 
-static PLAIN: Once = Once::new();
-static QUIET: Once = Once::new();
-
-/// Makes the report of a panic say where the code panicked.
+/// Gives each panic's report its line, and keeps the panics that a layer logs off stderr.
 ///
-/// Each [`Panic`](crate::Panic) then has its location, and its error has the backtrace of that
-/// place. Only a process-wide panic hook can see those, so you have to ask for it.
-///
-/// Call it early in `main`, after you install any other hook. That hook still runs. Further calls
-/// do nothing, and neither does a call on a thread that is panicking.
+/// Only a process-wide hook can see where code panicked, so you have to ask for one. Call this early
+/// in `main`, after you install any other hook. Further calls do nothing, and neither does a call on
+/// a thread that is panicking.
 ///
 /// ```
 /// use wrap_error::{Panic, Result, wrap};
@@ -24,46 +19,31 @@ static QUIET: Once = Once::new();
 /// let error = wrap(|| -> Result<()> { panic!() }).unwrap_err();
 /// assert_eq!(error.find::<Panic>().unwrap().location().unwrap().line(), line!() - 1);
 /// ```
+///
+/// A panic inside a layer shows once, in the layer's event, where it is redacted and throttled as
+/// other failures are. If `RUST_BACKTRACE` asks for a backtrace, that is in the event's
+/// `exception.stacktrace`. The earlier hook, which is std's or Sentry's, doesn't see such a panic.
+/// If a hook must see every panic, install it after this one, and have it call this one.
+///
+/// # When a panic still shows on stderr
+///
+/// - The earlier hook gets a panic that happens outside a layer, as in a spawned task.
+/// - If no event has shown a panic by the end of the layer's poll, the panic is printed then, without
+///   its secrets. That happens when your code catches it, or no subscriber takes the event. A panic
+///   that `throttle_logs` skips counts as shown.
+/// - A panic can't wait for an event under `catch_panics(false)` or `panic = "abort"`, or if it is the
+///   second of a poll, which may abort the process. The earlier hook gets such a panic if there is
+///   nothing to take out of the message. Otherwise the panic is printed without its secrets. A
+///   `redact` hook can't run at that moment, so a layer that has one withholds the whole message.
 pub fn install_panic_hook() {
-    if !QUIET.is_completed() {
-        install(&PLAIN, false);
-    }
-}
-
-/// Makes the report of a panic say where the code panicked, and keeps the panics that a layer logs
-/// off stderr. Call it in place of [`install_panic_hook`].
-///
-/// Such a panic doesn't reach the hook that was there before, which is std's or Sentry's. So it
-/// shows once, in the layer's event, and a storm of panics is throttled and redacted as other
-/// failures are.
-///
-/// ```
-/// wrap_error::install_quiet_panic_hook();
-/// ```
-///
-/// # When a panic still shows
-///
-/// - The earlier hook gets it at once if it happens outside a layer, as in a spawned task, or under
-///   `catch_panics(false)` or `panic = "abort"`.
-/// - If no event has shown it by the end of the layer's poll, it goes to stderr then, as one line
-///   without its secrets. That happens when your code catches it, or no subscriber takes the event.
-///   A panic that `throttle_logs` skips counts as shown.
-/// - A second panic in one poll may abort the process. So the first goes to stderr at once, and the
-///   earlier hook gets the second.
-pub fn install_quiet_panic_hook() {
-    install(&QUIET, true);
-}
-
-fn install(once: &Once, is_quiet: bool) {
+    static INSTALL: Once = Once::new();
     if thread::panicking() {
         return;
     }
-    once.call_once(|| {
+    INSTALL.call_once(|| {
         let earlier = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            // A quiet hook that came later has recorded the panic already.
-            let records = is_quiet || !QUIET.is_completed();
-            if !(records && record_panic(info, |panic| signal_panic(panic, is_quiet))) {
+            if !record_panic(info, signal_panic) {
                 earlier(info);
             }
         }));

@@ -14,7 +14,8 @@ pub async fn serve(store: Store) -> SocketAddr {
     let (incoming, address) = rpc::listen().await;
     let (server, service) = (Server::builder(), ProbeServer::new(Notes(store)));
     if ADOPTED {
-        let server = server.layer(WrapErrorLayer::new().grpc());
+        // This service's clients read its server errors, which have no internals.
+        let server = server.layer(WrapErrorLayer::new().mask_server_errors(false).grpc());
         tokio::spawn(server.serve_with_incoming(service, incoming));
     } else {
         tokio::spawn(server.serve_with_incoming(service, incoming));

@@ -28,7 +28,8 @@ pub fn app(store: Store) -> Router {
         .merge(pins::routes())
         .with_state(store);
     if ADOPTED {
-        return app.layer(WrapErrorLayer::new().http());
+        // This service's clients read its server errors, which have no internals.
+        return app.layer(WrapErrorLayer::new().mask_server_errors(false).http());
     }
     app
 }

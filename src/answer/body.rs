@@ -3,7 +3,6 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use bytes::Bytes;
-use http::header::CONTENT_LENGTH;
 use http::response::Parts;
 use http::{HeaderMap, Method, StatusCode};
 use http_body::{Body, Frame, SizeHint};
@@ -12,10 +11,11 @@ use tower::BoxError;
 
 use super::buffered::Inner;
 use super::exchange::Exchange;
+use super::header::content_length;
 use super::protocol::Protocol;
 use crate::catch::Caught;
 use crate::error::{Error, Phase};
-use crate::layer::{Watched, Watcher};
+use crate::layer::{Watched, Watcher, cancel};
 use crate::wrap::Failure;
 
 pin_project! {
@@ -49,11 +49,11 @@ impl<P: Protocol> Transfer<P> {
 }
 
 impl<P: Protocol> Watcher for Transfer<P> {
-    fn abandoned(self, discard: impl FnOnce()) {
+    fn abandoned(mut self, discard: impl FnOnce()) {
         if self.owed > 0 {
-            let code = Some(P::cancelled(&self.stream));
+            let (scope, code) = (self.exchange.enter(), Some(P::cancelled(&self.stream)));
             let report = |failure| self.exchange.abandon(failure, Phase::Cancelled, code);
-            self.exchange.settings.cancel(discard, report);
+            cancel(scope, discard, report);
         }
     }
 }
@@ -101,9 +101,7 @@ pub(super) fn bytes_owed(
     if bodiless {
         return 0;
     }
-    let declared = head.headers.get(CONTENT_LENGTH);
-    let declared = declared.and_then(|length| length.to_str().ok()?.parse().ok());
-    declared
+    content_length(&head.headers)
         .or_else(|| body.size_hint().exact())
         .unwrap_or(u64::MAX)
 }
@@ -134,7 +132,7 @@ where
         P::after_poll(&mut transfer.stream, polled.is_pending());
         let polled = match polled {
             Poll::Pending => {
-                transfer.exchange.notes = scope.pause();
+                transfer.exchange.wait(scope, cx.waker());
                 return Poll::Pending;
             }
             Poll::Ready(Some(Ok(frame))) if frame.is_data() => {

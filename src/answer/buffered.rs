@@ -15,8 +15,8 @@ use crate::wrap::Failure;
 
 /// The longest body whose text goes into a report.
 pub(crate) const MAX_TEXT: u64 = 16 * 1024;
-/// A body that has more frames ready than this is taken for a stream.
-const MAX_FRAMES: usize = 64;
+/// Ends the reading of a body that gives empty frames for ever. It is room for one frame per byte.
+const MAX_FRAMES: usize = 16 * 1024 + 1;
 
 pin_project! {
     /// A body as the service gave it, or after a look at its start.
@@ -24,6 +24,61 @@ pin_project! {
     pub(super) enum Inner<B> {
         Untouched { #[pin] body: B },
         Buffered { body: Box<Buffered<B>> },
+    }
+}
+
+/// A look at a response's body, before the head is sent.
+pub trait Preview {
+    fn size_hint(&self) -> SizeHint;
+
+    /// The whole body, if it is ready at once and has at most `max` bytes. The client still gets it.
+    fn ready_bytes(&mut self, settings: &Settings, max: u64) -> Option<Vec<u8>>;
+}
+
+/// The [`Preview`] of a body of the type `B`.
+pub(super) struct Unsent<'a, 'b, B> {
+    /// `None` only while `ready_bytes` runs.
+    body: Option<Inner<B>>,
+    cx: &'a mut Context<'b>,
+}
+
+impl<'a, 'b, B> Unsent<'a, 'b, B> {
+    pub(super) fn new(body: B, cx: &'a mut Context<'b>) -> Self {
+        let body = Some(Inner::Untouched { body });
+        Self { body, cx }
+    }
+
+    pub(super) fn into_inner(self) -> Inner<B> {
+        self.body.expect("`ready_bytes` puts the body back")
+    }
+}
+
+impl<B: Body<Error: Into<BoxError> + 'static>> Preview for Unsent<'_, '_, B> {
+    fn size_hint(&self) -> SizeHint {
+        self.body.as_ref().map(Inner::size_hint).unwrap_or_default()
+    }
+
+    fn ready_bytes(&mut self, settings: &Settings, max: u64) -> Option<Vec<u8>> {
+        let mut body = self.body.take()?.into_buffered();
+        _ = body.poll_read(settings, max, self.cx);
+        let bytes = body.whole(max);
+        self.body = Some(Inner::Buffered { body });
+        bytes
+    }
+}
+
+impl<B: Body> Inner<B> {
+    pub(super) fn into_buffered(self) -> Box<Buffered<B>> {
+        match self {
+            Self::Buffered { body } => body,
+            Self::Untouched { body } => Box::new(Buffered {
+                frames: VecDeque::new(),
+                length: 0,
+                failure: None,
+                hint: body.size_hint(),
+                rest: Box::pin(Guarded::new(Some(body))),
+            }),
+        }
     }
 }
 
@@ -39,32 +94,17 @@ pub(super) struct Buffered<B> {
 }
 
 impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
-    pub(super) fn new(body: B) -> Self {
-        Self {
-            frames: VecDeque::new(),
-            length: 0,
-            failure: None,
-            hint: body.size_hint(),
-            rest: Box::pin(Guarded::new(Some(body))),
-        }
-    }
-
-    /// Reads to the end, or as much as the body said that it has.
-    pub(super) fn poll_read(&mut self, settings: &Settings, cx: &mut Context<'_>) -> Poll<()> {
-        while !self.is_all_read() {
+    /// Reads to the end, or as much as the body said that it has, or until there are over `max` bytes.
+    pub(super) fn poll_read(
+        &mut self,
+        settings: &Settings,
+        max: u64,
+        cx: &mut Context<'_>,
+    ) -> Poll<()> {
+        while !self.is_all_read() && self.length <= max && self.frames.len() < MAX_FRAMES {
             ready!(self.poll_next(settings, cx));
         }
         Poll::Ready(())
-    }
-
-    /// Reads what is ready at once, and tells whether that is all of a short body.
-    pub(super) fn read_ready(&mut self, settings: &Settings, cx: &mut Context<'_>) -> bool {
-        while !self.is_all_read() && self.length <= MAX_TEXT && self.frames.len() < MAX_FRAMES {
-            if self.poll_next(settings, cx).is_pending() {
-                return false;
-            }
-        }
-        self.is_all_read() && self.length <= MAX_TEXT && self.failure.is_none()
     }
 
     fn is_all_read(&self) -> bool {
@@ -90,15 +130,18 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
         Poll::Ready(())
     }
 
-    /// The data that has been read, but no more than the body said that it has.
-    pub(super) fn data(&self) -> Vec<u8> {
+    /// The data, if all has been read and is at most `max` bytes, but no more than the body announced.
+    pub(super) fn whole(&self, max: u64) -> Option<Vec<u8>> {
+        if !self.is_all_read() || self.length > max || self.failure.is_some() {
+            return None;
+        }
         let mut data = Vec::new();
         for frame in self.frames.iter().filter_map(Frame::data_ref) {
             data.extend_from_slice(frame);
         }
         let said = self.hint.exact().and_then(|all| all.try_into().ok());
         data.truncate(said.unwrap_or(usize::MAX));
-        data
+        Some(data)
     }
 
     pub(super) fn take_failure(&mut self) -> Option<Failure> {

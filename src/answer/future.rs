@@ -11,9 +11,9 @@ use pin_project_lite::pin_project;
 use tower::BoxError;
 
 use super::body::{ResponseBody, bytes_owed};
-use super::buffered::{Buffered, Inner};
+use super::buffered::{Buffered, MAX_TEXT, Unsent};
 use super::exchange::Exchange;
-use super::header::is_failed;
+use super::header::{content_length, is_failed};
 use super::protocol::{Handling, Protocol, Rewrite};
 use crate::catch::Guarded;
 use crate::error::Phase;
@@ -67,7 +67,7 @@ where
         exchange.remember_span();
         let scope = exchange.enter();
         let Poll::Ready(result) = future.as_mut().poll(cx) else {
-            exchange.notes = scope.pause();
+            exchange.wait(scope, cx.waker());
             return Poll::Pending;
         };
         let mut exchange = slot.take().expect("borrowed above");
@@ -79,30 +79,26 @@ where
                 return Poll::Ready(Ok(response.map(ResponseBody::own)));
             }
         };
-        let body = match P::inspect(&mut exchange, &mut head, || body.size_hint()) {
+        let mut body = Unsent::new(body, cx);
+        let handling = P::inspect(&mut exchange, &mut head, &mut body);
+        let body = body.into_inner();
+        let body = match handling {
             Handling::Success(stream) => {
                 exchange.notes = notes_for_the_body(scope, &head);
                 let owed = bytes_owed(&exchange, &head, &body);
-                ResponseBody::watch(Inner::Untouched { body }, exchange, stream, owed)
+                ResponseBody::watch(body, exchange, stream, owed)
             }
-            Handling::Failure(stream) => {
-                ResponseBody::watch(Inner::Untouched { body }, exchange, stream, 0)
-            }
-            Handling::Peek(peek) => {
-                let mut body = Box::new(Buffered::new(body));
-                let data = body.read_ready(&exchange.settings, cx).then(|| body.data());
-                let stream = peek(&exchange, &mut head, &data.unwrap_or_default());
-                ResponseBody::watch(Inner::Buffered { body }, exchange, stream, 0)
-            }
+            Handling::Failure(stream) => ResponseBody::watch(body, exchange, stream, 0),
             Handling::Replace(bytes) => {
                 pin!(Guarded::new(Some(body))).discard();
                 ResponseBody::own(bytes)
             }
             Handling::Rewrite(rewrite) => {
                 exchange.notes = scope.postpone();
-                let body = Watched::new(Some(Buffered::new(body)), Some(exchange));
+                let length = body.size_hint().exact().or(content_length(&head.headers));
                 *this.rewriting = Some(Box::new(Rewriting {
-                    body,
+                    body: Watched::new(Some(body.into_buffered()), Some(exchange)),
+                    has_known_length: length.is_some(),
                     head,
                     rewrite,
                 }));
@@ -132,7 +128,9 @@ impl<F, B, P: Protocol> fmt::Debug for ResponseFuture<F, B, P> {
 
 /// A response that is held back while its short body is read, to be rewritten.
 struct Rewriting<B, P: Protocol> {
-    body: Watched<Buffered<B>, Box<Exchange<P>>>,
+    body: Watched<Box<Buffered<B>>, Box<Exchange<P>>>,
+    /// Any other body may never end, so the answer doesn't wait for it.
+    has_known_length: bool,
     head: Parts,
     rewrite: Rewrite<P>,
 }
@@ -146,19 +144,20 @@ impl<B: Body<Error: Into<BoxError> + 'static>, P: Protocol> Rewriting<B, P> {
         let mut exchange = slot.take().expect(KEPT);
         let body = guarded.get_mut_unpinned().expect(KEPT);
         let scope = exchange.enter();
-        if body.poll_read(&exchange.settings, cx).is_pending() {
+        let read = body.poll_read(&exchange.settings, MAX_TEXT, cx);
+        if read.is_pending() && self.has_known_length {
             exchange.notes = scope.pause();
             *slot = Some(exchange);
             return Poll::Pending;
         }
 
-        let (failure, data) = (body.take_failure(), body.data());
+        let (data, failure) = (body.whole(MAX_TEXT), body.take_failure());
         guarded.discard();
         if let Some(failure) = failure {
             return Poll::Ready(exchange.respond(failure, Phase::Stream));
         }
         let mut head = std::mem::replace(&mut self.head, Response::new(()).into_parts().0);
-        let body = (self.rewrite)(&exchange, &mut head, &data);
+        let body = (self.rewrite)(&exchange, &mut head, &data.unwrap_or_default());
         Poll::Ready(Response::from_parts(head, body))
     }
 }

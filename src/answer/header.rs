@@ -1,7 +1,8 @@
 //! The headers that both protocols read or write.
 
-use http::HeaderName;
+use http::header::CONTENT_LENGTH;
 use http::response::Parts;
+use http::{HeaderMap, HeaderName};
 
 use crate::foreign::http::{frames_the_answer, is_failure, is_of_a_connection};
 use crate::layer::WrapErrorLayer;
@@ -43,4 +44,8 @@ impl<M, C> WrapErrorLayer<M, C> {
 pub(super) fn is_failed(head: &Parts) -> bool {
     let code = head.headers.get(&GRPC_STATUS);
     is_failure(head.status) || code.is_some_and(|code| code != "0")
+}
+
+pub(super) fn content_length(headers: &HeaderMap) -> Option<u64> {
+    headers.get(&CONTENT_LENGTH)?.to_str().ok()?.parse().ok()
 }

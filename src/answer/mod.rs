@@ -13,9 +13,10 @@ mod readiness;
 mod reporting;
 mod request;
 mod service;
+mod upload;
 
 pub use body::ResponseBody;
-pub(crate) use buffered::MAX_TEXT;
+pub(crate) use buffered::{MAX_TEXT, Preview};
 pub(crate) use exchange::Exchange;
 pub use future::ResponseFuture;
 pub(crate) use header::GRPC_STATUS;
@@ -23,3 +24,4 @@ pub(crate) use protocol::{Handling, Protocol};
 pub(crate) use readiness::Readiness;
 pub(crate) use reporting::Reporting;
 pub use request::RequestInfo;
+pub(crate) use upload::UploadFault;

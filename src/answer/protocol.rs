@@ -1,14 +1,14 @@
 use bytes::Bytes;
 use http::response::Parts;
 use http::{HeaderMap, Request, Response};
-use http_body::SizeHint;
 
+use super::buffered::Preview;
 use super::exchange::Exchange;
 use super::readiness::Readiness;
 use super::reporting::Reporting;
 use super::request::RequestInfo;
 use crate::error::{Error, Phase};
-use crate::layer::Watcher;
+use crate::layer::{Watcher, cancel};
 use crate::report::RequestFields;
 use crate::wrap::Failure;
 
@@ -30,6 +30,11 @@ pub trait Protocol: Sized + 'static {
     /// `is_nested` says that a router has changed the path since the client sent it.
     fn save<B>(request: &Request<B>, is_nested: bool) -> Self::Saved;
 
+    /// Whether the request's body is a sequence of gRPC messages.
+    fn is_grpc(_: &Self::Saved) -> bool {
+        false
+    }
+
     /// The operation of an unnamed layer. It is grouped by, so no client may choose it.
     fn operation(request: &RequestInfo, saved: &Self::Saved) -> String;
 
@@ -45,11 +50,11 @@ pub trait Protocol: Sized + 'static {
     /// Reports a failure that left no response, and writes one.
     fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes;
 
-    /// Looks for a failure in a response. `length` gives what is known of its body's.
+    /// Looks for a failure in a response.
     fn inspect(
         exchange: &mut Exchange<Self>,
         head: &mut Parts,
-        length: impl FnOnce() -> SizeHint,
+        body: &mut dyn Preview,
     ) -> Handling<Self>;
 
     /// Called after each poll of a body, for a protocol that takes the poll's signals.
@@ -76,15 +81,13 @@ pub enum Handling<P: Protocol> {
     Success(P::Stream),
     /// Pass it on. It belongs to a failure that has been reported, so dropping it is no other.
     Failure(P::Stream),
-    /// Show the function its text if that is ready at once, and then go on as for `Failure`.
-    Peek(Peek<P>),
     /// Send this instead.
     Replace(Bytes),
-    /// Read it, and send what the function makes of it.
+    /// Read it, and send what the function makes of it. The function gets no bytes if the body is
+    /// too long, or has no known length and isn't ready.
     Rewrite(Rewrite<P>),
 }
 
-pub(super) type Peek<P> = fn(&Exchange<P>, &mut Parts, &[u8]) -> <P as Protocol>::Stream;
 pub(super) type Rewrite<P> = fn(&Exchange<P>, &mut Parts, &[u8]) -> Bytes;
 
 impl<P: Protocol> Exchange<P> {
@@ -107,8 +110,9 @@ impl<P: Protocol> Exchange<P> {
 impl<P: Protocol> Watcher for Box<Exchange<P>> {
     fn abandoned(mut self, discard: impl FnOnce()) {
         if self.respond_early().is_none() {
+            let scope = self.enter();
             let report = |failure| self.abandon(failure, Phase::Cancelled, P::CANCELLED);
-            self.settings.cancel(discard, report);
+            cancel(scope, discard, report);
         }
     }
 }

@@ -11,6 +11,7 @@ use tracing::span::Entered;
 use super::exchange::Exchange;
 use super::protocol::Protocol;
 use super::request::RequestInfo;
+use super::upload::UploadFault;
 use crate::catch::contain;
 use crate::classify::would_choose_reset;
 use crate::error::{Context, Error, ErrorId, Name, Phase};
@@ -55,6 +56,7 @@ impl<P: Protocol> Exchange<P> {
         }
         Reporting {
             _span: span,
+            upload_fault: (self.upload.as_ref()).and_then(|upload| upload.fault_in(&error)),
             error,
             exchange: self,
             context,
@@ -86,6 +88,8 @@ pub struct Reporting<'a, P: Protocol> {
     error: Error,
     pub(crate) exchange: &'a Exchange<P>,
     context: Arc<RequestContext<P>>,
+    /// How the request's own body caused the failure, if it did.
+    pub(crate) upload_fault: Option<UploadFault>,
     /// As in [`RequestFields`].
     pub(crate) is_handled: bool,
     _span: Option<Entered<'a>>,
@@ -102,7 +106,10 @@ impl<P: Protocol> Reporting<'_, P> {
         self.error.set_id(id);
     }
 
+    /// Records the answer's code, and whom that code blames. A broken upload is the client's fault
+    /// under any code.
     pub(crate) fn answered_with(&mut self, code: Option<P::Code>, blame: Blame) {
+        let blame = self.upload_fault.map_or(blame, |_| Blame::Client);
         if let Some(code) = code {
             self.context.code.get_or_init(|| code);
         }
@@ -119,12 +126,14 @@ impl<P: Protocol> Reporting<'_, P> {
     /// Blames, counts, logs and calls back, now that the answer is settled.
     pub(crate) fn finish(self) -> Error {
         let (request, code) = (&self.context.request, self.context.code.get());
+        let settings = &self.exchange.settings;
         let fields = RequestFields {
+            skips_callback: self.phase() == Phase::Cancelled && !settings.report_cancelled,
             is_handled: self.is_handled,
             request_id: request.request_id(),
             ..P::fields(request, &self.exchange.saved, code)
         };
-        self.exchange.settings.policy.report(self.error, &fields)
+        settings.policy.report(self.error, &fields)
     }
 }
 

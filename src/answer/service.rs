@@ -22,6 +22,7 @@ where
     B: Body,
     B::Error: Into<BoxError> + 'static,
     P: Protocol,
+    RequestBody: 'static,
     C: Capture<Request<RequestBody>>,
 {
     type Response = Response<ResponseBody<B, P>>;
@@ -41,8 +42,8 @@ where
     fn call(&mut self, mut request: Request<RequestBody>) -> Self::Future {
         let (dead, notes) = self.mode.readiness().failure().unzip();
         let scope = self.settings.enter(notes.unwrap_or_default());
-        let context = self.context.capture(&self.settings, &mut request).share();
-        let mut exchange = Exchange::new(Arc::clone(&self.settings), &request, context);
+        let context = self.context.capture(&self.settings, &request).share();
+        let mut exchange = Exchange::new(Arc::clone(&self.settings), &mut request, context);
         let phase = dead.as_ref().map_or(Phase::Call, |_| Phase::Ready);
         let called = dead.map_or_else(|| self.call_inner(request), Err);
         let (future, early, notes) = match called {

@@ -13,21 +13,23 @@ use crate::text::{Filter, Redact};
 pub(super) type Payload = Box<dyn Any + Send>;
 
 thread_local! {
-    /// The `redact` hook of the nearest layer that has one. It is empty when the thread ends. With
+    /// The `redact` hooks of the layers on the stack. The cell is empty when the thread ends. With
     /// a destructor, it could be gone while a layer still runs in another thread-local's.
     static REDACT: ManuallyDrop<Cell<Option<Redact>>> = const { ManuallyDrop::new(Cell::new(None)) };
 }
 
-/// While this lives, the panics that are contained are logged through a layer's `redact` hook. It
-/// holds the hook that it has displaced.
+/// While this guard lives, a layer's `redact` hook is in force, besides those of the layers around it.
+/// The guard holds the hooks that were in force before.
 pub(crate) struct Redacting(Option<Redact>);
 
 impl Redacting {
     pub(crate) fn with(redact: &Redact) -> Self {
-        Self(swap_redact(Some(redact.clone())))
+        let outer = Self(swap_redact(None));
+        swap_redact(Redact::join(Some(redact), outer.0.as_ref()));
+        outer
     }
 
-    /// The hook that is in force.
+    /// The hooks that are in force.
     pub(crate) fn current() -> Option<Redact> {
         let taken = Self(swap_redact(None));
         taken.0.clone()
@@ -62,17 +64,23 @@ fn dispose_unless_risky(payload: Payload) {
 pub(super) fn log(what: &'static str, message: &str, sighting: Option<&Sighting>) {
     // Taken, in case it is the hook itself that panics.
     let redact = Redacting(swap_redact(None));
-    // `tracing` calls this only if somebody is listening.
+    let filter = Filter::Log(redact.0.as_ref());
+    let panic = match sighting {
+        Some(Sighting::Hook(panic)) => Some(&**panic),
+        _ => None,
+    };
+    // `tracing` calls this only if a subscriber takes the event.
     let message = || {
-        if let Some(Sighting::Hook(panic)) = sighting {
-            panic.set_logged();
-        }
-        Filter::Log(redact.0.as_ref()).clean(message)
+        panic.inspect(|panic| panic.set_logged());
+        filter.clean(message)
     };
     let emit = || {
         tracing::error!(
             target: "wrap_error",
-            { "exception.message" = &*message() },
+            {
+                "exception.message" = &*message(),
+                "exception.stacktrace" = panic.and_then(|panic| panic.stacktrace(filter)).as_deref(),
+            },
             "contained a panic in {what}",
         );
     };

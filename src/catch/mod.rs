@@ -3,15 +3,16 @@
 //! Wrapped code runs under [`catch`], and its panic is the failure. Hooks, and other people's
 //! `Display` and `Drop`, run under [`contain`], and their panic is only logged.
 
+mod backtrace;
 mod guarded;
 mod log;
 mod panic;
 mod sighting;
 mod unwind;
 
+pub(crate) use backtrace::capture_backtrace;
 pub(crate) use guarded::{Caught, Guarded, catch_poll};
 pub(crate) use log::Redacting;
-pub(crate) use panic::capture_backtrace;
 pub use panic::{Panic, PanicLocation};
 pub(crate) use sighting::record_panic;
 pub(crate) use unwind::{Unwind, catch, contain};

@@ -1,9 +1,12 @@
 use std::any::Any;
-use std::backtrace::{Backtrace, BacktraceStatus};
+use std::backtrace::Backtrace;
 use std::fmt;
 use std::panic::PanicHookInfo;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::backtrace::{self, PANICS_WANT_BACKTRACES};
+use crate::text::Filter;
 
 /// The cause of a failure that was a panic.
 ///
@@ -17,15 +20,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Panic {
     message: String,
     location: Option<PanicLocation>,
-    pub(crate) backtrace: Option<Box<Backtrace>>,
-    /// Whether an event has shown it. The quiet hook keeps a clone, to print the panic if none does.
+    pub(crate) backtrace: Option<Arc<Backtrace>>,
+    /// Whether an event has shown it. The panic hook keeps a clone, to print the panic if none does.
     pub(crate) logged: Arc<AtomicBool>,
-}
-
-/// A backtrace, if std's environment variables ask for one.
-pub(crate) fn capture_backtrace() -> Option<Box<Backtrace>> {
-    let backtrace = Backtrace::capture();
-    (backtrace.status() == BacktraceStatus::Captured).then(|| Box::new(backtrace))
 }
 
 impl Panic {
@@ -42,7 +39,7 @@ impl Panic {
     pub(super) fn in_hook(info: &PanicHookInfo<'_>) -> Self {
         Self {
             location: info.location().map(PanicLocation::new),
-            backtrace: capture_backtrace(),
+            backtrace: backtrace::capture_for_panic(),
             ..Self::of(info.payload())
         }
     }
@@ -61,6 +58,16 @@ impl Panic {
     #[must_use]
     pub fn location(&self) -> Option<&PanicLocation> {
         self.location.as_ref()
+    }
+
+    /// The backtrace, if std would have printed one for this panic.
+    pub(crate) fn wanted_backtrace(&self) -> Option<&Arc<Backtrace>> {
+        self.backtrace.as_ref().filter(|_| *PANICS_WANT_BACKTRACES)
+    }
+
+    /// That backtrace as the value of `exception.stacktrace`.
+    pub(crate) fn stacktrace(&self, filter: Filter<'_>) -> Option<String> {
+        Some(backtrace::on_one_line(self.wanted_backtrace()?, filter))
     }
 
     pub(crate) fn set_logged(&self) {

@@ -10,7 +10,7 @@ use crate::foreign::tonic::{BuiltIn, is_made_from, is_transport_error, is_upstre
 
 pub(super) fn meant(error: &Error, client: Client) -> Option<&Status> {
     let status = match client {
-        Client::Http { .. } => None,
+        Client::Http => None,
         Client::Grpc { in_body: true } => under_wrappers(error),
         Client::Grpc { in_body: false } | Client::Nobody => downcast(error.cause().top()),
     }?;

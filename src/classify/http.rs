@@ -9,28 +9,21 @@ use http::StatusCode;
 
 use super::verdict::Client;
 use crate::error::{Cause, Error, briefly};
-use crate::foreign::{adds_context, axum, axum_core, downcast};
+use crate::foreign::{adds_context, axum, downcast};
 use crate::problem::Problem;
 
 pub(super) fn meant(error: &Error, client: Client) -> Option<Cow<'_, Problem>> {
-    let mut rejected = None;
     for (depth, cause) in error.causes().enumerate() {
         if let Some(problem) = downcast(cause.top()).or_else(|| cause.problem_in_context()) {
             return Some(Cow::Borrowed(problem));
         }
         if !matches!(client, Client::Grpc { .. }) {
-            rejected = rejection(cause).filter(|_| !is_under_context(error, depth));
-        }
-        if rejected.is_some() {
-            break;
+            if let Some(problem) = rejection(cause).filter(|_| !is_under_context(error, depth)) {
+                return Some(Cow::Owned(problem));
+            }
         }
     }
-    // A multipart form's error is a 500 when its body fails, whoever was at fault.
-    let is_open = rejected
-        .as_ref()
-        .is_none_or(|problem| problem.status().is_server_error());
-    let uploaded = (is_open && client == Client::Http { uploads: true }).then(|| upload(error));
-    uploaded.flatten().or(rejected).map(Cow::Owned)
+    None
 }
 
 fn rejection(cause: &Cause) -> Option<Problem> {
@@ -46,20 +39,4 @@ fn rejection(cause: &Cause) -> Option<Problem> {
 fn is_under_context(error: &Error, depth: usize) -> bool {
     let mut above = error.causes().take(depth).flat_map(Cause::links);
     error.has_lost_causes() || briefly(|| above.any(adds_context)).0
-}
-
-fn upload(error: &Error) -> Option<Problem> {
-    let status = if error.is_panic() {
-        None
-    } else if error.links().any(axum::is_length_limit) {
-        Some(StatusCode::PAYLOAD_TOO_LARGE)
-    } else {
-        // Rejections keep their own errors in the same type, such as a missing extension's.
-        let mut above_rejections = error
-            .links()
-            .take_while(|&link| axum::is_form_error(link) || axum::rejection(link).is_none());
-        let failed = above_rejections.any(axum_core::is_body_error);
-        failed.then_some(StatusCode::BAD_REQUEST)
-    };
-    status.map(Problem::new)
 }

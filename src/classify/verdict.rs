@@ -1,10 +1,11 @@
 /// Who is to be told of a failure. A rule applies only if they can be told what it says.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Client {
-    /// With `uploads`, a body's error is known to be that of the request's body.
-    Http { uploads: bool },
+    Http,
     /// With `in_body`, the failure is what a response body gave.
-    Grpc { in_body: bool },
+    Grpc {
+        in_body: bool,
+    },
     /// The layer answers nobody, and only asks whose fault it is.
     Nobody,
 }

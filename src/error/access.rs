@@ -11,12 +11,12 @@ use super::fingerprint::Fingerprint;
 use super::frame::{Frame, Kind};
 use super::hash::combine;
 use super::id::ErrorId;
-use super::inspect::{Listen, announce, briefly};
+use super::inspect::{Listen, announce};
 use super::node::{Error, MAX_FRAMES, Role};
 use super::phase::Phase;
 use super::texts::TextChain;
 use crate::catch::Panic;
-use crate::foreign::{Link, Outline, downcast};
+use crate::foreign::{Link, downcast};
 use crate::history::Blame;
 
 const HAS_A_FRAME: &str = "an error gets a frame before anybody sees it";
@@ -167,17 +167,6 @@ impl Error {
     pub(crate) fn panic(&self) -> Option<&Panic> {
         let caught = self.innermost_cause().error.top().downcast_ref();
         caught.or_else(|| self.causes().find_map(|cause| cause.task_panic.as_deref()))
-    }
-
-    /// Whether the failure is that of reading one of axum's bodies, also if only a copy is left.
-    pub(crate) fn is_of_a_body(&self) -> bool {
-        let is_it = |cause: &Cause| {
-            let top = || briefly(|| Outline::start_of(&cause.error.top())).0;
-            cause.was_of_a_body || cause.chain().is_of_a_body(&top())
-        };
-        let dropped = self.0.state.dropped.as_ref();
-        !self.is_panic()
-            && (dropped.is_some_and(|copy| copy.is_of_a_body) || self.causes().any(is_it))
     }
 
     pub(crate) fn frames_passed(&self) -> usize {

@@ -23,15 +23,13 @@ pub struct Cause {
     pub(super) len: usize,
     /// The chain is cyclic, or a `source()` in it panics.
     pub(super) is_broken: bool,
-    pub(crate) backtrace: Option<Box<Backtrace>>,
+    pub(crate) backtrace: Option<Arc<Backtrace>>,
     /// The panic of an awaited task, which its `JoinError` won't lend.
     pub(super) task_panic: Option<Box<Panic>>,
     /// The `tracing` spans that were open at the innermost frame.
     pub(crate) spans: Option<Arc<str>>,
     /// For a copy, what the original's types add to the fingerprint.
     pub(super) digest: Option<u64>,
-    /// For a copy, whether the original was the error of reading a body.
-    pub(super) was_of_a_body: bool,
 }
 
 impl Cause {
@@ -45,7 +43,6 @@ impl Cause {
             task_panic: None,
             spans: None,
             digest: None,
-            was_of_a_body: false,
         }
     }
 

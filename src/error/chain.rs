@@ -8,7 +8,7 @@ use super::node::Error;
 use super::texts::TextChain;
 use crate::catch::{Panic, contain};
 use crate::foreign::debug::write_on_one_line;
-use crate::foreign::{AnyError, Link, Outline, axum_core, downcast, held_by, same, status, tokio};
+use crate::foreign::{AnyError, Link, downcast, held_by, same, status, tokio};
 use crate::text::{Printed, for_the_log, is_longer};
 
 /// Room for eight errors per kept frame, and an end to any cycle.
@@ -143,19 +143,6 @@ impl<'a> Chain<'a> {
             });
             link
         })
-    }
-
-    /// Whether it is the error of reading one of axum's bodies. `top` is the first link's outline.
-    pub(super) fn is_of_a_body(self, top: &Outline) -> bool {
-        let hides_one = || {
-            let source = self.beneath(self.top).ok().flatten();
-            source.is_some_and(|source| {
-                top.has_name("Error") && axum_core::hides_body_error(&self.top, source)
-            })
-        };
-        let mut links = self.links().filter_map(Borrowed::link);
-        // A rejection keeps its own error in the same type, and this one is the server's fault.
-        (links.any(axum_core::is_body_error) || hides_one()) && !top.has_name("MissingExtension")
     }
 
     /// The panic of an awaited task, if a link is its `JoinError`.

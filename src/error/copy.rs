@@ -23,8 +23,6 @@ pub struct Copied {
     pub(super) texts: Vec<String>,
     /// What its types add to a fingerprint.
     pub(super) digest: u64,
-    /// It was the error of reading a body.
-    pub(super) is_of_a_body: bool,
     /// Whose fault a note has said that it is.
     pub(crate) blame: Option<Blame>,
 }
@@ -36,7 +34,6 @@ impl Copied {
         Self {
             texts: texts_of(chain, inner),
             digest: digest(chain.links(), Some(top)),
-            is_of_a_body: chain.is_of_a_body(top),
             blame: None,
         }
     }
@@ -45,7 +42,6 @@ impl Copied {
         Self {
             texts: error.raw_texts().list,
             digest: error.digest(),
-            is_of_a_body: error.is_of_a_body(),
             blame: None,
         }
     }
@@ -63,7 +59,6 @@ impl Copied {
         Self {
             texts: Vec::new(),
             digest: digest(chain.links(), Some(top)),
-            is_of_a_body: false,
             blame: None,
         }
     }
@@ -73,7 +68,6 @@ impl Copied {
         Self {
             texts: texts_of(chain, inner),
             digest: 0,
-            is_of_a_body: false,
             blame: None,
         }
     }
@@ -84,7 +78,6 @@ impl Copied {
         Cause {
             len: self.texts.len().max(1),
             digest: Some(self.digest),
-            was_of_a_body: self.is_of_a_body,
             task_panic: chain.task_panic(),
             ..Cause::new(AnyError::Boxed(TextChain::boxed(self.texts, inner)))
         }
@@ -96,7 +89,6 @@ impl Copied {
             push_new(&mut self.texts, text.clone());
         }
         self.digest = combine(self.digest, other.digest);
-        self.is_of_a_body |= other.is_of_a_body;
         self.blame = self.blame.or(other.blame);
     }
 

@@ -49,6 +49,13 @@ impl Error {
 
     /// The texts of all the causes, with only the message of each `Status`.
     pub(crate) fn short_texts(&self, filter: Filter<'_>) -> Texts {
+        let mut texts = self.short_raw_texts();
+        self.filter(&mut texts, filter);
+        texts
+    }
+
+    /// The same, not yet filtered.
+    pub(crate) fn short_raw_texts(&self) -> Texts {
         let mut texts = self.raw_texts();
         let mut is_shortened = false;
         for text in &mut texts.list {
@@ -62,7 +69,6 @@ impl Error {
                 push_new(&mut texts.list, text);
             }
         }
-        self.filter(&mut texts, filter);
         texts
     }
 

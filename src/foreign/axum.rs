@@ -73,14 +73,3 @@ pub(crate) fn rejection(link: Link<'_>) -> Option<(StatusCode, String)> {
 pub(crate) fn is_length_limit(link: Link<'_>) -> bool {
     downcast::<LengthLimitError>(link).is_some()
 }
-
-/// Whether the link is the error of reading a multipart form.
-#[cfg(feature = "multipart")]
-pub(crate) fn is_form_error(link: Link<'_>) -> bool {
-    link.is::<axum::extract::multipart::MultipartError>()
-}
-
-#[cfg(not(feature = "multipart"))]
-pub(crate) fn is_form_error(_: Link<'_>) -> bool {
-    false
-}

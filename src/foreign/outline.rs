@@ -108,10 +108,6 @@ impl Outline {
         self.values.iter().all(|&byte| byte >= DATA)
     }
 
-    pub(crate) fn has_name(&self, wanted: &str) -> bool {
-        self.names().any(|name| name == wanted.as_bytes())
-    }
-
     /// Whether the value is printed inside this one, as far as the first word of its `Debug` tells.
     pub(crate) fn shows(&self, value: &dyn Debug) -> bool {
         let mut is_shown = false;

@@ -33,12 +33,14 @@ impl BuiltIn {
             Code::Unimplemented if starts(&["Content is compressed with"]) => Self::UnknownEncoding,
             Code::Internal => {
                 let counts = ["Missing request message.", "More than one request message."];
-                let is_frame = starts(&["protocol error: received message", "Error decompressing"]);
-                let is_message = starts(&["failed to decode Protobuf", "Unexpected EOF decoding"]);
-                if counts.contains(&message) || (is_frame && message.ends_with("sending request")) {
+                if counts.contains(&message) {
+                    Self::MalformedRequest
+                } else if !is_decode_error(message) {
+                    return None;
+                } else if message.ends_with("sending request") {
                     Self::MalformedRequest
                 } else {
-                    (is_frame || is_message).then_some(Self::Undecodable)?
+                    Self::Undecodable
                 }
             }
             Code::OutOfRange if starts(&["Error, decoded message"]) => Self::TooLargeToReceive,
@@ -60,6 +62,21 @@ impl BuiltIn {
 pub(crate) fn is_upstreams(status: &Status) -> bool {
     let headers = status.metadata().as_ref();
     headers.contains_key(http::header::CONTENT_TYPE) || headers.contains_key(http::header::DATE)
+}
+
+pub(crate) fn is_upstreams_status(link: Link<'_>) -> bool {
+    downcast(link).is_some_and(is_upstreams)
+}
+
+/// Whether the text is what tonic says of a message that it can't frame, decompress or decode.
+pub(crate) fn is_decode_error(text: &str) -> bool {
+    const STARTS: [&str; 4] = [
+        "protocol error: received message",
+        "Error decompressing",
+        "failed to decode Protobuf",
+        "Unexpected EOF decoding",
+    ];
+    STARTS.iter().any(|start| text.starts_with(start))
 }
 
 /// What tells a status from others, if the link is one. It has none of its text.

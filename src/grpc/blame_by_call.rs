@@ -8,18 +8,13 @@ use tonic::{Code, Status};
 
 use super::origin::Answered;
 use super::protocol::Grpc;
-use super::upload;
 use super::wire::Encoding;
 use crate::answer::{Exchange, Reporting};
 use crate::foreign::tonic::{BuiltIn, is_upstreams};
 use crate::history::Blame;
 
 pub(super) fn of_status(status: &Status, error: &Reporting<'_, Grpc>) -> Blame {
-    let exchange = error.exchange;
-    if upload::is_cause(exchange, status, error) && !is_upstreams(status) && !error.is_panic() {
-        return Blame::Client;
-    }
-    if is_upstreams_compressed(exchange, status) {
+    if is_upstreams_compressed(error.exchange, status) {
         return Blame::Server;
     }
     let of_inner_layer =

@@ -4,7 +4,6 @@ use tonic::Status;
 use tonic::server::NamedService;
 
 use super::protocol::Grpc;
-use super::upload::WatchUploads;
 use crate::answer::Readiness;
 use crate::error::Error;
 use crate::layer::{IntoError, WrapError, WrapErrorLayer};
@@ -51,22 +50,6 @@ impl<C> WrapErrorLayer<Grpc, C> {
         classify: impl Fn(&Error) -> Option<Status> + Send + Sync + 'static,
     ) -> Self {
         self.with(|settings| settings.answers.choose_status = Some(Arc::new(classify)))
-    }
-
-    /// Whether a status is the client's fault if it is the error of the request's own body, as when
-    /// a connection dies under `message().await?`. The default is `false`.
-    ///
-    /// A dying upstream gives the same status, so the layer has to watch the request's body. That
-    /// allocates, and the body's type must be `'static`. It watches tonic's `Body` and axum's, which
-    /// are what their servers give a layer. A status of your own counts too, if its noted or tracked
-    /// cause is that error. Any other status, and any panic, keeps its blame.
-    ///
-    /// ```
-    /// let layer = wrap_error::WrapErrorLayer::new().grpc().blame_uploads(true);
-    /// ```
-    pub fn blame_uploads(self, blame: bool) -> WrapErrorLayer<Grpc, WatchUploads<C>> {
-        self.with(|settings| settings.answers.blame_uploads = blame)
-            .map_context(WatchUploads)
     }
 
     /// Sets how many bytes of headers your clients accept. The default is 8 KiB, above which

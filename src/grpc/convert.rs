@@ -1,9 +1,7 @@
-use std::panic::Location;
-
 use tonic::Status;
 
 use super::{status, trail, unreported};
-use crate::error::{Cause, Error, Kind};
+use crate::error::{Cause, Error};
 use crate::foreign::AnyError;
 use crate::foreign::tracing_error::OpenSpans;
 use crate::note::{ByTraits, Carrier};
@@ -16,14 +14,7 @@ use crate::wrap::assemble;
 /// the error wraps, or else a code with the error id and no text from the cause. Only a layer logs
 /// the failure, and trims the status to fit.
 impl From<Error> for Status {
-    #[track_caller]
-    fn from(mut error: Error) -> Self {
-        if let Some(frame) = error.by_hand_frame() {
-            // Only a `#[track_caller]` function gives both calls one place, which is that of a `?`.
-            if frame.location() == Location::caller() {
-                frame.kind = Kind::Conversion;
-            }
-        }
+    fn from(error: Error) -> Self {
         let (mut status, _) = status::for_error(&error, false);
         unreported::remember(error.id());
         status.set_source(trail::follow(error));

@@ -15,8 +15,6 @@ mod send;
 mod status;
 mod trail;
 mod unreported;
-mod upload;
 mod wire;
 
 pub use protocol::Grpc;
-pub use upload::WatchUploads;

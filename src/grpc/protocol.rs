@@ -4,7 +4,6 @@ use bytes::Bytes;
 use http::header::CONTENT_TYPE;
 use http::response::Parts;
 use http::{HeaderMap, Request, StatusCode};
-use http_body::SizeHint;
 use tonic::metadata::GRPC_CONTENT_TYPE;
 use tonic::{Code, Status};
 
@@ -12,7 +11,7 @@ use super::origin::Answered;
 use super::rpc::Rpc;
 use super::trail::{self, Trail};
 use super::{blame_by_call, send, wire};
-use crate::answer::{Exchange, Handling, Protocol, Readiness, Reporting, RequestInfo};
+use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting, RequestInfo};
 use crate::error::{Error, Phase};
 use crate::report::RequestFields;
 use crate::wrap::Failure;
@@ -43,6 +42,10 @@ impl Protocol for Grpc {
 
     fn save<B>(request: &Request<B>, is_nested: bool) -> Rpc {
         Rpc::of(request, is_nested)
+    }
+
+    fn is_grpc(rpc: &Rpc) -> bool {
+        rpc.is_grpc
     }
 
     fn operation(request: &RequestInfo, rpc: &Rpc) -> String {
@@ -82,7 +85,7 @@ impl Protocol for Grpc {
     fn inspect(
         exchange: &mut Exchange<Self>,
         head: &mut Parts,
-        _: impl FnOnce() -> SizeHint,
+        _: &mut dyn Preview,
     ) -> Handling<Self> {
         let stream = Stream {
             native: wire::is_native(&head.headers),

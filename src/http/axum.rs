@@ -17,7 +17,7 @@ use crate::wrap::Failure;
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
         let (mut head, ()) = http::Response::new(()).into_parts();
-        let body = replace_body(&mut head, &problem_for(&self, false), self.id(), None);
+        let body = replace_body(&mut head, &problem_for(&self), self.id(), None);
         carried::put(&mut head.extensions, self, Writer::Fallback(head.status));
         Response::from_parts(head, Body::from(body))
     }

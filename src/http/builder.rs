@@ -85,17 +85,4 @@ impl<C> WrapErrorLayer<Http, C> {
     pub fn rewrite_plain_errors(self, rewrite: bool) -> Self {
         self.with(|settings| settings.answers.rewrite_plain_errors = rewrite)
     }
-
-    /// Whether axum's body error, in a handler's failure, comes from reading the request. The
-    /// default is `false`, which makes it a 500.
-    ///
-    /// It is then a 413 past a limit, axum's or tower-http's, and otherwise a 400, as when a client
-    /// hangs up in mid-upload. It never applies to GET or HEAD. Leave it off where handlers read
-    /// other bodies too: a proxy gets the same error from an upstream's.
-    ///
-    /// An answer that your service wrote stays as it is. If its noted or carried cause is such an
-    /// error, it is logged as the client's fault.
-    pub fn blame_uploads(self, blame: bool) -> Self {
-        self.with(|settings| settings.answers.blame_uploads = blame)
-    }
 }

@@ -1,7 +1,7 @@
 //! The ways from a problem, a status or a report to an error.
 //!
-//! The `From` impls are all behind the `http` feature, where `Error` has had two since the first
-//! release. Without it, a second would break programs whose type inference counts on there being one.
+//! The `From` impls are all behind the `http` feature. If `Error` had just one without that feature,
+//! type inference could come to count on it, and enabling the feature would break that code.
 
 use http::StatusCode;
 

@@ -3,15 +3,12 @@
 use bytes::Bytes;
 use http::response::Parts;
 use http::{HeaderMap, Method, Request, StatusCode};
-use http_body::SizeHint;
 
 use super::carried::{self, Writer};
 use super::own;
 use super::render::remove_headers;
-use super::send::{
-    answered_with, blames_uploads, problem_for, report_and_carry, send, service_answered_with,
-};
-use crate::answer::{Exchange, Handling, Protocol, Readiness, Reporting, RequestInfo};
+use super::send::{answered_with, problem_for, problem_for_request, report_and_carry, send};
+use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting, RequestInfo};
 use crate::error::{Error, Phase};
 use crate::foreign::http::is_failure;
 use crate::problem::Problem;
@@ -68,20 +65,18 @@ impl Protocol for Http {
         }
     }
 
-    fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes {
-        let uploads = phase == Phase::Call && blames_uploads(failure.exchange);
-        let usual = || problem_for(&failure, uploads).into_owned();
-        let problem = chosen(&failure).unwrap_or_else(usual);
+    fn answer(failure: Reporting<'_, Self>, _: Phase, head: &mut Parts) -> Bytes {
+        let problem = chosen(&failure).unwrap_or_else(|| problem_for_request(&failure));
         send(failure, &problem, head)
     }
 
     fn inspect(
         exchange: &mut Exchange<Self>,
         head: &mut Parts,
-        length: impl FnOnce() -> SizeHint,
+        body: &mut dyn Preview,
     ) -> Handling<Self> {
         if is_failure(head.status) || carried::has_error(&head.extensions) {
-            inspect_failure(exchange, head, &length())
+            inspect_failure(exchange, head, body)
         } else {
             Handling::Success(head.status)
         }
@@ -114,7 +109,12 @@ fn chosen(failure: &Reporting<'_, Http>) -> Option<Problem> {
 }
 
 /// Deals with a response that has an error status, or carries an error.
-fn inspect_failure(exchange: &Exchange<Http>, head: &mut Parts, size: &SizeHint) -> Handling<Http> {
+fn inspect_failure(
+    exchange: &Exchange<Http>,
+    head: &mut Parts,
+    body: &mut dyn Preview,
+) -> Handling<Http> {
+    let size = body.size_hint();
     let writer = carried::writer(head);
     if writer == Writer::Service {
         request::adopt_unsent(head.status.as_u16());
@@ -124,23 +124,16 @@ fn inspect_failure(exchange: &Exchange<Http>, head: &mut Parts, size: &SizeHint)
         && matches!(writer, Writer::Service | Writer::Middleware);
     let rewrites = exchange.settings.answers.rewrite_plain_errors
         && writer == Writer::Service
-        && own::is_plain(head, size.exact());
-    // A 4xx echoes what the client sent, and a compact event has only the cause if there is one.
-    let has_cause = || carried::has_error(&head.extensions) || request::has_cause_with_text();
-    let wants_text =
-        head.status.is_server_error() && !(exchange.settings.policy.is_compact && has_cause());
+        && own::is_plain(head, &size);
     if masks || rewrites {
-        let is_needed = wants_text || head.status.is_client_error();
-        if is_needed && own::is_readable(head, size.exact()) {
+        if own::is_readable(head, &size) {
             return Handling::Rewrite(own::replace);
         }
-        Handling::Replace(own::replace_text(exchange, head, ""))
+        Handling::Replace(own::replace(exchange, head, &[]))
     } else if carried::has_error(&head.extensions) {
         report_carried(exchange, head, writer)
-    } else if wants_text && own::is_worth_a_look(head, size) {
-        Handling::Peek(own::report_as_it_is)
     } else if head.status.is_server_error() || request::has_cause() {
-        Handling::Failure(own::report_as_it_is(exchange, head, &[]))
+        Handling::Failure(own::report_as_it_is(exchange, head, body))
     } else {
         // A 4xx with no cause is the service's own business.
         Handling::Success(head.status)
@@ -160,11 +153,7 @@ fn report_carried(
         }
         writer = Writer::Layer;
     }
-    if writer == Writer::Layer {
-        answered_with(&mut failure, head.status);
-    } else {
-        service_answered_with(&mut failure, head.status);
-    }
+    answered_with(&mut failure, head.status);
     failure.is_handled = writer == Writer::Service && !head.status.is_server_error();
     report_and_carry(failure, head, writer);
     Handling::Failure(head.status)
@@ -179,15 +168,15 @@ fn improve(
 ) -> Option<Problem> {
     // The handler returned `(status, error)`, and the document must agree with the status.
     if head.status != written {
-        let problem = problem_for(failure, false).into_owned();
+        let problem = problem_for(failure).into_owned();
         return Some(problem.with_status(head.status));
     }
     if let Some(chosen) = chosen(failure) {
-        remove_headers(&mut head.headers, &problem_for(failure, false));
+        remove_headers(&mut head.headers, &problem_for(failure));
         return Some(chosen);
     }
-    let uploads = blames_uploads(failure.exchange);
+    let uploads = failure.upload_fault.is_some();
     let renders = failure.exchange.settings.answers.render.is_some();
     let may_differ = uploads || renders || failure.exchange.method() == Method::HEAD;
-    may_differ.then(|| problem_for(failure, uploads).into_owned())
+    may_differ.then(|| problem_for_request(failure))
 }

@@ -10,7 +10,7 @@ use http::{Method, StatusCode};
 use super::carried::{self, Writer};
 use super::protocol::Http;
 use super::render::replace_body;
-use crate::answer::{Exchange, Reporting};
+use crate::answer::{Reporting, UploadFault};
 use crate::catch::contain;
 use crate::classify::{Client, Verdict};
 use crate::error::Error;
@@ -18,8 +18,8 @@ use crate::history::Blame;
 use crate::problem::Problem;
 
 /// The answer to an error that no hook chose one for.
-pub(super) fn problem_for(error: &Error, uploads: bool) -> Cow<'_, Problem> {
-    let status = match Verdict::of(error, Client::Http { uploads }) {
+pub(super) fn problem_for(error: &Error) -> Cow<'_, Problem> {
+    let status = match Verdict::of(error, Client::Http) {
         Verdict::Problem(problem) => return problem,
         Verdict::TimedOut => StatusCode::GATEWAY_TIMEOUT,
         Verdict::Overloaded => StatusCode::SERVICE_UNAVAILABLE,
@@ -30,14 +30,23 @@ pub(super) fn problem_for(error: &Error, uploads: bool) -> Cow<'_, Problem> {
     Cow::Owned(Problem::new(status))
 }
 
+/// The same for a request's failure, which is a 4xx if the request's own body caused it.
+pub(super) fn problem_for_request(failure: &Reporting<'_, Http>) -> Problem {
+    // A multipart form's rejection is a 500 when its body fails, whoever was at fault.
+    let is_open = |problem: &Problem| {
+        problem.status().is_server_error() && failure.find::<Problem>().is_none()
+    };
+    let usual = problem_for(failure);
+    match failure.upload_fault.filter(|_| is_open(&usual)) {
+        Some(UploadFault::Broken) => Problem::new(StatusCode::BAD_REQUEST),
+        Some(UploadFault::TooLarge) => Problem::new(StatusCode::PAYLOAD_TOO_LARGE),
+        None => usual.into_owned(),
+    }
+}
+
 /// Writes `problem` into the response, and reports the failure.
 pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &mut Parts) -> Bytes {
     answered_with(&mut failure, problem.status());
-    write(failure, problem, head)
-}
-
-/// Writes `problem` into the response, and reports a failure whose status and blame are settled.
-pub(super) fn write(failure: Reporting<'_, Http>, problem: &Problem, head: &mut Parts) -> Bytes {
     let hook = failure.exchange.settings.answers.render.as_ref();
     let custom = hook.and_then(|hook| contain("the render hook", || hook(problem, &failure)));
     let mut body = replace_body(head, problem, failure.id(), custom);
@@ -52,20 +61,6 @@ pub(super) fn write(failure: Reporting<'_, Http>, problem: &Problem, head: &mut 
 
 pub(super) fn answered_with(failure: &mut Reporting<'_, Http>, status: StatusCode) {
     failure.answered_with(Some(status), Blame::of_http(status));
-}
-
-pub(super) fn blames_uploads(exchange: &Exchange<Http>) -> bool {
-    let has_body = !matches!(*exchange.method(), Method::GET | Method::HEAD);
-    exchange.settings.answers.blame_uploads && has_body
-}
-
-/// Records a status that the service chose. Its 5xx to a broken upload is the client's fault.
-pub(super) fn service_answered_with(failure: &mut Reporting<'_, Http>, status: StatusCode) {
-    if blames_uploads(failure.exchange) && failure.is_of_a_body() {
-        failure.answered_with(Some(status), Blame::Client);
-    } else {
-        answered_with(failure, status);
-    }
 }
 
 /// Reports the failure, and leaves it in the response for the layers further out.

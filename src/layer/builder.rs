@@ -93,14 +93,6 @@ impl<M, C> WrapErrorLayer<M, C> {
         self
     }
 
-    pub(crate) fn map_context<D>(self, map: impl FnOnce(C) -> D) -> WrapErrorLayer<M, D> {
-        WrapErrorLayer {
-            settings: self.settings,
-            mode: self.mode,
-            context: map(self.context),
-        }
-    }
-
     /// Names the [operation](Error::operation).
     ///
     /// The default is `service`, or the method and route for HTTP, or the method for gRPC.
@@ -135,20 +127,23 @@ impl<M, C> WrapErrorLayer<M, C> {
         self.with(|settings| settings.catch_panics = catch)
     }
 
-    /// Whether a response future or body that is dropped unfinished is reported, as
+    /// Whether the callback hears of a response future or body that is dropped unfinished, as
     /// [`Phase::Cancelled`](crate::Phase::Cancelled). The default is `false`.
     ///
-    /// That is all that a service sees of a disconnect, or of a timeout outside this layer.
+    /// A drop is all that a service sees of a disconnect, or of a timeout outside this layer. Under
+    /// `.http()` and `.grpc()`, a request that is dropped before its response is always logged and
+    /// counted. This option also logs and counts a dropped body, and a dropped call of a plain layer.
     pub fn report_cancelled(self, report: bool) -> Self {
         self.with(|settings| settings.report_cancelled = report)
     }
 
-    /// Whether a server error that the service wrote itself is replaced by our answer, under
-    /// `.http()` or `.grpc()`. The default is `false`.
+    /// Whether a server error that the service wrote itself is replaced by the layer's answer, under
+    /// `.http()` or `.grpc()`. The default is `true`. Turn it off if your 5xx bodies are part of
+    /// your API.
     ///
-    /// It replaces the body of a 5xx, in any format, and a `Status` whose code blames the server,
-    /// with its details and metadata. The client gets the same status or code, and the error id. A
-    /// status's message, and a body of up to 16 KiB of text, go to the callback and the log.
+    /// Masking replaces the body of a 5xx, in any format, and a `Status` whose code blames the
+    /// server, with its details and metadata. The client gets the same status or code, and the error
+    /// id. A status's message, and a body of up to 16 KiB of text, go to the callback and the log.
     ///
     /// A `Problem`, a `classify` result and a 4xx stay as they are. An HTTP response keeps its
     /// headers, except those that describe the old body, such as `etag`. Of a status's metadata,

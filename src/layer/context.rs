@@ -10,7 +10,7 @@ use crate::error::{Value, Values};
 pub trait Capture<Request> {
     type Values: Values;
 
-    fn capture(&self, settings: &Settings, request: &mut Request) -> Self::Values;
+    fn capture(&self, settings: &Settings, request: &Request) -> Self::Values;
 }
 
 /// In a layer's type: it takes nothing from requests.
@@ -20,7 +20,7 @@ pub struct NoContext(pub(super) ());
 impl<Request> Capture<Request> for NoContext {
     type Values = ();
 
-    fn capture(&self, _: &Settings, _: &mut Request) {}
+    fn capture(&self, _: &Settings, _: &Request) {}
 }
 
 /// In a layer's type: it takes a value from each request with `F`, besides those of `C`.
@@ -52,7 +52,7 @@ where
 {
     type Values = Value<T, C::Values>;
 
-    fn capture(&self, settings: &Settings, request: &mut Request) -> Self::Values {
+    fn capture(&self, settings: &Settings, request: &Request) -> Self::Values {
         let earlier = self.earlier.capture(settings, request);
         let take: &F = settings.takers[self.index]
             .downcast_ref()

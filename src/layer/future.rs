@@ -8,7 +8,7 @@ use pin_project_lite::pin_project;
 use tower::BoxError;
 
 use super::settings::Settings;
-use super::watched::{Watched, Watcher};
+use super::watched::{Watched, Watcher, cancel};
 use crate::error::{Error, Phase, Values};
 use crate::request::Notes;
 use crate::wrap::Failure;
@@ -45,10 +45,11 @@ impl<V: Values> Call<V> {
 
 impl<V: Values> Watcher for Call<V> {
     fn abandoned(mut self, discard: impl FnOnce()) {
-        if self.fail_early().is_none() {
+        if self.fail_early().is_none() && self.settings.report_cancelled {
+            let scope = self.settings.enter(mem::take(&mut self.notes));
             let (settings, values) = (&self.settings, &mut self.values);
             let report = |failure| settings.fail(failure, Phase::Cancelled, values);
-            settings.cancel(discard, report);
+            cancel(scope, discard, report);
         }
     }
 }

@@ -9,15 +9,10 @@ use super::builder::WrapErrorLayer;
 use crate::error::Error;
 use crate::history::Blame;
 
-/// These settings are this layer's own, so give them to each of
-/// [nested layers](crate::guide::observability#nested-layers).
+/// Of [nested layers](crate::guide::observability#nested-layers), the innermost writes the event,
+/// with its own settings. Only `redact` also applies to the layers inside.
 impl<M, C> WrapErrorLayer<M, C> {
-    /// Whether each event is one short line, whose message has the causes. The default is `false`,
-    /// which gives every field.
-    ///
-    /// ```
-    /// let layer = wrap_error::WrapErrorLayer::new().compact_logs(true);
-    /// ```
+    /// Whether each event is one short line, whose message has the causes. The default is `true`:
     ///
     /// ```text
     /// {"message":"GET /stock failed: No such file or directory (os error 2)",
@@ -25,14 +20,14 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///  "operation":"GET /stock","code.file.path":"src/main.rs","code.line.number":24}
     /// ```
     ///
-    /// The file and the line are there only if they are the failure's own, and never a note's or a
-    /// layer's. If more such lines are known, `exception.stacktrace` lists them. `error.skipped`,
-    /// `error.spans` and the request's id are there if they have a value.
+    /// `false` gives the [full event](crate::guide::observability#the-event), which has
+    /// OpenTelemetry's fields, the request's path, and the error as a chain of sources.
     ///
-    /// If an answer that your service wrote has a cause, its body isn't read. So the callback
-    /// doesn't get that text either.
+    /// ```
+    /// let layer = wrap_error::WrapErrorLayer::new().compact_logs(false);
+    /// ```
     pub fn compact_logs(self, compact: bool) -> Self {
-        self.with(|settings| settings.policy.is_compact = compact)
+        self.with(|settings| settings.policy.logs_full_event = !compact)
     }
 
     /// Logs only `burst` failures of each [fingerprint](Error::fingerprint) in each `period` at
@@ -100,7 +95,8 @@ impl<M, C> WrapErrorLayer<M, C> {
     }
 
     /// Rewrites each text before it goes into an event: the operation, each cause and frame, the
-    /// request's fields, and the message of a hook's panic.
+    /// request's fields, and the message of a hook's panic. That includes the events of the layers
+    /// inside this one.
     ///
     /// Some secrets are taken out with or without it: a URL's password, token and query values, a
     /// bearer token, and the value of a name such as `password` or `api_key`. That is a net with

@@ -16,4 +16,4 @@ pub use future::ResponseFuture;
 pub use reporter::Reporter;
 pub use service::{IntoError, WrapError};
 pub(crate) use settings::Settings;
-pub(crate) use watched::{Watched, Watcher};
+pub(crate) use watched::{Watched, Watcher, cancel};

@@ -99,9 +99,9 @@ where
         polled.map_err(E::from)
     }
 
-    fn call(&mut self, mut request: Request) -> Self::Future {
+    fn call(&mut self, request: Request) -> Self::Future {
         let scope = self.settings.enter(Notes::default());
-        let values = self.context.capture(&self.settings, &mut request);
+        let values = self.context.capture(&self.settings, &request);
         let (future, early, notes) = match self.call_inner(request) {
             Ok(future) => (Some(future), None, scope.pause()),
             Err(failure) => (None, Some(Box::new(failure)), scope.postpone()),

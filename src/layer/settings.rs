@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use tower::BoxError;
 
-use crate::catch::Caught;
+use crate::catch::{Caught, Redacting};
 use crate::error::{Context, Error, Frame, Kind, Name, Phase, Values};
 #[cfg(feature = "http")]
 use crate::problem::Problem;
@@ -20,7 +20,7 @@ use crate::wrap::{Failure, wrap};
 pub struct Settings {
     location: &'static Location<'static>,
     pub(super) name: Option<Name>,
-    pub(super) catch_panics: bool,
+    pub(crate) catch_panics: bool,
     pub(crate) report_cancelled: bool,
     pub(crate) mask_server_errors: bool,
     pub(crate) answers: Answers,
@@ -43,7 +43,6 @@ pub(crate) struct Answers {
     pub(crate) render: Option<Arc<Render>>,
     #[cfg(feature = "tonic")]
     pub(crate) choose_status: Option<Hook<Option<tonic::Status>>>,
-    pub(crate) blame_uploads: bool,
     pub(crate) rewrite_plain_errors: bool,
     pub(crate) max_status_size: Option<usize>,
 }
@@ -56,7 +55,7 @@ impl Settings {
             name: None,
             catch_panics: true,
             report_cancelled: false,
-            mask_server_errors: false,
+            mask_server_errors: true,
             answers: Answers::default(),
             policy: Policy::default(),
             takers: Vec::new(),
@@ -84,11 +83,11 @@ impl Settings {
         Frame::of_kind(Kind::Shared, name, self.location).with_context(context)
     }
 
-    /// Wraps a failure, which from now on is redacted as this layer does it.
+    /// Wraps a failure, which from now on passes the `redact` hooks that are in force.
     pub(crate) fn adopt(&self, failure: Failure, frame: Frame, phase: Phase) -> Error {
         let mut error = wrap(failure, frame, phase);
-        if let Some(redact) = &self.policy.redact {
-            error.history_mut().redact = Some(Arc::clone(redact));
+        if let Some(redact) = Redacting::current() {
+            error.history_mut().redact = Some(redact);
         }
         // A service that isn't ready is dead, and a `Buffer` gives its error to every caller.
         if phase == Phase::Ready {
@@ -116,7 +115,6 @@ impl fmt::Debug for Settings {
             .field("report_cancelled", &self.report_cancelled)
             .field("mask_server_errors", &self.mask_server_errors)
             .field("rewrite_plain_errors", &self.answers.rewrite_plain_errors)
-            .field("blame_uploads", &self.answers.blame_uploads)
             .field("max_status_size", &self.answers.max_status_size)
             .finish_non_exhaustive()
     }

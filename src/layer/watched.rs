@@ -4,10 +4,9 @@ use std::pin::Pin;
 
 use pin_project_lite::pin_project;
 
-use super::settings::Settings;
 use crate::catch::Guarded;
 use crate::error::Error;
-use crate::request::{Notes, signal_cancellation, take_cancellation};
+use crate::request::{Scope, signal_cancellation, take_cancellation, take_cause};
 use crate::wrap::Failure;
 
 #[derive(Debug, thiserror::Error)]
@@ -54,19 +53,15 @@ impl<T, W: Watcher> Watched<T, W> {
     }
 }
 
-impl Settings {
-    /// Drops what was abandoned and has `report` report that, if this layer reports cancellations.
-    #[cold]
-    pub(crate) fn cancel(&self, discard: impl FnOnce(), report: impl FnOnce(Failure) -> Error) {
-        if !self.report_cancelled {
-            return;
-        }
-        let scope = self.enter(Notes::default());
-        discard();
-        // If that dropped a layer further in, both report one failure.
-        let failure = take_cancellation().map_or_else(|| Failure::new(Cancelled), Failure::Ours);
-        let error = report(failure);
-        drop(scope);
-        signal_cancellation(error);
-    }
+/// Drops an abandoned future or body in the request's `scope`, and has `report` report that.
+#[cold]
+pub(crate) fn cancel(scope: Scope, discard: impl FnOnce(), report: impl FnOnce(Failure) -> Error) {
+    discard();
+    // If that dropped a layer further in, both report one failure.
+    let failure = take_cancellation().map_or_else(|| Failure::new(Cancelled), Failure::Ours);
+    let error = report(failure);
+    // The request is over, so its cause is not that of any later failure.
+    drop(take_cause());
+    drop(scope);
+    signal_cancellation(error);
 }

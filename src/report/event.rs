@@ -18,6 +18,8 @@ use crate::text::Filter;
 pub struct RequestFields<'a> {
     /// The service made an answer of its own that is no 5xx, so nobody has to be woken.
     pub(crate) is_handled: bool,
+    /// The request was dropped, and the layer wasn't asked to call back for that.
+    pub(crate) skips_callback: bool,
     /// The status or the code, if it is a failure's.
     pub(crate) code: Option<&'a str>,
     pub(crate) http_method: Option<&'a str>,
@@ -48,6 +50,7 @@ pub(super) struct Event<'a> {
     pub(super) panic: Option<&'a Panic>,
     pub(super) filter: Filter<'a>,
     pub(super) is_compact: bool,
+    pub(super) is_throttled: bool,
     /// If a throttle has worked it out already.
     pub(super) fingerprint: Option<Fingerprint>,
     pub(super) skipped: u64,
@@ -123,8 +126,14 @@ impl Event<'_> {
         Some((frame.location().file(), frame.location().line()))
     }
 
-    /// The frames, innermost first. A compact event has only the failure's own, if they are several.
+    /// A panic's backtrace, or else the frames, innermost first. A compact event has only the
+    /// failure's own frames, if there are several.
     fn stacktrace(&self) -> Option<String> {
+        // Resolving a backtrace is slow, and a throttled event must be cheap.
+        let panic = self.panic.filter(|_| !self.is_throttled);
+        if let Some(backtrace) = panic.and_then(|panic| panic.stacktrace(self.filter)) {
+            return Some(backtrace);
+        }
         if !self.is_compact {
             return Some(list(self.error.frames(), self.filter));
         }

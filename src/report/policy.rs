@@ -12,12 +12,9 @@ use super::throttle::{Throttle, fault_of};
 use crate::catch::{catch, contain};
 use crate::error::{Error, Phase};
 use crate::history::{Blame, LayerId, Task};
-use crate::text::{Filter, Redact};
+use crate::text::{Filter, Redact, WITHHELD};
 
 pub(crate) type Hook<T> = Arc<dyn Fn(&Error) -> T + Send + Sync>;
-
-/// What takes the place of a text that `redact` panicked at.
-const WITHHELD: &str = "(withheld)";
 
 #[derive(Clone, Default)]
 pub(crate) struct Policy {
@@ -26,14 +23,14 @@ pub(crate) struct Policy {
     pub(crate) choose_level: Option<Hook<Option<Level>>>,
     pub(crate) choose_blame: Option<Hook<Option<Blame>>>,
     pub(crate) redact: Option<Redact>,
-    pub(crate) is_compact: bool,
+    pub(crate) logs_full_event: bool,
     throttle: Option<Arc<LogThrottle>>,
 }
 
 struct LogThrottle {
     faults: Throttle,
     /// Whether a subscriber took the latest panic that passed. If so, it will hear of those that
-    /// are skipped too, as a number, and the quiet hook needn't print them.
+    /// are skipped too, as a number, and the panic hook needn't print them.
     panics_are_heard: AtomicBool,
 }
 
@@ -46,7 +43,7 @@ impl Policy {
     }
 
     pub(crate) fn redact_with(&mut self, hook: impl Fn(&str) -> String + Send + Sync + 'static) {
-        self.redact = Some(Arc::new(move |text| {
+        self.redact = Some(Redact::new(move |text| {
             catch(|| hook(text)).unwrap_or_else(|unwind| {
                 // The panic's own message may quote the text.
                 unwind.log_as("the redact hook", Some(WITHHELD));
@@ -70,7 +67,8 @@ impl Policy {
                 self.log(&error, request, level);
             }
         }
-        notify(error, self.callback.as_deref())
+        let callback = self.callback.as_deref();
+        notify(error, callback.filter(|_| !request.skips_callback))
     }
 
     /// The level of the event, unless this layer has none to write.
@@ -95,8 +93,9 @@ impl Policy {
             error,
             request,
             panic,
-            filter: Filter::Log(self.redact.as_ref()),
-            is_compact: self.is_compact,
+            filter: Filter::Log(error.history().redact.as_ref()),
+            is_compact: !self.logs_full_event,
+            is_throttled: false,
             fingerprint: None,
             skipped: 0,
         };
@@ -116,6 +115,7 @@ impl LogThrottle {
         let fault @ (fingerprint, _) = fault_of(event.error);
         event.fingerprint = Some(fingerprint);
         let Some(skipped) = self.faults.admit(fault, Instant::now()) else {
+            event.is_throttled = true;
             // The more verbose level is the greater.
             let is_heard = event.emit(level.max(Level::DEBUG));
             return is_heard || self.panics_are_heard.load(Ordering::Relaxed);

@@ -35,16 +35,6 @@ pub(crate) fn has_cause() -> bool {
     has(|contents| contents.cause.is_some())
 }
 
-/// Whether the cause says what went wrong, and not only where.
-pub(crate) fn has_cause_with_text() -> bool {
-    has(|contents| {
-        contents
-            .cause
-            .as_ref()
-            .is_some_and(|cause| !cause.has_no_text())
-    })
-}
-
 pub(crate) fn has_origins() -> bool {
     has(|contents| !contents.origins.is_empty())
 }

@@ -23,9 +23,9 @@ mod trace;
 
 pub(crate) use contents::{Notes, StatusSource};
 pub(crate) use current::{
-    adopt_unsent, callees, end_call, has_cause, has_cause_with_text, has_evidence, has_origins,
-    is_repeat, leave_unsent, set_cause, start_call, take_cause, with_call, with_evidence,
-    with_marked, with_origins, with_own_origins,
+    adopt_unsent, callees, end_call, has_cause, has_evidence, has_origins, is_repeat, leave_unsent,
+    set_cause, start_call, take_cause, with_call, with_evidence, with_marked, with_origins,
+    with_own_origins,
 };
 pub(crate) use likeness::Likeness;
 pub use marked::{Callees, Evidence, Marked};

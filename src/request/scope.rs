@@ -27,7 +27,7 @@ pub(super) struct Current {
 /// pass to the scope outside it.
 pub(crate) struct Scope {
     outer: Option<Current>,
-    redacting: Option<Redacting>,
+    _redacting: Option<Redacting>,
 }
 
 impl Scope {
@@ -40,7 +40,7 @@ impl Scope {
         };
         Self {
             outer: CURRENT.with(|cell| cell.replace(Some(current))),
-            redacting: redact.map(Redacting::with),
+            _redacting: redact.map(Redacting::with),
         }
     }
 
@@ -58,10 +58,10 @@ impl Scope {
     }
 
     #[cold]
-    fn hand_over(&self, mut notes: Notes) {
+    fn hand_over(mut notes: Notes) {
         let panic = notes.signals().and_then(|signals| signals.panic.as_mut());
-        if let Some(panic) = panic.filter(|_| self.redacting.is_some()) {
-            panic.redact(Redacting::current().as_ref());
+        if let Some(panic) = panic {
+            panic.redact();
         }
         contain("a cause's Drop", || notes.leave_in_scope());
     }
@@ -71,7 +71,7 @@ impl Drop for Scope {
     #[inline]
     fn drop(&mut self) {
         match CURRENT.with(|cell| cell.replace(self.outer.take())) {
-            Some(own) if !own.notes.is_empty() => self.hand_over(own.notes),
+            Some(own) if !own.notes.is_empty() => Self::hand_over(own.notes),
             _ => {}
         }
     }

@@ -1,15 +1,13 @@
 //! What a `Drop`, a conversion or the panic hook tells the layer during one poll.
 
+use std::mem;
 use std::sync::Arc;
-use std::{mem, thread};
 
 use super::contents::{Signals, StatusSource};
 use super::panic::PanicSignal;
 use super::scope::{with_contents, with_current};
 use crate::catch::Panic;
 use crate::error::Error;
-use crate::foreign::tracing_error::OpenSpans;
-use crate::text::Printed;
 
 fn with_signals<R>(run: impl FnOnce(&mut Signals) -> R) -> Option<R> {
     with_contents(|contents| run(contents.signals.get_or_insert_default()))
@@ -47,28 +45,20 @@ pub(crate) fn take_answering() -> Option<&'static str> {
     if_signals(|signals| signals.answering.take())?
 }
 
-/// Tells the request of a panic that is starting. With `may_hold_back`, it gives `true` if the
-/// request takes over showing the panic.
-pub(crate) fn signal_panic(panic: &Panic, may_hold_back: bool) -> bool {
+/// Tells the request of a panic that is starting. Returns `true` if the request takes over showing
+/// the panic.
+pub(crate) fn signal_panic(panic: &Panic) -> bool {
     let Some(is_caught) = with_current(|current| current.catches_panics) else {
         return false;
     };
     let earlier = if_signals(|signals| signals.panic.take()).flatten();
     // A second panic may be the one that aborts the process, so both must show now.
-    let is_second = earlier.is_some_and(|earlier| earlier.unshown().is_some());
-    let holds_back = may_hold_back && is_caught && !is_second && cfg!(panic = "unwind");
-    let text = || {
-        let thread = thread::current();
-        let name = thread.name().unwrap_or("<unnamed>");
-        Printed::of(format_args!("thread '{name}' {panic}")).text
-    };
-    let signal = PanicSignal {
-        logged: Arc::clone(&panic.logged),
-        held_back: holds_back.then(text),
-        spans: OpenSpans::capture(),
-    };
+    let is_second = earlier.is_some_and(|earlier| earlier.is_unshown());
+    let can_wait = is_caught && !is_second && cfg!(panic = "unwind");
+    let mut signal = PanicSignal::new(panic);
+    let is_taken_over = can_wait || signal.print_if_sensitive();
     with_signals(|signals| signals.panic.replace(signal));
-    holds_back
+    is_taken_over
 }
 
 /// The spans that were open where the code panicked.

@@ -1,17 +1,14 @@
 //! One line of bounded length, with no control characters and no secrets.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use super::marks::Marks;
 use super::printed::{CUT, MAX_READ, MAX_SHOWN, cut};
+use super::redact::Redact;
 use super::secrets::scrub;
 
 /// The end of a text that was too long to read may be half a secret, which `redact` can't know.
 const TORN_END: usize = 1024;
-
-/// A user's `redact` hook, guarded so that it never unwinds.
-pub(crate) type Redact = Arc<dyn Fn(&str) -> String + Send + Sync>;
 
 /// Who will read a text, which decides what is taken out of it.
 #[derive(Clone, Copy)]
@@ -49,7 +46,7 @@ impl Filter<'_> {
 
 fn redacted<'a>(text: &'a str, is_torn: bool, redact: Option<&Redact>) -> Cow<'a, str> {
     redact.map_or(Cow::Borrowed(text), |redact| {
-        let mut redacted = redact(text);
+        let mut redacted = redact.apply(text);
         if is_torn {
             redacted.truncate(cut(&redacted, redacted.len().saturating_sub(TORN_END)).len());
         }

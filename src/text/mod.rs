@@ -5,12 +5,14 @@ mod hex;
 mod marks;
 mod printed;
 mod reader;
+mod redact;
 mod secrets;
 mod words;
 
-pub(crate) use filter::{Filter, Redact};
+pub(crate) use filter::Filter;
 pub(crate) use hex::Hex;
 pub(crate) use printed::{MAX_SHOWN, Printed, cut, is_longer, print_to, unquote};
 pub(crate) use reader::{for_the_log, is_for_the_log, withholds};
+pub(crate) use redact::{Redact, WITHHELD};
 pub(crate) use secrets::parameter_filter;
 pub(crate) use words::{occurrences, quotes};

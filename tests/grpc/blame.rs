@@ -19,11 +19,11 @@ use wrap_error::{Blame, Error, WrapErrorLayer};
 use crate::{fail_every_way, recorded};
 
 /// The gateway under two layers. The inner one is only around the service.
-async fn serve(blame_uploads: bool) -> (SocketAddr, Recorder) {
+async fn serve() -> (SocketAddr, Recorder) {
     let ((incoming, address), (layer, recorder)) = (rpc::listen().await, recorded());
-    let inner = WrapErrorLayer::new().grpc().blame_uploads(blame_uploads);
+    let inner = WrapErrorLayer::new().mask_server_errors(false).grpc();
     let server = Server::builder()
-        .layer(layer)
+        .layer(layer.mask_server_errors(false))
         .add_service(inner.layer(Gateway::start().await));
     tokio::spawn(server.serve_with_incoming(incoming));
     (address, recorder)
@@ -63,7 +63,7 @@ async fn what_tonic_refuses_before_any_handler_is_the_clients_and_answered_as_wi
         ("/probe.Probe/Unary", "identity", &[7, 0, 0, 0, 0]),
     ];
     for (path, encoding, body) in cases {
-        let (log, (address, recorder)) = (Log::start(), serve(false).await);
+        let (log, (address, recorder)) = (Log::start(), serve().await);
         assert_eq!(
             send(address, path, encoding, body).await,
             send(bare, path, encoding, body).await
@@ -96,7 +96,7 @@ async fn the_same_from_an_upstream_or_a_handler_is_the_servers_and_so_is_a_faile
     ];
     for (text, code, blame) in cases {
         for kind in Kind::ALL {
-            let (log, (address, recorder)) = (Log::start(), serve(true).await);
+            let (log, (address, recorder)) = (Log::start(), serve().await);
             let status = kind.failure(&rpc::channel(address), &[text]).await;
             assert_eq!(status.code(), code, "{text}, {kind:?}: {status}");
             assert_blames(blame, &recorder.single(), &log);
@@ -110,7 +110,7 @@ async fn the_same_from_an_upstream_or_a_handler_is_the_servers_and_so_is_a_faile
 
 #[tokio::test]
 async fn a_request_that_does_not_decode_has_a_fingerprint_of_its_own() {
-    let (address, recorder) = serve(false).await;
+    let (address, recorder) = serve().await;
     send(address, "/probe.Probe/Unary", "identity", GARBAGE).await;
     Kind::Unary
         .failure(&rpc::channel(address), &["handler: internal"])
@@ -124,13 +124,12 @@ async fn a_request_that_does_not_decode_has_a_fingerprint_of_its_own() {
 #[tokio::test]
 async fn a_client_that_dies_in_mid_upload_is_to_blame_only_for_its_bodys_own_error() {
     let cases = [
-        (true, "a", Blame::Client),
-        (false, "a", Blame::Server),
-        (true, "then fail", Blame::Server),
-        (true, "then panic", Blame::Server),
+        ("a", Blame::Client),
+        ("then fail", Blame::Server),
+        ("then panic", Blame::Server),
     ];
-    for (blame_uploads, text, blame) in cases {
-        let (log, (address, recorder)) = (Log::start(), serve(blame_uploads).await);
+    for (text, blame) in cases {
+        let (log, (address, recorder)) = (Log::start(), serve().await);
         let cable = Cable::to(address).await;
         let mut client = ProbeClient::new(rpc::channel(cable.address));
         let texts = stream::iter([Text::from(text)]).chain(stream::pending());
@@ -146,22 +145,14 @@ async fn a_client_that_dies_in_mid_upload_is_to_blame_only_for_its_bodys_own_err
 #[tokio::test]
 async fn the_hook_changes_the_blame_and_neither_the_answer_nor_the_mask() {
     let full = fail_every_way(
-        |layer| {
-            layer
-                .mask_server_errors(true)
-                .blame(|_| Some(Blame::Server))
-        },
+        |layer| layer.blame(|_| Some(Blame::Server)),
         || Status::resource_exhausted("the disk is full"),
     );
     for (status, error) in full.await {
         assert!(status.message() == "the disk is full" && !error.is_client_fault());
     }
     let hung_up = fail_every_way(
-        |layer| {
-            layer
-                .mask_server_errors(true)
-                .blame(|_| Some(Blame::Client))
-        },
+        |layer| layer.blame(|_| Some(Blame::Client)),
         || Status::internal(fixtures::MARKER),
     );
     for (status, error) in hung_up.await {

@@ -39,7 +39,10 @@ async fn a_method_that_the_server_lacks_is_other_in_every_layers_operation() {
         let routes = Routes::new(ProbeServer::new(Echo::failing_with(|| {
             Status::unimplemented("soon")
         })));
-        let masking = layer.clone().mask_server_errors(true);
+        let (masking, layer) = (
+            layer.clone().compact_logs(false),
+            layer.mask_server_errors(false),
+        );
         post(
             web::serve_hyper(layer.layer(masking.layer(routes))).await,
             path,
@@ -79,7 +82,9 @@ async fn before_routing_a_path_that_no_method_could_have_is_other() {
 #[tokio::test]
 async fn the_method_is_the_one_that_the_service_saw_under_a_nested_router() {
     let (log, (layer, recorder)) = (Log::start(), recorded());
-    let probe = layer.layer(ProbeServer::new(Echo::failing_with(blow_up)));
+    let probe = layer
+        .compact_logs(false)
+        .layer(ProbeServer::new(Echo::failing_with(blow_up)));
     let address = web::serve(Router::new().nest_service("/rpc", probe)).await;
     post(address, "/rpc/probe.Probe/Unary", "application/grpc").await;
     assert_eq!(recorder.single().operation(), "probe.Probe/Unary");

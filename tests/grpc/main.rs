@@ -15,6 +15,7 @@ mod sizes;
 mod statuses;
 mod streams;
 mod trail;
+mod uploads;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -100,7 +101,10 @@ async fn fail_every_way(
         for kind in Kind::ALL {
             let (log, (layer, recorder)) = (Log::start(), recorded());
             let channel = mount
-                .serve(configure(layer).report_cancelled(true), echo.clone())
+                .serve(
+                    configure(layer.compact_logs(false)).report_cancelled(true),
+                    echo.clone(),
+                )
                 .await;
             let Outcome { items, status } = kind.call(&channel, &["a", "b", "fail"]).await;
             let (status, error, event) = (status.unwrap(), recorder.single(), log.single());
@@ -276,5 +280,5 @@ async fn a_classify_that_panics_leaves_the_default() {
         &recorder.single(),
     );
     assert_eq!(log.contained(), ["the classify hook"]);
-    assert_eq!(log.events()[1]["rpc.status_code"], "INTERNAL");
+    assert_eq!(log.events()[1]["error.type"], "INTERNAL");
 }

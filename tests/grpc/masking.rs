@@ -18,7 +18,7 @@ fn leaky() -> Status {
 #[tokio::test]
 async fn a_status_that_blames_the_server_keeps_only_its_code() {
     for fail in [leaky, || Error::new(leaky()).into()] {
-        for (status, error) in fail_every_way(|layer| layer.mask_server_errors(true), fail).await {
+        for (status, error) in fail_every_way(|layer| layer, fail).await {
             assert!(status.code() == Code::Unavailable && status.details().is_empty());
             assert_eq!(
                 status.message(),
@@ -31,13 +31,9 @@ async fn a_status_that_blames_the_server_keeps_only_its_code() {
 
 #[tokio::test]
 async fn a_clients_fault_and_a_classify_result_stay() {
-    let masking = fail_every_way(
-        |layer| layer.mask_server_errors(true),
-        || Status::not_found("meant"),
-    );
+    let masking = fail_every_way(|layer| layer, || Status::not_found("meant"));
     let classifying = |layer: wrap_error::WrapErrorLayer<_>| {
-        let layer: wrap_error::WrapErrorLayer<wrap_error::grpc::Grpc> =
-            layer.mask_server_errors(true);
+        let layer: wrap_error::WrapErrorLayer<wrap_error::grpc::Grpc> = layer;
         layer.classify(|_| Some(Status::unavailable("meant")))
     };
     for (status, _) in [masking.await, fail_every_way(classifying, leaky).await].concat() {
@@ -53,7 +49,7 @@ async fn a_problem_stays_however_often_it_was_converted() {
         Error::from(problem.detail("back at noon")).into()
     }
     for fail in [meant, || Error::new(meant()).into()] {
-        for (status, _) in fail_every_way(|layer| layer.mask_server_errors(true), fail).await {
+        for (status, _) in fail_every_way(|layer| layer, fail).await {
             assert!(status.message().starts_with("back at noon"), "{status:?}");
         }
     }
@@ -66,7 +62,7 @@ async fn an_outer_layer_masks_what_an_inner_one_passed_on_but_not_what_it_chose(
             let inner = recorded()
                 .0
                 .classify(move |_| chooses.then(|| Status::internal("meant")));
-            let outer = recorded().0.mask_server_errors(true);
+            let outer = recorded().0;
             let channel = serve_nested(outer, inner, Echo::failing_with(leaky)).await;
             let status = kind.failure(&channel, &["fail"]).await;
             assert!(!format!("{status:?}").contains(MARKER), "{status:?}");
@@ -90,7 +86,7 @@ async fn the_metadata_that_is_about_the_call_stays() {
         status
     }
     for fail in [with_hints, || Error::new(with_hints()).into()] {
-        for (status, _) in fail_every_way(|layer| layer.mask_server_errors(true), fail).await {
+        for (status, _) in fail_every_way(|layer| layer, fail).await {
             assert!(
                 KEPT.iter()
                     .all(|name| status.metadata().contains_key(*name)),

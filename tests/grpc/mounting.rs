@@ -19,7 +19,11 @@ use crate::{Mount, assert_internal, recorded};
 async fn a_layer_around_one_service_leaves_the_other_alone() {
     for (mount, reports) in [(Mount::Service, 0), (Mount::Server, 1)] {
         let (layer, recorder) = recorded();
-        let mut other = OtherClient::new(mount.serve(layer, Echo::failing_with(blow_up)).await);
+        let mut other = OtherClient::new(
+            mount
+                .serve(layer.mask_server_errors(false), Echo::failing_with(blow_up))
+                .await,
+        );
         assert_eq!(
             other.unary(Text::from("fail")).await.unwrap_err().message(),
             "other"

@@ -160,7 +160,11 @@ async fn an_undecodable_request_or_unknown_method_is_reported_and_answered_as_wi
         ] {
             let (layer, recorder) = recorded();
             let wrapped = mount
-                .serve_on(Server::builder(), layer, Echo::failing_with(blow_up))
+                .serve_on(
+                    Server::builder(),
+                    layer.mask_server_errors(false),
+                    Echo::failing_with(blow_up),
+                )
                 .await;
             let send = async |address| {
                 let request = http::Request::post(path).header(GRPC[0].0, GRPC[0].1);

@@ -101,7 +101,9 @@ async fn a_clients_words_never_choose_the_id() {
         for make in [Status::internal, Status::invalid_argument] {
             let echo: String = words.into();
             let (status, error) = download(move || make(echo.clone())).await;
-            assert!(status.message() == words && !words.contains(&error.id().to_string()));
+            let id = error.id().to_string();
+            assert!(!words.contains(&id), "{words}");
+            assert!(status.message() == words || status.message().contains(&id));
         }
     }
 }
@@ -111,7 +113,10 @@ async fn a_gateway_takes_the_id_of_an_upstreams_layer_and_none_that_the_upstream
     let echo = || Status::internal("no user ann (error id 0123456789abcdef)");
     for (fail, is_taken) in [(internal as fn() -> Status, true), (echo, false)] {
         let upstream = Mount::Server
-            .serve(recorded().0, Echo::failing_with(fail))
+            .serve(
+                recorded().0.mask_server_errors(false),
+                Echo::failing_with(fail),
+            )
             .await;
         // A download fails in its trailers, which have none of a head's headers.
         for from in [Kind::Unary, Kind::Download] {
@@ -124,7 +129,9 @@ async fn a_gateway_takes_the_id_of_an_upstreams_layer_and_none_that_the_upstream
             for to in [Kind::Unary, Kind::Download] {
                 let ((layer, recorder), received) = (recorded(), received.clone());
                 let passing_on = Echo::failing_with(move || received.clone());
-                let gateway = Mount::Server.serve(layer, passing_on).await;
+                let gateway = Mount::Server
+                    .serve(layer.mask_server_errors(false), passing_on)
+                    .await;
                 let status = to.failure(&gateway, &["fail"]).await;
                 let id = recorder.single().id().to_string();
                 assert_eq!(

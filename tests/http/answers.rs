@@ -111,11 +111,11 @@ async fn a_rejection_keeps_its_status_and_a_4xx_its_text() {
 }
 
 #[tokio::test]
-async fn a_handlers_own_5xx_is_reported_and_untouched() {
+async fn unmasked_a_handlers_own_5xx_is_reported_and_untouched() {
     for version in VERSIONS {
         let (log, (layer, recorder)) = (Log::start(), recorded());
         let own = app(async || (StatusCode::BAD_GATEWAY, [("x-own", "1")], "my words"));
-        let reply = get(own.layer(layer), version).await;
+        let reply = get(own.layer(layer.mask_server_errors(false)), version).await;
         assert_eq!(
             (reply.status.as_u16(), &*reply.body),
             (502, &b"my words"[..])

@@ -16,7 +16,9 @@ async fn it_goes_out_as_written_and_is_reported_at_any_status() {
     for (status, level) in [(200, "WARN"), (303, "WARN"), (404, "WARN"), (503, "ERROR")] {
         let status = StatusCode::from_u16(status).unwrap();
         let (log, (layer, recorder)) = (Log::start(), recorded());
-        let layer = layer.classify(|_| Some(Problem::new(StatusCode::GONE)));
+        let layer = layer
+            .mask_server_errors(false)
+            .classify(|_| Some(Problem::new(StatusCode::GONE)));
         let router = app(move || async move { (status, Error::new(DbError), Html("<p>mine")) });
         let reply = get(router.layer(layer.clone()).layer(layer), VERSIONS[0]).await;
 

@@ -1,4 +1,4 @@
-//! `mask_server_errors`.
+//! Masking the server errors that a service writes itself, which is on by default.
 
 use axum::Json;
 use axum::body::Body;
@@ -34,7 +34,7 @@ async fn a_5xx_in_any_format_is_replaced_and_a_short_text_is_reported() {
         (|| MARKER.repeat(9000).into_response(), false),
         (
             || Body::from_stream(futures::stream::iter([Ok::<_, String>(MARKER)])).into_response(),
-            false,
+            true,
         ),
     ];
     for version in VERSIONS {
@@ -43,7 +43,7 @@ async fn a_5xx_in_any_format_is_replaced_and_a_short_text_is_reported() {
             let router = app(move || async move {
                 (StatusCode::BAD_GATEWAY, [("retry-after", "5")], body())
             });
-            let reply = get(router.layer(layer.mask_server_errors(true)), version).await;
+            let reply = get(router.layer(layer), version).await;
 
             let error = recorder.single();
             assert_eq!(reply.problem()["error_id"], error.id().to_string());
@@ -76,8 +76,8 @@ async fn it_keeps_the_carried_cause_also_around_a_layer_that_does_not_mask() {
             Html(MARKER),
         )
     })
-    .layer(WrapErrorLayer::new().http())
-    .layer(layer.mask_server_errors(true));
+    .layer(WrapErrorLayer::new().mask_server_errors(false).http())
+    .layer(layer);
     let reply = get(router, VERSIONS[0]).await;
     crate::assert_one_hidden_failure(&reply, &recorder, &log);
     assert_eq!(recorder.single().find(), Some(&DbError));
@@ -90,11 +90,7 @@ async fn what_a_middleware_makes_of_our_document_is_masked() {
         response.map(|_| Body::from(MARKER))
     };
     let router = app(fails).layer(axum::middleware::map_response(reword));
-    let reply = get(
-        router.layer(recorded().0.mask_server_errors(true)),
-        VERSIONS[0],
-    )
-    .await;
+    let reply = get(router.layer(recorded().0), VERSIONS[0]).await;
     assert!(reply.problem()["status"] == 500 && !reply.mentions(MARKER));
 }
 
@@ -103,7 +99,7 @@ async fn a_problem_a_classify_result_and_a_4xx_stay() {
     fn meant() -> Problem {
         Problem::new(StatusCode::SERVICE_UNAVAILABLE).detail("back at noon")
     }
-    let masking = || WrapErrorLayer::new().mask_server_errors(true).http();
+    let masking = || WrapErrorLayer::new().http();
     let routers = [
         app(async || meant()).layer(masking()),
         app(fails).layer(masking().classify(|_| Some(meant()))),
@@ -119,8 +115,7 @@ async fn a_problem_a_classify_result_and_a_4xx_stay() {
 
 #[tokio::test]
 async fn a_head_request_gets_no_body() {
-    let router =
-        app((StatusCode::BAD_GATEWAY, Html(MARKER))).layer(recorded().0.mask_server_errors(true));
+    let router = app((StatusCode::BAD_GATEWAY, Html(MARKER))).layer(recorded().0);
     let reply = connect(router, VERSIONS[1])
         .await
         .send(request("HEAD", "/"))
@@ -151,11 +146,7 @@ async fn the_headers_that_describe_the_old_body_go_and_the_others_stay() {
         });
         (StatusCode::BAD_GATEWAY, old, kept, MARKER).into_response()
     });
-    let reply = get(
-        router.layer(recorded().0.mask_server_errors(true)),
-        VERSIONS[0],
-    )
-    .await;
+    let reply = get(router.layer(recorded().0), VERSIONS[0]).await;
     assert_eq!(
         of_body.map(|name| reply.headers.contains_key(name)),
         [false; 7]
@@ -164,4 +155,50 @@ async fn the_headers_that_describe_the_old_body_go_and_the_others_stay() {
         others.map(|name| reply.headers.contains_key(name)),
         [true; 4]
     );
+}
+
+#[tokio::test]
+async fn a_masked_text_is_logged_beside_a_cause_unless_the_causes_say_the_same() {
+    let cases = [
+        (
+            "saving ledger.csv",
+            "the service answered 500 Internal Server Error: saving ledger.csv: saving: disk is full",
+        ),
+        ("saving: disk is full\n", "saving: disk is full"),
+        ("disk is full", "saving: disk is full"),
+        ("", "saving: disk is full"),
+    ];
+    for (body, causes) in cases {
+        let (log, (layer, recorder)) = (Log::start(), recorded());
+        let router = app(async move || {
+            wrap_error::note_cause!(anyhow::anyhow!("disk is full").context("saving"));
+            (StatusCode::INTERNAL_SERVER_ERROR, body)
+        });
+        let reply = get(router.layer(layer), VERSIONS[0]).await;
+        assert!(reply.problem()["status"] == 500 && !reply.mentions("saving"));
+        let expected = format!("GET / failed: {causes}");
+        assert_eq!(log.single()["message"], expected);
+        assert_eq!(format!("{:#}", recorder.single()), expected);
+    }
+}
+
+#[tokio::test]
+async fn a_slow_text_is_awaited_only_if_its_length_is_known() {
+    use futures::{StreamExt, stream};
+
+    let slow = || {
+        stream::iter(["shard ", "7"]).then(async |piece| {
+            tokio::task::yield_now().await;
+            Ok::<_, String>(piece)
+        })
+    };
+    let status = StatusCode::BAD_GATEWAY;
+    let declared = async move || (status, [("content-length", "7")], Body::from_stream(slow()));
+    let endless = async move || (status, Body::from_stream(slow().chain(stream::pending())));
+    for (router, is_logged) in [(app(declared), true), (app(endless), false)] {
+        let log = Log::start();
+        let reply = get(router.layer(recorded().0), VERSIONS[0]).await;
+        assert_eq!(reply.problem()["status"], 502);
+        assert_eq!(log.single().to_string().contains("shard 7"), is_logged);
+    }
 }

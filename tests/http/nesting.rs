@@ -100,5 +100,48 @@ async fn a_dead_service_is_one_failure_for_every_layer_around_it() {
     // The outer layer is applied twice.
     let ids: Vec<_> = second.errors().iter().map(wrap_error::Error::id).collect();
     assert_eq!(ids, [first.single().id(); 2]);
-    assert_eq!(log.single()["url.path"], "/");
+    assert_eq!(log.single()["operation"], "GET");
+}
+
+#[tokio::test]
+async fn an_event_passes_the_redact_hook_of_each_layer_around_it_once() {
+    use axum::body::Body;
+    use axum::extract::Request;
+    use axum::middleware::{Next, from_fn};
+    use wrap_error::{Error, WrapErrorLayer};
+
+    const TEXT: &str = "card 4111 of ann";
+    let fails = async || Error::new(TEXT);
+    let fails_midway = async || Body::from_stream(futures::stream::iter([Err::<&str, _>(TEXT)]));
+    let spawning =
+        async |request: Request, next: Next| tokio::spawn(next.run(request)).await.unwrap();
+    let outer =
+        || WrapErrorLayer::new().redact(|text| text.replace("4111", "<4>").replace('4', "44"));
+    for handler in [app(fails), app(fails_midway)] {
+        let inner = WrapErrorLayer::new().redact(|text| text.replace("ann", "***"));
+        let routes = handler.layer(inner.http());
+        let plain = tower::ServiceBuilder::new()
+            .layer(axum::error_handling::HandleErrorLayer::new(
+                async |_: Error| (),
+            ))
+            .layer(outer());
+        let routers = [
+            routes.clone().layer(outer().http()),
+            routes
+                .clone()
+                .layer(from_fn(spawning))
+                .layer(outer().http()),
+            routes.layer(plain),
+        ];
+        for router in routers {
+            let log = Log::start();
+            let mut connection = crate::connect(router, VERSIONS[0]).await;
+            drop(
+                connection
+                    .try_send(fixtures::web::request("GET", "/"))
+                    .await,
+            );
+            assert_eq!(log.single()["message"], "GET / failed: card <44> of ***");
+        }
+    }
 }

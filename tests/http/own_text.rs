@@ -1,4 +1,4 @@
-//! The text of a 5xx that a handler wrote itself.
+//! The text of a 5xx that a handler wrote itself, with masking turned off.
 
 use std::convert::Infallible;
 
@@ -57,7 +57,7 @@ async fn it_is_reported_if_it_is_short_text_or_json_and_goes_out_as_without_us()
         for (make, text) in cases {
             let (router, (layer, recorder)) = (app(async move || make()), recorded());
             let mut bare = get(router.clone(), version).await;
-            let mut wrapped = get(router.layer(layer), version).await;
+            let mut wrapped = get(router.layer(layer.mask_server_errors(false)), version).await;
             assert_eq!(
                 format!("{:#}", recorder.single()),
                 format!("GET / failed: the service answered 502 Bad Gateway{text}")
@@ -76,7 +76,8 @@ async fn a_body_that_is_not_ready_or_has_no_end_delays_nothing() {
     let endless: fn() -> Body = || Body::from_stream(pieces().chain(stream::repeat(Ok("7"))));
     for make in [slow, endless] {
         let (layer, recorder) = recorded();
-        let router = app(async move || answer("text/plain", make())).layer(layer);
+        let router =
+            app(async move || answer("text/plain", make())).layer(layer.mask_server_errors(false));
         let mut connection = connect(router, VERSIONS[0]).await;
         let mut body = connection
             .start(request("GET", "/"))
@@ -97,7 +98,8 @@ async fn a_body_that_fails_while_it_is_read_still_aborts_the_transfer() {
     for version in VERSIONS {
         let (layer, recorder) = recorded();
         let body = || Body::from_stream(stream::iter([Ok(Bytes::from("shard")), Err(DbError)]));
-        let router = app(async move || answer("text/plain", body())).layer(layer);
+        let router =
+            app(async move || answer("text/plain", body())).layer(layer.mask_server_errors(false));
         let mut connection = connect(router, version).await;
         assert!(connection.try_send(request("GET", "/")).await.is_err());
         let [answered, aborted] = &recorder.errors()[..] else {

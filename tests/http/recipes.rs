@@ -40,7 +40,7 @@ async fn under_nest_service_only_a_layer_of_its_own_knows_more_than_the_method()
 
 #[tokio::test]
 async fn tower_https_timeout_is_reported_if_it_is_outside_or_answers_with_a_5xx() {
-    let layer = WrapErrorLayer::new().report_cancelled(true).http();
+    let layer = WrapErrorLayer::new().http();
     let timeout = |status| TimeoutLayer::with_status_code(status, Duration::from_millis(1));
     let locked = || crate::app(std::future::pending::<()>);
     let (slow, away) = (StatusCode::REQUEST_TIMEOUT, StatusCode::SERVICE_UNAVAILABLE);
@@ -78,10 +78,16 @@ async fn trace_layers_own_span_puts_the_query_into_the_event_and_the_recipes_doe
     use tower_http::trace::{DefaultMakeSpan, TraceLayer};
 
     let trace = || TraceLayer::new_for_http().on_failure(());
-    let app = crate::app(crate::fails).layer(WrapErrorLayer::new().compact_logs(true).http());
+    let app = Router::new()
+        .route("/reset/{code}", get(crate::fails))
+        .layer(WrapErrorLayer::new().http());
     let default = DefaultMakeSpan::new().level(tracing::Level::INFO);
     let recipe = |request: &axum::extract::Request| {
-        tracing::info_span!("request", path = request.uri().path())
+        let route = request
+            .extensions()
+            .get()
+            .map(axum::extract::MatchedPath::as_str);
+        tracing::info_span!("request", method = %request.method(), route)
     };
     let apps = [
         (app.clone().layer(trace().make_span_with(default)), true),
@@ -89,7 +95,15 @@ async fn trace_layers_own_span_puts_the_query_into_the_event_and_the_recipes_doe
     ];
     for (app, has_query) in apps {
         let log = Log::start();
-        connect(app, VERSIONS[0]).await.get("/?email=ann").await;
-        assert_eq!(log.single().to_string().contains("email=ann"), has_query);
+        connect(app, VERSIONS[0])
+            .await
+            .get("/reset/Zm9v?email=ann")
+            .await;
+        let span = log.single()["span"].to_string();
+        assert_eq!(
+            ["Zm9v", "email=ann"].map(|text| span.contains(text)),
+            [has_query; 2]
+        );
+        assert!(span.contains("GET") && span.contains("/reset/"), "{span}");
     }
 }

@@ -14,7 +14,9 @@ use crate::{app, connect, fails, recorded};
 async fn the_method_path_route_and_request_id_are_kept_and_no_secret_is() {
     for version in VERSIONS {
         let (log, (layer, recorder)) = (Log::start(), recorded());
-        let layer = layer.context(|request: &axum::extract::Request| request.version());
+        let layer = layer
+            .compact_logs(false)
+            .context(|request: &axum::extract::Request| request.version());
         let orders = Router::new().route("/orders/{id}", any(fails)).layer(layer);
         let request = Request::delete("/v1/orders/7?token=s3cret")
             .header("x-request-id", "abc")
@@ -94,11 +96,23 @@ async fn a_made_up_method_is_other_in_the_operation() {
         ("get", "_OTHER /"),
     ] {
         let (log, (layer, recorder)) = (Log::start(), recorded());
-        connect(app(fails).layer(layer), VERSIONS[0])
+        connect(app(fails).layer(layer.compact_logs(false)), VERSIONS[0])
             .await
             .send(request(method, "/"))
             .await;
         assert_eq!(recorder.single().operation(), operation);
         assert_eq!(log.single()["http.request.method"], method);
     }
+}
+
+#[tokio::test]
+async fn the_default_event_has_the_route_and_no_path() {
+    let (log, router) = (
+        Log::start(),
+        Router::new().route("/share/{code}", any(fails)),
+    );
+    let mut connection = connect(router.layer(recorded().0), VERSIONS[0]).await;
+    connection.get("/share/Zm9vYmFy").await;
+    let expected = format!("GET /share/{{code}} failed: {}", fixtures::DbError);
+    assert!(log.single()["message"] == expected && !log.text().contains("Zm9v"));
 }

@@ -53,7 +53,7 @@ async fn a_consumer_that_is_gone_does_no_harm() {
     let log = fixtures::log::Log::start();
     let (callback, _) = channel(usize::MAX);
     failure(WrapErrorLayer::with_callback(callback).layer(Faulty::FutureError)).await;
-    assert_eq!(log.single()["message"], "service failed");
+    assert_eq!(log.single()["operation"], "service");
 }
 
 #[test]

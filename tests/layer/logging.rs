@@ -13,6 +13,7 @@ async fn the_event_has_these_fields() {
     let log = Log::start();
     let error = failure(
         WrapErrorLayer::new()
+            .compact_logs(false)
             .name("checkout")
             .layer(Faulty::FutureError),
     )
@@ -42,6 +43,7 @@ async fn the_event_has_these_fields() {
 /// What the text format writes for a layer of that name, when a service fails with `cause`.
 fn as_text(name: &'static str, cause: &'static str) -> String {
     let service = WrapErrorLayer::new()
+        .compact_logs(false)
         .name(name)
         .layer(service_fn(async |()| Err::<(), _>(cause)));
     fixtures::log::as_text(|| drop(futures::executor::block_on(failure(service))))

@@ -26,9 +26,11 @@ use tower::{Layer, Service, ServiceExt, service_fn};
 use wrap_error::testing::Recorder;
 use wrap_error::{Error, Frame, WrapErrorLayer};
 
+/// A layer that writes the full event, which has every text that a test may look for.
 fn recorded() -> (WrapErrorLayer, Recorder) {
     let recorder = Recorder::new();
-    (WrapErrorLayer::with_callback(recorder.callback()), recorder)
+    let layer = WrapErrorLayer::with_callback(recorder.callback());
+    (layer.compact_logs(false), recorder)
 }
 
 /// Calls a service that must fail.

@@ -164,7 +164,7 @@ async fn visit(
     let mut connection = Connection::open(web::serve(routes).await, Version::HTTP_11).await;
     for case in cases {
         let reply = connection.get(&format!("/{case}")).await;
-        assert!(reply.status.as_str() == &case[..3] && reply.body.is_empty());
+        assert!(reply.status.as_str() == &case[..3]);
     }
     let level = |event: &serde_json::Value| event["level"].as_str().unwrap().to_owned();
     (log.events().iter().map(level).collect(), recorder.errors())

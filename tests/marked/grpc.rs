@@ -97,7 +97,7 @@ impl Probe for Marked {
 
 #[tokio::test]
 async fn each_kind_of_call_has_its_cause_its_line_and_the_status_that_it_had() {
-    let layer = WrapErrorLayer::new().compact_logs(true).grpc();
+    let layer = WrapErrorLayer::new().mask_server_errors(false).grpc();
     let channel =
         rpc::channel(rpc::serve(Routes::new(layer.layer(ProbeServer::new(Marked)))).await);
     let cases = [
@@ -135,7 +135,7 @@ async fn each_kind_of_call_has_its_cause_its_line_and_the_status_that_it_had() {
 #[tokio::test]
 async fn a_notes_blame_holds_in_each_kind_of_call() {
     let recorder = wrap_error::testing::Recorder::new();
-    let layer = WrapErrorLayer::with_callback(recorder.callback()).compact_logs(true);
+    let layer = WrapErrorLayer::with_callback(recorder.callback());
     let routes = Routes::new(layer.grpc().layer(ProbeServer::new(Marked)));
     let channel = rpc::channel(rpc::serve(routes).await);
     for kind in Kind::ALL {

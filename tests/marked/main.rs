@@ -72,11 +72,11 @@ fn unmarked<T>(_: T) -> Result<(), Foreign> {
     Err(Foreign::Internal)
 }
 
-/// What a client gets from the routes under a compact layer, and what is logged.
+/// What a client gets from the routes under a layer that masks nothing, and what is logged.
 async fn ask(routes: Router, path: &str) -> (Reply, Vec<Value>) {
     let (log, layer) = (
         Log::start(),
-        WrapErrorLayer::new().compact_logs(true).http(),
+        WrapErrorLayer::new().mask_server_errors(false).http(),
     );
     let address = web::serve(routes.layer(layer)).await;
     let mut connection = Connection::open(address, Version::HTTP_11).await;

@@ -159,7 +159,7 @@ mod after {
     async fn redirect() -> io::Result<()> { fail("no session store") }
 
     pub fn app() -> Router {
-        routes!().layer(WrapErrorLayer::new().compact_logs(true).http())
+        routes!().layer(WrapErrorLayer::new().http())
     }
 }
 

@@ -90,14 +90,18 @@ async fn the_status_decides_whether_and_how_the_latest_cause_is_reported() {
             (StatusCode::from_u16(status).unwrap(), Html("<p>mine</p>"))
         })
         .await;
-        assert!(reply.status == status && reply.body == "<p>mine</p>");
+        assert!(reply.status == status && (reply.body == "<p>mine</p>") == (status < 500));
         assert_eq!(errors.len(), usize::from(level.is_some()));
         if let Some(level) = level {
             let event = log.single();
             assert_eq!(event["level"], level);
             assert_eq!(
-                event["exception.message"],
-                "GET / failed: no answer from postgres://app:***@db"
+                event["exception.message"]
+                    .as_str()
+                    .unwrap()
+                    .rsplit(": ")
+                    .next(),
+                Some("no answer from postgres://app:***@db")
             );
             assert_eq!(errors[0].is_client_fault(), status == 404);
         }
@@ -117,7 +121,11 @@ async fn the_cause_goes_beneath_the_answers_own_text_also_when_that_is_masked() 
             note_cause!(DbError);
             (StatusCode::BAD_GATEWAY, Json(json!({ "shard": 7 })))
         });
-        let reply = fetch(router.layer(layer.mask_server_errors(masks).http()), "/").await;
+        let reply = fetch(
+            router.layer(layer.compact_logs(false).mask_server_errors(masks).http()),
+            "/",
+        )
+        .await;
         assert!(reply.mentions("shard") != masks && !reply.mentions(MARKER));
         assert_eq!(
             causes(&recorder.single()),

@@ -1,4 +1,4 @@
-//! `compact_logs`: the short event.
+//! The compact event, which is the default.
 
 use std::time::Duration;
 
@@ -15,7 +15,7 @@ use crate::{AppError, app, causes, disk, fetch, recorded};
 /// The event's fields, without those that the subscriber adds, and the failure.
 async fn event<T: 'static>(handler: impl Handler<T, ()>) -> (Value, Error) {
     let (log, (layer, recorder)) = (Log::start(), recorded());
-    fetch(app(handler).layer(layer.http().compact_logs(true)), "/").await;
+    fetch(app(handler).layer(layer.http()), "/").await;
     let mut event = log.single();
     for added in ["timestamp", "target"] {
         event.as_object_mut().unwrap().remove(added);
@@ -76,7 +76,7 @@ async fn it_has_only_the_failures_own_lines_and_lists_them_if_they_are_several()
 }
 
 #[tokio::test]
-async fn an_own_answer_is_left_out_only_if_it_has_a_cause_also_when_it_is_masked() {
+async fn an_own_answer_is_left_out_only_if_it_has_a_cause_and_the_client_got_it() {
     for (notes, masks) in [(true, false), (true, true), (false, false), (false, true)] {
         let (log, (layer, recorder)) = (Log::start(), recorded());
         let router = app(async move || {
@@ -85,13 +85,13 @@ async fn an_own_answer_is_left_out_only_if_it_has_a_cause_also_when_it_is_masked
             }
             (StatusCode::BAD_GATEWAY, Json([7]))
         });
-        let layer = layer.compact_logs(true).mask_server_errors(masks);
+        let layer = layer.mask_server_errors(masks);
         let reply = fetch(router.layer(layer.http()), "/").await;
         assert_eq!(reply.body == "[7]", !masks);
-        let expected = if notes {
-            "full"
-        } else {
-            "the service answered 502 Bad Gateway: [7]"
+        let expected = match (notes, masks) {
+            (true, false) => "full",
+            (true, true) => "the service answered 502 Bad Gateway: [7]: full",
+            (false, _) => "the service answered 502 Bad Gateway: [7]",
         };
         assert_eq!(causes(&recorder.single()), expected);
         assert_eq!(log.single()["message"], format!("GET / failed: {expected}"));
@@ -139,10 +139,7 @@ async fn a_status_shows_its_message() {
         ),
     ];
     for (fail, expected) in cases {
-        let (log, layer) = (
-            Log::start(),
-            WrapErrorLayer::new().grpc().compact_logs(true),
-        );
+        let (log, layer) = (Log::start(), WrapErrorLayer::new().grpc());
         let server = layer.layer(ProbeServer::new(Echo::failing_with(fail)));
         let channel = rpc::channel(rpc::serve(tonic::service::Routes::new(server)).await);
         Kind::Unary.failure(&channel, &["fail"]).await;
@@ -158,7 +155,6 @@ async fn a_status_shows_its_message() {
 #[tokio::test]
 async fn the_request_id_the_throttle_and_redact_are_as_ever_and_the_path_is_left_out() {
     let layer = WrapErrorLayer::new()
-        .compact_logs(true)
         .redact(|text| text.replace("cache", "***"))
         .throttle_logs(1, Duration::from_millis(200));
     let router = Router::new().route("/reset/{code}", axum::routing::get(load));
@@ -185,7 +181,7 @@ async fn the_request_id_the_throttle_and_redact_are_as_ever_and_the_path_is_left
 #[test]
 fn a_reporter_is_as_compact_as_its_layer() {
     let (log, layer) = (Log::start(), WrapErrorLayer::new().name("sweep"));
-    layer.compact_logs(true).reporter().report("full");
+    layer.reporter().report("full");
     let event = log.single();
     assert_eq!(event["code.line.number"], line!() - 2);
     assert!(event["message"] == "sweep failed: full" && event.get("phase").is_none());

@@ -15,7 +15,13 @@ use crate::{AppError, causes, disk, lines, recorded};
 
 async fn call(probe: impl Probe, kind: Kind) -> (Status, Error) {
     let (layer, recorder) = recorded();
-    let address = rpc::serve(Routes::new(layer.grpc().layer(ProbeServer::new(probe)))).await;
+    let address = rpc::serve(Routes::new(
+        layer
+            .mask_server_errors(false)
+            .grpc()
+            .layer(ProbeServer::new(probe)),
+    ))
+    .await;
     let status = kind.failure(&rpc::channel(address), &["a", "fail"]).await;
     (status, recorder.single())
 }
@@ -57,17 +63,18 @@ async fn a_noted_cause_goes_beneath_the_status() {
 
 struct RpcError(AppError);
 
+#[track_from]
 impl From<RpcError> for Status {
-    #[track_caller]
     fn from(RpcError(error): RpcError) -> Self {
         let mut status = Self::unavailable("try again");
         status.set_source(Arc::new(error));
-        Self::from(Error::new(status))
+        status
     }
 }
 
 #[tokio::test]
-async fn the_recipe_keeps_the_typed_cause_and_both_lines_and_ignores_a_note() {
+async fn a_tracked_conversion_that_sets_a_source_keeps_the_typed_cause_and_both_lines_and_ignores_a_note()
+ {
     const QUESTION: u32 = line!() + 3;
     fn fail() -> Result<(), Status> {
         note_cause!(DbError);
@@ -82,7 +89,7 @@ async fn the_recipe_keeps_the_typed_cause_and_both_lines_and_ignores_a_note() {
 }
 
 #[tokio::test]
-async fn with_the_recipe_one_question_mark_is_one_fault_in_every_method() {
+async fn with_a_tracked_conversion_one_question_mark_is_one_fault_in_every_method() {
     let errors = every_kind(|| Err(RpcError(AppError::Invalid("name".into())))?).await;
     assert!(
         errors

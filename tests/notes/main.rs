@@ -85,7 +85,7 @@ async fn fetch(router: Router, path: &str) -> Reply {
 /// What the client gets from the handler under a layer, and what is reported.
 async fn ask<T: 'static>(handler: impl Handler<T, ()>) -> (Reply, Vec<Error>) {
     let (layer, recorder) = recorded();
-    let reply = fetch(app(handler).layer(layer.http()), "/").await;
+    let reply = fetch(app(handler).layer(layer.compact_logs(false).http()), "/").await;
     (reply, recorder.errors())
 }
 

@@ -24,7 +24,13 @@ async fn the_report_keeps_the_error_only_under_the_same_status() {
         };
         let (layer, recorder) = recorded();
         let routes = axum::Router::new().route("/", get(async || error()));
-        let reply = fetch(routes.layer(map_response(page)).layer(layer.http()), "/").await;
+        let reply = fetch(
+            routes
+                .layer(map_response(page))
+                .layer(layer.mask_server_errors(false).http()),
+            "/",
+        )
+        .await;
         assert_eq!(
             (reply.status, reply.body),
             (status, "<h1>Sorry</h1>".into())

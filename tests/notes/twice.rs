@@ -64,7 +64,13 @@ async fn a_dependencys_line_is_not_the_place_and_merges_no_routes() {
                 .route("/a", get(fail))
                 .route("/b", get(fail));
             for path in ["/a", "/b"] {
-                fetch(router.clone().layer(layer.clone().http()), path).await;
+                fetch(
+                    router
+                        .clone()
+                        .layer(layer.clone().compact_logs(false).http()),
+                    path,
+                )
+                .await;
             }
             let errors = recorder.errors();
             assert_ne!(errors[0].fingerprint(), errors[1].fingerprint());

@@ -1,4 +1,4 @@
-//! `blame_uploads` in a service that answers with an error type of its own.
+//! Broken uploads in a service that answers with an error type of its own.
 
 use std::io;
 
@@ -51,10 +51,10 @@ async fn read(body: Body) -> axum::Error {
 }
 
 /// Sends the start of a request, hangs up, and gives the status and the level of its event.
-async fn hang_up(route: MethodRouter, blame: bool) -> (u16, String) {
+async fn hang_up(route: MethodRouter) -> (u16, String) {
     let (log, (layer, recorder)) = (Log::start(), recorded());
     let router = Router::new().route("/", route);
-    let address = fixtures::web::serve(router.layer(layer.http().blame_uploads(blame))).await;
+    let address = fixtures::web::serve(router.layer(layer.http())).await;
     let mut stream = tokio::net::TcpStream::connect(address).await.unwrap();
     let start =
         "POST / HTTP/1.1\r\ncontent-type: application/json\r\ncontent-length: 99\r\n\r\nthe start";
@@ -66,7 +66,7 @@ async fn hang_up(route: MethodRouter, blame: bool) -> (u16, String) {
 }
 
 #[tokio::test]
-async fn a_broken_upload_is_the_clients_fault_and_the_answer_stays() {
+async fn a_broken_upload_is_the_clients_fault_and_the_status_stays() {
     let carried = async |body| {
         let error = Error::new(Own::Transparent(read(body).await));
         (StatusCode::INTERNAL_SERVER_ERROR, error, "sorry")
@@ -80,8 +80,7 @@ async fn a_broken_upload_is_the_clients_fault_and_the_answer_stays() {
         post(carried),
     ];
     for route in routes {
-        assert_eq!(hang_up(route.clone(), true).await, (500, "WARN".into()));
-        assert_eq!(hang_up(route, false).await, (500, "ERROR".into()));
+        assert_eq!(hang_up(route).await, (500, "WARN".into()));
     }
 }
 
@@ -93,7 +92,7 @@ async fn any_other_cause_stays_the_servers() {
         Own::Io(io::Error::other("full"))
     };
     for route in [post(missing), post(after)] {
-        assert_eq!(hang_up(route, true).await, (500, "ERROR".into()));
+        assert_eq!(hang_up(route).await, (500, "ERROR".into()));
     }
 }
 
@@ -122,10 +121,10 @@ async fn what_fails_to_decode_or_to_encode_is_no_upload() {
         post(async || Error::new(event())),
     ];
     for (index, route) in routes.into_iter().enumerate() {
-        assert_eq!(hang_up(route, true).await, (500, "ERROR".into()), "{index}");
+        assert_eq!(hang_up(route).await, (500, "ERROR".into()), "{index}");
     }
     let read = async |body: Result<Json<u8>, JsonRejection>| dropping(body.unwrap_err());
-    assert_eq!(hang_up(post(read), true).await, (500, "WARN".into()));
+    assert_eq!(hang_up(post(read)).await, (500, "WARN".into()));
 }
 
 #[cfg(feature = "tonic")]
@@ -152,9 +151,9 @@ async fn over_grpc_a_status_of_the_services_own_counts_if_its_cause_is_the_bodys
             Request::post("/probe.Probe/Upload").header("content-type", "application/grpc");
         let request = request.body(tonic::body::Body::new(Body::from_stream(reset)));
         let (layer, recorder) = recorded();
-        let service = layer.grpc().blame_uploads(true).layer(service_fn(handler));
+        let service = layer.grpc().layer(service_fn(handler));
         let response = service.oneshot(request.unwrap()).await.unwrap();
-        assert_eq!(response.headers()["grpc-message"], "sorry");
+        assert_eq!(response.headers()["grpc-status"], "13");
         assert_eq!(recorder.single().is_client_fault(), is_its_cause);
     }
 }

@@ -140,7 +140,10 @@ async fn dropped_causes_and_lines_pass_each_hop_however_the_error_reaches_the_la
 #[test]
 fn a_subscriber_that_walks_the_sources_finds_the_dropped_cause() {
     let text = fixtures::log::as_text(|| {
-        let service = recorded().0.layer(service_fn(async |()| api("full")));
+        let service = recorded()
+            .0
+            .compact_logs(false)
+            .layer(service_fn(async |()| api("full")));
         futures::executor::block_on(service.oneshot(())).unwrap_err();
     });
     let sources = "error.sources=[sorry, the store failed, full]";

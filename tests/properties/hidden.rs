@@ -86,7 +86,7 @@ proptest! {
         // A gateway, or a handler that names its step, puts one status's text into another.
         let fail = move || if is_quoted { Status::internal(printed(&make())) } else { make() };
         let recorder = Recorder::new();
-        let layer = WrapErrorLayer::with_callback(recorder.callback()).grpc();
+        let layer = WrapErrorLayer::with_callback(recorder.callback()).mask_server_errors(false).grpc();
         let runtime = Builder::new_current_thread().enable_all().build().unwrap();
         let received = runtime.block_on(async {
             let service = layer.layer(ProbeServer::new(Echo::failing_with(fail)));

@@ -208,7 +208,13 @@ impl Case {
                 .collect::<Vec<_>>()
         );
         let errors: Vec<Error> = recorders.iter().flat_map(Recorder::errors).collect();
-        assert_eq!(log.events().len(), errors.len().min(1));
+        // A request that is dropped unanswered is logged even if no callback hears of it.
+        let answers = (self.parts.iter()).any(|part| matches!(part, Part::Answering(_)));
+        let is_dropped = answers && (self.abandoned || self.point == Faulty::FutureHangs);
+        assert_eq!(
+            log.events().len(),
+            usize::from(is_dropped || !errors.is_empty())
+        );
         for error in errors {
             assert_eq!(log.single()["error.id"], error.id().to_string());
         }

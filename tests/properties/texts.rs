@@ -66,7 +66,7 @@ proptest! {
         let service = service_fn(async |_: Request<()>| -> Result<Response<String>, Status> {
             if as_response { Ok(status.clone().into_http()) } else { Err(status.clone()) }
         });
-        let call = WrapErrorLayer::new().grpc().layer(service).oneshot(Request::new(()));
+        let call = WrapErrorLayer::new().mask_server_errors(false).grpc().layer(service).oneshot(Request::new(()));
         let response: Result<_, Infallible> = block_on(call);
         let headers = response.unwrap().into_parts().0.headers;
 

@@ -7,7 +7,7 @@ use tower::{service_fn, Layer, ServiceExt};
 fn main() {
     #[cfg(feature = "old-metrics")]
     let metrics = metrics_exporter_prometheus::PrometheusBuilder::new().install_recorder();
-    errors::install_quiet_panic_hook();
+    errors::install_panic_hook();
 
     let drops = Default::default();
     downstream::AppError::with_a_tail(&drops);

@@ -21,11 +21,8 @@ const SHARES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/shares.txt");
 
 /// Shares that are promised, whatever is recorded.
 const CEILINGS: [(&str, f64); 2] = [
-    ("deployed, success: marked handler, compact", 0.55),
-    (
-        "deployed, 500 with a source: marked, JSON tuple, compact",
-        1.15,
-    ),
+    ("deployed, success: marked handler", 0.55),
+    ("deployed, 500 with a source: marked tuple, unmasked", 1.15),
 ];
 
 fn main() {
@@ -59,7 +56,7 @@ fn main() {
         let [few, many] = [FEW, MANY].map(|calls| count(index, calls, case.wants_backtraces()));
         let [instructions, atomics] = [0, 1].map(|n| (many[n] - few[n]) / (MANY - FEW) as f64);
         print!(
-            "{index:>2} {:<32}{:<28}{instructions:>7.0} instructions{atomics:>4.0} atomic writes",
+            "{index:>2} {:<32}{:<32}{instructions:>7.0} instructions{atomics:>4.0} atomic writes",
             case.group, case.name,
         );
         if case.name == cost::deployed::PEER {

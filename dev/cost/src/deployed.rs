@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use axum::error_handling::HandleErrorLayer;
 use axum::response::{Html, IntoResponse, Response};
-use axum::routing::{MethodRouter, get};
+use axum::routing::{MethodRouter, get, post};
 use axum::{Json, Router};
 use http::StatusCode;
 use serde_json::{Value, json};
@@ -18,19 +18,19 @@ use wrap_error::http::Http;
 use wrap_error::prelude::*;
 use wrap_error::{Result, WrapErrorLayer, note_cause, track_from, wrap_error};
 
-use crate::http::{document, getting, new_id};
+use crate::http::{document, getting, new_id, posting};
 use crate::{Call, Case, Refused, answer};
 
 /// The name of the case that the others of its group are a share of.
 pub const PEER: &str = "hand-written";
 
-/// A case of ours, with the default event and with the compact one.
+/// A case of ours, with the default event and with the full one.
 macro_rules! both {
     ($group:literal, $name:literal, $routes:expr, $layer:expr, $path:literal) => {
         [
             Case::new($group, $name, || ours($routes, $layer, $path)),
-            Case::new($group, concat!($name, ", compact"), || {
-                ours($routes, $layer.compact_logs(true), $path)
+            Case::new($group, concat!($name, ", full"), || {
+                ours($routes, $layer.compact_logs(false), $path)
             }),
         ]
     };
@@ -39,27 +39,29 @@ macro_rules! both {
 #[rustfmt::skip]
 pub(crate) const CASES: &[&[Case]] = &[
     &[Case::new("deployed, success", PEER, || peer("/ok"))],
-    &both!("deployed, success", "wrap-error", with_our_errors(), layer(), "/ok"),
-    &both!("deployed, success", "attribute", with_our_errors(), layer(), "/found"),
-    &both!("deployed, success", "own type", with_own_errors(), layer(), "/ok"),
-    &both!("deployed, success", "marked handler", with_marked_handlers(), layer(), "/ok"),
+    &[Case::new("deployed, success", "wrap-error", || ours(with_our_errors(), layer(), "/ok"))],
+    &[Case::new("deployed, success", "attribute", || ours(with_our_errors(), layer(), "/found"))],
+    &[Case::new("deployed, success", "marked handler", || ours(with_marked_handlers(), layer(), "/ok"))],
+    &[Case::new("deployed, with a body, success", PEER, || logging(posting(hand_written())))],
+    &[Case::new("deployed, with a body, success", "wrap-error", || logging(posting(with_our_errors().layer(layer()))))],
     &[Case::new("deployed, 500", PEER, || peer("/error"))],
     &both!("deployed, 500", "wrap-error", with_our_errors(), layer(), "/error"),
-    &both!("deployed, 500", "own type, JSON", with_own_errors(), layer(), "/error"),
-    &both!("deployed, 500", "own type, page", with_own_errors(), layer(), "/page"),
-    &both!("deployed, 500", "throttled", with_our_errors(), throttling(), "/error"),
+    &both!("deployed, 500", "own JSON, unmasked", with_own_errors(), unmasked(), "/error"),
+    &both!("deployed, 500", "own page, unmasked", with_own_errors(), unmasked(), "/page"),
+    &both!("deployed, 500", "own page, masked", with_own_errors(), layer(), "/page"),
+    &[Case::new("deployed, 500", "throttled", || ours(with_our_errors(), throttling(), "/error"))],
     &[Case::new("deployed, 500 with a source", PEER, || peer("/source"))],
     &both!("deployed, 500 with a source", "attribute", with_our_errors(), layer(), "/order"),
-    &both!("deployed, 500 with a source", "own type, JSON", with_own_errors(), layer(), "/source"),
-    &both!("deployed, 500 with a source", "marked handler", with_marked_handlers(), layer(), "/source"),
-    &both!("deployed, 500 with a source", "marked, JSON tuple", with_marked_handlers(), layer(), "/tuple"),
-    &both!("deployed, 500 with a source", "throttled", with_our_errors(), throttling(), "/order"),
+    &both!("deployed, 500 with a source", "own JSON, unmasked", with_own_errors(), unmasked(), "/source"),
+    &both!("deployed, 500 with a source", "marked, unmasked", with_marked_handlers(), unmasked(), "/source"),
+    &both!("deployed, 500 with a source", "marked tuple, unmasked", with_marked_handlers(), unmasked(), "/tuple"),
+    &both!("deployed, 500 with a source", "marked tuple, masked", with_marked_handlers(), layer(), "/tuple"),
     &[Case::new("deployed, 404", PEER, || peer("/missing"))],
     &both!("deployed, 404", "wrap-error", with_our_errors(), layer(), "/missing"),
     &both!("deployed, 404", "attribute", with_our_errors(), layer(), "/unknown"),
     &[Case::new("deployed, 500, backtraces on", PEER, || peer("/error"))],
     &both!("deployed, 500, backtraces on", "wrap-error", with_our_errors(), layer(), "/error"),
-    &both!("deployed, 500, backtraces on", "own type, only Debug", with_own_errors(), layer(), "/any"),
+    &both!("deployed, 500, backtraces on", "only Debug, unmasked", with_own_errors(), unmasked(), "/any"),
     &[Case::new("deployed, 404, backtraces on", PEER, || peer("/missing"))],
     &both!("deployed, 404, backtraces on", "wrap-error", with_our_errors(), layer(), "/missing"),
 ];
@@ -122,6 +124,10 @@ pub fn layer() -> WrapErrorLayer<Http> {
     WrapErrorLayer::with_callback(|e| _ = black_box(e)).http()
 }
 
+pub fn unmasked() -> WrapErrorLayer<Http> {
+    layer().mask_server_errors(false)
+}
+
 fn throttling() -> WrapErrorLayer<Http> {
     layer().throttle_logs(1, Duration::MAX)
 }
@@ -157,8 +163,7 @@ pub fn with_our_errors() -> Router {
         .route("/unknown", get(no_order))
 }
 
-/// An existing service's enum. It answers with the hand-written peer's JSON, whose text the
-/// default event has, or with a page, which is never read.
+/// An existing service's enum. It answers with the hand-written peer's JSON, or with a page.
 fn with_own_errors() -> Router {
     #[track_from]
     #[derive(Debug, thiserror::Error)]
@@ -245,6 +250,7 @@ pub fn with_marked_handlers() -> Router {
 fn routes(error: MethodRouter) -> Router {
     Router::new()
         .route("/ok", get(async || "ok"))
+        .route("/upload", post(async |_: bytes::Bytes| "ok"))
         .route("/error", error)
 }
 

@@ -23,10 +23,24 @@ pub(crate) fn document(status: StatusCode, id: &str) -> Response {
 }
 
 pub(crate) fn getting(router: Router, path: &'static str) -> Call {
+    asking(router, move || {
+        Request::get(path).body(Body::empty()).unwrap()
+    })
+}
+
+pub(crate) fn posting(router: Router) -> Call {
+    asking(router, || {
+        Request::post("/upload")
+            .body(Body::from("an order"))
+            .unwrap()
+    })
+}
+
+fn asking(router: Router, request: impl Fn() -> Request<Body> + 'static) -> Call {
     // Otherwise axum applies the layers again for each request.
     let mut router = router.with_state::<()>(());
     Box::new(move || {
-        let Ok(response) = serve(&mut router, Request::get(path).body(Body::empty()).unwrap());
+        let Ok(response) = serve(&mut router, request());
         let succeeded = response.status() == StatusCode::OK;
         black_box(finish(response.into_body().collect()).unwrap().to_bytes());
         succeeded

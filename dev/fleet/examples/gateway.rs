@@ -14,7 +14,7 @@ async fn main() -> anyhow::Result<()> {
     let (incoming, address) = rpc::listen().await;
     println!("{address} {metrics}");
 
-    let layer = WrapErrorLayer::new().grpc().blame_uploads(true);
+    let layer = WrapErrorLayer::new().grpc();
     let server = Server::builder()
         .layer(layer)
         .add_service(Gateway::start().await);

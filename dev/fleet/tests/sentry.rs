@@ -83,7 +83,7 @@ fn a_servers_failure_is_one_event_with_its_chain_and_a_clients_is_none() {
         ("/body", &[&database, &database, "GET /body failed"]),
     ];
     for (path, chain) in cases {
-        let (events, error) = events_for(path, WrapErrorLayer::new());
+        let (events, error) = events_for(path, WrapErrorLayer::new().compact_logs(false));
         let [event] = &events[..] else {
             panic!("{events:#?}")
         };

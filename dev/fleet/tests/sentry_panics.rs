@@ -10,14 +10,17 @@ use tracing_subscriber::prelude::*;
 use wrap_error::WrapErrorLayer;
 
 /// The type of each exception that Sentry is sent for three panics in a layer and one outside.
-fn sent(install: fn()) -> Vec<String> {
+fn sent() -> Vec<String> {
     let sentry = sentry_tracing::ErrorLayer::new().with_filter(LevelFilter::ERROR);
     tracing_subscriber::registry().with(sentry).init();
     let run = || {
-        install();
+        wrap_error::install_panic_hook();
         let service = service_fn(async |()| -> Result<(), String> { panic!("no lines") });
         for _ in 0..3 {
-            let call = WrapErrorLayer::new().layer(service).oneshot(());
+            let call = WrapErrorLayer::new()
+                .compact_logs(false)
+                .layer(service)
+                .oneshot(());
             assert!(call.now_or_never().unwrap().is_err());
         }
         assert!(std::panic::catch_unwind(|| panic!("outside")).is_err());
@@ -31,16 +34,9 @@ fn sent(install: fn()) -> Vec<String> {
 }
 
 #[test]
-fn under_the_quiet_hook_sentry_gets_each_panic_once() {
+fn sentry_gets_each_panic_once() {
     alone(false, || {
-        let sent = sent(wrap_error::install_quiet_panic_hook);
+        let sent = sent();
         assert_eq!(sent, ["Failure", "Failure", "Failure", "panic"]);
-    });
-}
-
-#[test]
-fn under_the_plain_hook_it_gets_those_in_a_layer_twice() {
-    alone(false, || {
-        assert_eq!(sent(wrap_error::install_panic_hook).len(), 7)
     });
 }

@@ -26,7 +26,3 @@ pub(crate) fn rejection(_: Link<'_>) -> Option<(StatusCode, String)> {
 pub(crate) fn is_length_limit(_: Link<'_>) -> bool {
     false
 }
-
-pub(crate) fn is_form_error(_: Link<'_>) -> bool {
-    false
-}

@@ -1,4 +1,4 @@
-//! `install_quiet_panic_hook`. Each test reads the stderr of a process of its own.
+//! `install_panic_hook`. Each test reads the stderr of a process of its own.
 
 #![cfg(feature = "axum")]
 
@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use fixtures::OnDrop;
 use fixtures::log::Log;
-use fixtures::process::printed_by_a_new_process;
+use fixtures::process::{alone_with, is_child, printed_by_a_new_process};
 use fixtures::web::{self, Connection};
 use futures::FutureExt;
 use tower::{Layer, ServiceExt, service_fn};
 use wrap_error::WrapErrorLayer;
 
-/// Installs the quiet hook above one that prints `earlier: message`.
+/// Installs the hook above one that prints `earlier: message`.
 fn install() {
     std::panic::set_hook(Box::new(|info| {
         eprintln!(
@@ -23,7 +23,7 @@ fn install() {
                 .unwrap_or(&"an assertion failed")
         );
     }));
-    wrap_error::install_quiet_panic_hook();
+    wrap_error::install_panic_hook();
 }
 
 fn call(layer: WrapErrorLayer, handler: fn()) {
@@ -54,7 +54,7 @@ fn a_storm_of_panics_is_a_few_events_and_nothing_else() {
         panic!("no answer from postgres://app:pw@db")
     }
     let stderr = printed_by_a_new_process(|| {
-        wrap_error::install_quiet_panic_hook();
+        wrap_error::install_panic_hook();
         let log = Log::start();
         let layer = WrapErrorLayer::new().throttle_logs(3, Duration::MAX).http();
         let router = axum::Router::new().fallback(total).layer(layer);
@@ -214,4 +214,59 @@ fn a_second_panic_flushes_the_first_and_is_passed_on() {
         String::new()
     });
     assert_lines(stderr, &["first", "earlier: second"]);
+}
+
+#[test]
+fn one_that_cannot_wait_for_an_event_is_printed_without_its_secrets() {
+    let stderr = printed_by_a_new_process(|| {
+        install();
+        let _log = Log::start();
+        let uncaught = || WrapErrorLayer::new().catch_panics(false);
+        call(uncaught(), || panic!("password=pw"));
+        call(uncaught(), || panic!("a\nforged line"));
+        call(uncaught().redact(|text| text.replace("ann", "***")), || {
+            panic!("ann")
+        });
+        call(WrapErrorLayer::new(), || {
+            let _guard = OnDrop(|| drop(catch_unwind(|| panic!("second token=pw"))));
+            panic!("first token=pw")
+        });
+        String::new()
+    });
+    let expected = [
+        "password=***",
+        r"a\nforged line",
+        "(withheld)",
+        "first token=***",
+        "second token=***",
+    ];
+    assert_lines(stderr, &expected);
+}
+
+#[test]
+fn an_event_has_the_backtrace_that_std_would_have_printed_unless_it_is_throttled() {
+    fn connect_to_the_store() {
+        panic!("no answer")
+    }
+    let test = || {
+        wrap_error::install_panic_hook();
+        let (log, _all_levels) = (Log::start(), fixtures::log::with_levels_down_to_trace());
+        let layer = WrapErrorLayer::with_callback(|_| connect_to_the_store());
+        let layer = layer.throttle_logs(1, Duration::MAX);
+        (0..2).for_each(|_| call(layer.clone(), connect_to_the_store));
+        let has_backtrace = |event: &serde_json::Value| {
+            let frames = event["exception.stacktrace"].as_str().unwrap_or_default();
+            frames.contains("connect_to_the_store at ") && !frames.contains("record_panic")
+        };
+        let is_wanted = std::env::var("RUST_BACKTRACE").unwrap() == "1";
+        let found: Vec<_> = log.events().iter().map(has_backtrace).collect();
+        // Each failure is followed by the event of the callback's panic.
+        assert_eq!(found, [is_wanted, is_wanted, false, is_wanted]);
+    };
+    for [panics, errors] in [["1", "0"], ["0", "1"]] {
+        let variables = [("RUST_BACKTRACE", panics), ("RUST_LIB_BACKTRACE", errors)];
+        if std::env::var("RUST_BACKTRACE").as_deref() == Ok(panics) || !is_child() {
+            alone_with(&variables, test);
+        }
+    }
 }

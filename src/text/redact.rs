@@ -1,0 +1,45 @@
+//! The `redact` hooks that apply to one text.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+type Hook = Arc<dyn Fn(&str) -> String + Send + Sync>;
+
+/// Takes the place of a text that a hook panicked at, or couldn't be shown.
+pub(crate) const WITHHELD: &str = "(withheld)";
+
+static EXISTS: AtomicBool = AtomicBool::new(false);
+
+/// The `redact` hooks of one or more nested layers, innermost first.
+#[derive(Clone)]
+pub(crate) struct Redact(Arc<Vec<Hook>>);
+
+impl Redact {
+    /// `hook` must not unwind.
+    pub(crate) fn new(hook: impl Fn(&str) -> String + Send + Sync + 'static) -> Self {
+        EXISTS.store(true, Ordering::Relaxed);
+        Self(Arc::new(vec![Arc::new(hook)]))
+    }
+
+    /// Whether any layer of the process has had a hook. If none has, a request needn't look for one.
+    #[inline]
+    pub(crate) fn exists() -> bool {
+        EXISTS.load(Ordering::Relaxed)
+    }
+
+    /// The hooks of both, with none twice.
+    pub(crate) fn join(inner: Option<&Self>, outer: Option<&Self>) -> Option<Self> {
+        let mut all = inner.or(outer)?.clone();
+        for hook in outer.into_iter().flat_map(|outer| outer.0.iter()) {
+            if !all.0.iter().any(|known| Arc::ptr_eq(known, hook)) {
+                Arc::make_mut(&mut all.0).push(Arc::clone(hook));
+            }
+        }
+        Some(all)
+    }
+
+    pub(super) fn apply(&self, text: &str) -> String {
+        let hooks = self.0.iter();
+        hooks.fold(text.to_owned(), |text, hook| hook(&text))
+    }
+}
