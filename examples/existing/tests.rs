@@ -56,7 +56,7 @@ fn check(seen: &Comparison, expected: &[(&str, &str, &str)]) {
     for (event, &(level, cause, code)) in seen.events.iter().zip(expected) {
         let field = |name: &str| event[name].as_str().unwrap();
         assert!(
-            field("level") == level && field("exception.message").contains(cause),
+            field("level") == level && field("message").contains(cause),
             "{event}"
         );
         let source = std::fs::read_to_string(field("code.file.path")).unwrap();

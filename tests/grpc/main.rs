@@ -280,5 +280,5 @@ async fn a_classify_that_panics_leaves_the_default() {
         &recorder.single(),
     );
     assert_eq!(log.contained(), ["the classify hook"]);
-    assert_eq!(log.events()[1]["error.type"], "INTERNAL");
+    assert_eq!(log.events()[1]["error.type"], "panic");
 }

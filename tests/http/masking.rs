@@ -161,8 +161,8 @@ async fn the_headers_that_describe_the_old_body_go_and_the_others_stay() {
 async fn a_masked_text_is_logged_beside_a_cause_unless_the_causes_say_the_same() {
     let cases = [
         (
-            "saving ledger.csv",
-            "the service answered 500 Internal Server Error: saving ledger.csv: saving: disk is full",
+            "no ledger.csv",
+            "the service answered 500 Internal Server Error: no ledger.csv: saving: disk is full",
         ),
         ("saving: disk is full\n", "saving: disk is full"),
         ("disk is full", "saving: disk is full"),

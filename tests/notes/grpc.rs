@@ -61,6 +61,8 @@ async fn a_noted_cause_goes_beneath_the_status() {
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
 struct RpcError(AppError);
 
 #[track_from]
