@@ -97,6 +97,8 @@ impl Problem {
     }
 
     /// Adds a header, which goes out as metadata over gRPC. A name may be added more than once.
+    /// It replaces a header of that name which the handler has put around the problem, unless that is
+    /// a cookie.
     ///
     /// Those that frame the answer are never sent: `content-type`, `content-length`,
     /// `content-encoding`, `transfer-encoding`, `te`, `trailer` and `grpc-*`. The problem's text in

@@ -132,3 +132,36 @@ fn a_compact_message_shortens_each_code() {
         );
     }
 }
+
+#[test]
+fn what_a_wrapper_says_after_a_status_stays_and_the_source_is_said_once() {
+    #[derive(Debug, thiserror::Error)]
+    #[error("{source} (shard 42)")]
+    struct Lookup {
+        source: Status,
+    }
+    let sources: [fn() -> tower::BoxError; 2] = [
+        || "pipe closed".into(),
+        || io::Error::other("pipe closed").into(),
+    ];
+    for source in sources {
+        let lookup = || {
+            let mut status = Status::unavailable("no answer");
+            status.set_source(source().into());
+            Lookup { source: status }
+        };
+        let noted = || {
+            note_cause!(lookup());
+            Status::internal("sorry")
+        };
+        for log in [
+            log_of(true, || Error::new(lookup()).into()),
+            log_of(true, noted),
+        ] {
+            assert!(
+                log.contains("no answer (shard 42): pipe closed error.id"),
+                "{log}"
+            );
+        }
+    }
+}

@@ -83,12 +83,10 @@ async fn main() {
         for (n, event) in seen.events.iter().enumerate() {
             let field = |name: &str| event[name].as_str().unwrap_or_default();
             let is_same = seen.before[n] == seen.after[n];
-            println!("{} {}", field("level"), field("exception.message"));
-            println!(
-                "  at {}:{}",
-                field("code.file.path"),
-                event["code.line.number"]
-            );
+            println!("{} {}", field("level"), field("message"));
+            if let Some(line) = event["code.line.number"].as_u64() {
+                println!("  at {}:{line}", field("code.file.path"));
+            }
             println!("  fingerprint {}", field("error.fingerprint"));
             println!(
                 "  the answer {}",

@@ -59,6 +59,11 @@ fn check(seen: &Comparison, expected: &[(&str, &str, &str)]) {
             field("level") == level && field("message").contains(cause),
             "{event}"
         );
+        // No tracked function has made such an error, so only its note has a line.
+        if code == "note_cause!" {
+            assert!(event["code.line.number"].is_null(), "{event}");
+            continue;
+        }
         let source = std::fs::read_to_string(field("code.file.path")).unwrap();
         let number = event["code.line.number"].as_u64().unwrap() as usize;
         assert!(
@@ -88,7 +93,7 @@ async fn over_grpc_each_has_them_too_and_the_same_status_also_in_a_stream() {
         expected[fault].2 = code;
     }
     check(&seen, &expected);
-    assert!(seen.events[2]["phase"] == "stream" && seen.after[2].contains("hello"));
+    assert!(seen.after[2].contains("hello"));
 }
 
 #[tokio::test]

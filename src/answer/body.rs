@@ -3,8 +3,8 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use bytes::Bytes;
+use http::HeaderMap;
 use http::response::Parts;
-use http::{HeaderMap, Method, StatusCode};
 use http_body::{Body, Frame, SizeHint};
 use pin_project_lite::pin_project;
 use tower::BoxError;
@@ -12,6 +12,7 @@ use tower::BoxError;
 use super::buffered::Inner;
 use super::exchange::Exchange;
 use super::header::content_length;
+use super::length::has_body;
 use super::protocol::Protocol;
 use crate::catch::Caught;
 use crate::error::{Error, Phase};
@@ -91,14 +92,10 @@ pub(super) fn bytes_owed(
     head: &Parts,
     body: &impl Body,
 ) -> u64 {
-    if !exchange.settings.report_cancelled || body.is_end_stream() {
-        return 0;
-    }
-    let bodiless = exchange.method() == Method::HEAD
-        || (exchange.method() == Method::CONNECT && head.status.is_success())
-        || head.status.is_informational()
-        || [StatusCode::NO_CONTENT, StatusCode::NOT_MODIFIED].contains(&head.status);
-    if bodiless {
+    if !exchange.settings.report_cancelled
+        || body.is_end_stream()
+        || !has_body(exchange.method(), head)
+    {
         return 0;
     }
     content_length(&head.headers)
@@ -145,6 +142,10 @@ where
                 return Poll::Ready(Some(Ok(frame)));
             }
             Poll::Ready(Some(last)) => last,
+            // Empty trailers lack the status too, so the protocol reports that and adds one.
+            Poll::Ready(None) if P::needs_trailers(&transfer.stream) => {
+                Ok(Frame::trailers(HeaderMap::new()))
+            }
             Poll::Ready(None) => {
                 *slot = None;
                 return Poll::Ready(None);
@@ -170,8 +171,9 @@ where
     }
 
     fn is_end_stream(&self) -> bool {
+        let needs_trailers = |transfer: &Transfer<P>| P::needs_trailers(&transfer.stream);
         match self.inner.get() {
-            Some(body) => body.is_end_stream(),
+            Some(body) => body.is_end_stream() && !self.inner.watcher().is_some_and(needs_trailers),
             None => self.own.as_ref().is_some_and(Bytes::is_empty),
         }
     }

@@ -9,6 +9,7 @@ use http_body::{Body, Frame, SizeHint};
 use pin_project_lite::pin_project;
 use tower::BoxError;
 
+use super::length::Measured;
 use crate::catch::{Caught, Guarded};
 use crate::layer::Settings;
 use crate::wrap::Failure;
@@ -19,11 +20,12 @@ pub(crate) const MAX_TEXT: u64 = 16 * 1024;
 const MAX_FRAMES: usize = 16 * 1024 + 1;
 
 pin_project! {
-    /// A body as the service gave it, or after a look at its start.
+    /// A body as the service gave it, after a look at its start, or with a check of its length.
     #[project = Projected]
     pub(super) enum Inner<B> {
         Untouched { #[pin] body: B },
         Buffered { body: Box<Buffered<B>> },
+        Measured { body: Box<Measured<Inner<B>>> },
     }
 }
 
@@ -71,6 +73,7 @@ impl<B: Body> Inner<B> {
     pub(super) fn into_buffered(self) -> Box<Buffered<B>> {
         match self {
             Self::Buffered { body } => body,
+            Self::Measured { .. } => unreachable!("a body is measured only once it is on its way"),
             Self::Untouched { body } => Box::new(Buffered {
                 frames: VecDeque::new(),
                 length: 0,
@@ -187,12 +190,14 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Body for Inner<B> {
         match self.project() {
             Projected::Untouched { body } => poll_bytes(body, cx).map_err(Failure::new),
             Projected::Buffered { body } => body.poll_frame(cx),
+            Projected::Measured { body } => body.poll_frame(cx).map(Result::transpose),
         }
     }
 
     fn is_end_stream(&self) -> bool {
         match self {
             Self::Untouched { body } => body.is_end_stream(),
+            Self::Measured { body } => body.is_end_stream(),
             Self::Buffered { body } => {
                 let has_more = !body.frames.is_empty() || body.failure.is_some();
                 !has_more && body.rest.get().is_none_or(B::is_end_stream)
@@ -203,6 +208,7 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Body for Inner<B> {
     fn size_hint(&self) -> SizeHint {
         let body = match self {
             Self::Untouched { body } => return body.size_hint(),
+            Self::Measured { .. } => return SizeHint::new(),
             Self::Buffered { body } => body,
         };
         // A server frames the response by this, so reading must not make it more exact.

@@ -11,14 +11,16 @@ use pin_project_lite::pin_project;
 use tower::BoxError;
 
 use super::body::{ResponseBody, bytes_owed};
-use super::buffered::{Buffered, MAX_TEXT, Unsent};
+use super::buffered::{Buffered, Inner, MAX_TEXT, Unsent};
 use super::exchange::Exchange;
 use super::header::{content_length, is_failed};
+use super::length::{Measured, WrongLength, has_body};
 use super::protocol::{Handling, Protocol, Rewrite};
 use crate::catch::Guarded;
 use crate::error::Phase;
 use crate::layer::Watched;
 use crate::request::{Notes, Scope};
+use crate::wrap::Failure;
 
 pin_project! {
     /// The future of a service in the mode `P`, whose inner future `F` gives a body `B`.
@@ -81,9 +83,22 @@ where
         };
         let mut body = Unsent::new(body, cx);
         let handling = P::inspect(&mut exchange, &mut head, &mut body);
-        let body = body.into_inner();
+        let mut body = body.into_inner();
         let body = match handling {
             Handling::Success(stream) => {
+                let declared = content_length(&head.headers);
+                if let Some(declared) = declared.filter(|_| has_body(exchange.method(), &head)) {
+                    let size = body.size_hint();
+                    if let Some(wrong) = WrongLength::by_hint(declared, &size) {
+                        pin!(Guarded::new(Some(body))).discard();
+                        let response = exchange.respond(Failure::new(wrong), Phase::Stream);
+                        return Poll::Ready(Ok(response.map(ResponseBody::own)));
+                    }
+                    if size.exact().is_none() {
+                        let measured = Box::new(Measured::new(body, declared));
+                        body = Inner::Measured { body: measured };
+                    }
+                }
                 exchange.notes = notes_for_the_body(scope, &head);
                 let owed = bytes_owed(&exchange, &head, &body);
                 ResponseBody::watch(body, exchange, stream, owed)

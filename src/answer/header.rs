@@ -46,6 +46,6 @@ pub(super) fn is_failed(head: &Parts) -> bool {
     is_failure(head.status) || code.is_some_and(|code| code != "0")
 }
 
-pub(super) fn content_length(headers: &HeaderMap) -> Option<u64> {
+pub(crate) fn content_length(headers: &HeaderMap) -> Option<u64> {
     headers.get(&CONTENT_LENGTH)?.to_str().ok()?.parse().ok()
 }

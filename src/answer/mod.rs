@@ -5,9 +5,13 @@
 
 mod body;
 mod buffered;
+pub(crate) mod carried;
+mod error_response;
 mod exchange;
 mod future;
 mod header;
+mod length;
+mod path_secrets;
 mod protocol;
 mod readiness;
 mod reporting;
@@ -17,9 +21,10 @@ mod upload;
 
 pub use body::ResponseBody;
 pub(crate) use buffered::{MAX_TEXT, Preview};
+pub(crate) use error_response::failure_of_response;
 pub(crate) use exchange::Exchange;
 pub use future::ResponseFuture;
-pub(crate) use header::GRPC_STATUS;
+pub(crate) use header::{GRPC_STATUS, content_length};
 pub(crate) use protocol::{Handling, Protocol};
 pub(crate) use readiness::Readiness;
 pub(crate) use reporting::Reporting;

@@ -60,6 +60,11 @@ pub trait Protocol: Sized + 'static {
     /// Called after each poll of a body, for a protocol that takes the poll's signals.
     fn after_poll(_: &mut Self::Stream, _is_pending: bool) {}
 
+    /// Whether the response is incomplete unless its body ends in trailers.
+    fn needs_trailers(_: &Self::Stream) -> bool {
+        false
+    }
+
     /// Looks for a failure in a body's trailers.
     fn inspect_trailers(_: &Exchange<Self>, _: Self::Stream, _trailers: &mut HeaderMap) {}
 

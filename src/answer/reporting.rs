@@ -9,6 +9,7 @@ use tracing::Span;
 use tracing::span::Entered;
 
 use super::exchange::Exchange;
+use super::path_secrets::PathSecrets;
 use super::protocol::Protocol;
 use super::request::RequestInfo;
 use super::upload::UploadFault;
@@ -18,6 +19,7 @@ use crate::error::{Context, Error, ErrorId, Name, Phase};
 use crate::history::Blame;
 use crate::report::RequestFields;
 use crate::request;
+use crate::text::cut;
 use crate::wrap::Failure;
 
 impl<P: Protocol> Exchange<P> {
@@ -43,6 +45,7 @@ impl<P: Protocol> Exchange<P> {
         let context = Arc::new(RequestContext {
             operation: P::operation(&request, &self.saved),
             request,
+            path_secrets: self.request.path_secrets().map(Box::new),
             code: OnceLock::new(),
             came_in_response,
             users: self.context.clone(),
@@ -127,12 +130,16 @@ impl<P: Protocol> Reporting<'_, P> {
     pub(crate) fn finish(self) -> Error {
         let (request, code) = (&self.context.request, self.context.code.get());
         let settings = &self.exchange.settings;
-        let fields = RequestFields {
+        let mut fields = RequestFields {
             skips_callback: self.phase() == Phase::Cancelled && !settings.report_cancelled,
             is_handled: self.is_handled,
             request_id: request.request_id(),
             ..P::fields(request, &self.exchange.saved, code)
         };
+        if let Some((secrets, path)) = self.context.path_secrets.as_ref().zip(fields.path.as_mut())
+        {
+            *path = cut(&secrets.masked_path, RequestInfo::MAX_PATH);
+        }
         settings.policy.report(self.error, &fields)
     }
 }
@@ -149,6 +156,7 @@ impl<P: Protocol> Deref for Reporting<'_, P> {
 struct RequestContext<P: Protocol> {
     operation: String,
     request: RequestInfo,
+    path_secrets: Option<Box<PathSecrets>>,
     /// Set later than the rest, which the classify hook may use to choose it.
     code: OnceLock<P::Code>,
     came_in_response: bool,
@@ -161,8 +169,10 @@ impl<P: Protocol> Context for RequestContext<P> {
         Some(&self.operation)
     }
 
-    fn route_and_path(&self) -> Option<(&str, &str)> {
-        Some((self.request.route()?, self.request.path()))
+    fn path_secrets(&self) -> Option<&[String]> {
+        let secrets = self.path_secrets.as_ref();
+        let spellings = secrets.map_or(&[][..], |secrets| &secrets.spellings);
+        self.request.route().map(|_| spellings)
     }
 
     fn came_in_response(&self) -> bool {

@@ -3,6 +3,7 @@ use std::fmt;
 use http::uri::PathAndQuery;
 use http::{HeaderName, HeaderValue, Method, Request};
 
+use super::path_secrets::PathSecrets;
 use crate::foreign::axum::{self, MatchedPath};
 use crate::text::cut;
 
@@ -84,6 +85,10 @@ impl Snapshot {
         };
         let is_nested = original.is_some_and(|uri| uri.path() != request.uri().path());
         (snapshot, is_nested)
+    }
+
+    pub(super) fn path_secrets(&self) -> Option<PathSecrets> {
+        PathSecrets::of(self.route.as_ref()?.as_str(), self.target.as_ref()?.path())
     }
 
     /// Copies the texts, so that an error keeps neither the query nor the connection's buffer.

@@ -38,7 +38,7 @@ fn under_wrappers(error: &Error) -> Option<&Status> {
 }
 
 /// Whether a status whose code blames the client is about something that the client had no part
-/// in: a call that the server made, or the server's own response.
+/// in: a call that the server made, its own response, its load or its operating system.
 pub(super) fn is_beyond_the_client(code: Code, error: &Error) -> bool {
     let mut links = error.links().enumerate();
     let Some((depth, status)) = links.find_map(|(depth, link)| {
@@ -49,7 +49,9 @@ pub(super) fn is_beyond_the_client(code: Code, error: &Error) -> bool {
     };
     let beneath = || error.links().skip(depth + 1);
     match BuiltIn::of(status) {
-        Some(BuiltIn::Transport | BuiltIn::TooLargeToSend) => true,
+        Some(
+            BuiltIn::Transport | BuiltIn::TooLargeToSend | BuiltIn::ShedLoad | BuiltIn::OsError,
+        ) => true,
         Some(BuiltIn::TooLargeToReceive) => is_upstreams(status),
         _ if code == Code::Cancelled && is_upstreams(status) => true,
         _ => is_made_from(status, beneath()) && beneath().any(is_transport_error),

@@ -34,8 +34,17 @@ impl<'a> Borrowed<'a> {
         }
     }
 
+    #[allow(clippy::match_same_arms, reason = "the lifetimes differ")]
+    fn as_error(self) -> Option<&'a (dyn StdError + 'a)> {
+        match self {
+            Self::Link(error) => Some(error),
+            Self::Error(error) => Some(error),
+            Self::Printable(..) => None,
+        }
+    }
+
     pub(crate) fn is_error(self) -> bool {
-        !matches!(self, Self::Printable(..))
+        self.as_error().is_some()
     }
 
     /// Whether it has a text that is meant for people. What has only `Debug` may be anybody's data.
@@ -48,7 +57,11 @@ impl<'a> Borrowed<'a> {
     /// The last of a chain may keep its causes for `{:#}`, as error-stack's report does.
     pub(crate) fn text(self, is_last: bool) -> (String, bool) {
         let read = || {
-            let plain = Printed::of_until(self, status::ends_before(!is_last));
+            let plain = if is_last {
+                Printed::of(self)
+            } else {
+                Printed::of_pieces(self, status::without_source(self.as_error()))
+            };
             if is_last && plain.whole && is_longer(format_args!("{self:#}"), plain.text.len()) {
                 return (Printed::of(format_args!("{self:#}")).text, false);
             }
@@ -59,7 +72,7 @@ impl<'a> Borrowed<'a> {
 
     /// At most `max` bytes of the error's text.
     pub(crate) fn start_of_text(self, max: usize) -> String {
-        let read = || Printed::until(self, max, status::ends_before(true)).text;
+        let read = || Printed::start_of_pieces(self, max, status::without_source(None)).text;
         contain("a cause's Display", read).unwrap_or_else(|| UNPRINTABLE.into())
     }
 }
@@ -122,13 +135,11 @@ impl<'a> Chain<'a> {
 
     /// The next link, or an `Err` if `source()` panics.
     pub(super) fn beneath(self, link: Borrowed<'a>) -> Result<Option<Link<'a>>, ()> {
-        let error: &(dyn StdError + 'a) = match link {
-            Borrowed::Link(link) => match held_by(link) {
-                Some(held) => return Ok(Some(held)),
-                None => link,
-            },
-            Borrowed::Error(error) => error,
-            Borrowed::Printable(..) => return Ok(None),
+        if let Some(held) = link.link().and_then(held_by) {
+            return Ok(Some(held));
+        }
+        let Some(error) = link.as_error() else {
+            return Ok(None);
         };
         let source = contain("a cause's source()", || error.source()).ok_or(())?;
         Ok(source.map(|source| self.erased.map_or(source, |erased| erased.reveal(source))))

@@ -11,8 +11,8 @@ pub trait Context: Send + Sync + 'static {
         None
     }
 
-    /// The route that a request has matched, and its path.
-    fn route_and_path(&self) -> Option<(&str, &str)> {
+    /// The values of the path's parameters that have a secret's name. `None` if no route is known.
+    fn path_secrets(&self) -> Option<&[String]> {
         None
     }
 

@@ -8,7 +8,18 @@ use super::inspect::{Listen, announce, inspect};
 use super::node::{Error, MAX_FRAMES, Role};
 use super::texts::{FAILED, Texts, push_new};
 use crate::foreign::status;
-use crate::text::{Filter, for_the_log, is_for_the_log, parameter_filter};
+use crate::text::{Filter, for_the_log, is_for_the_log};
+
+/// The most bytes of an event's message.
+const MAX_MESSAGE: usize = 16 * 1024;
+
+/// An error on one line, and the parts of that line.
+pub(crate) struct Message<'a> {
+    pub(crate) operation: Cow<'a, str>,
+    pub(crate) causes: Texts,
+    /// As in `GET /stock failed: loading: disk is full`.
+    pub(crate) line: String,
+}
 
 impl Error {
     /// The error as `{:#}` prints it, but without the secrets that the log wouldn't have. Use it
@@ -27,34 +38,44 @@ impl Error {
     /// ```
     #[must_use]
     pub fn redacted(&self) -> impl fmt::Display + use<> {
-        let filter = Filter::Log(self.history().redact.as_ref());
-        let operation = filter.clean(self.operation());
-        format!("{operation}{FAILED}{}", self.texts(filter))
+        self.message(
+            Filter::Log(self.history().redact.as_ref()),
+            self.raw_texts(),
+        )
+        .line
     }
 
-    /// The texts of all the causes.
-    pub(crate) fn texts(&self, filter: Filter<'_>) -> Texts {
-        let mut texts = match filter {
-            Filter::Caller => self.whole_texts(),
-            Filter::Log(_) => self.raw_texts(),
-        };
-        self.filter(&mut texts, filter);
-        // A subscriber prints the errors of ours among the sources too.
+    /// The operation and `causes` on one line, filtered and cut to the size of an event's message.
+    pub(crate) fn message(&self, filter: Filter<'_>, mut causes: Texts) -> Message<'_> {
+        let operation = filter.clean(self.operation());
+        causes.filter(filter, self.path_secrets());
+        causes.fit(MAX_MESSAGE - operation.len() - FAILED.len());
+        let mut line = String::with_capacity(256);
+        line.extend([&operation, FAILED]);
+        line.extend(causes.list.iter().flat_map(|text| [": ", text]));
+        Message {
+            operation,
+            causes,
+            line,
+        }
+    }
+
+    /// The texts of all the causes, for the program itself.
+    pub(super) fn texts_for_caller(&self) -> Vec<String> {
+        let mut texts = self.whole_texts();
+        texts.filter(Filter::Caller, None);
+        texts.list
+    }
+
+    /// Whether a filter leaves the names of the errors of ours among the sources as they are. A
+    /// subscriber prints those too.
+    pub(crate) fn has_clean_inner_names(&self, filter: Filter<'_>) -> bool {
         let holders = self.nodes().filter(|node| node.cause.is_some());
         let mut inner = holders.filter_map(|node| node.inner.as_ref());
-        let is_changed = |inner: &Self| matches!(filter.clean(inner.operation()), Cow::Owned(_));
-        texts.is_faithful &= !inner.any(is_changed);
-        texts
+        inner.all(|inner| matches!(filter.clean(inner.operation()), Cow::Borrowed(_)))
     }
 
-    /// The texts of all the causes, with only the message of each `Status`.
-    pub(crate) fn short_texts(&self, filter: Filter<'_>) -> Texts {
-        let mut texts = self.short_raw_texts();
-        self.filter(&mut texts, filter);
-        texts
-    }
-
-    /// The same, not yet filtered.
+    /// The [raw texts](Self::raw_texts), with only the message of each `Status`.
     pub(crate) fn short_raw_texts(&self) -> Texts {
         let mut texts = self.raw_texts();
         let mut is_shortened = false;
@@ -84,22 +105,9 @@ impl Error {
         texts
     }
 
-    /// Filters the texts. For the log, that takes out a path's parameter that may be a secret.
-    fn filter(&self, texts: &mut Texts, filter: Filter<'_>) {
-        texts.filter(filter);
-        if matches!(filter, Filter::Caller) {
-            return;
-        }
+    fn path_secrets(&self) -> Option<&[String]> {
         let mut frames = self.frames_outermost_first();
-        let request = frames.find_map(|frame| frame.context()?.route_and_path());
-        let Some(clean) = parameter_filter(request) else {
-            return;
-        };
-        for text in &mut texts.list {
-            if let Some(clean) = clean(text) {
-                (*text, texts.is_faithful) = (clean, false);
-            }
-        }
+        frames.find_map(|frame| frame.context()?.path_secrets())
     }
 
     fn whole_texts(&self) -> Texts {
@@ -122,12 +130,11 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Filter::Caller.clean(self.operation()))?;
-        f.write_str(FAILED)?;
         if f.alternate() && !announce(self, Listen::Report(self.id())) {
-            write!(f, "{}", self.texts(Filter::Caller))?;
+            return f.write_str(&self.message(Filter::Caller, self.whole_texts()).line);
         }
-        Ok(())
+        f.write_str(&Filter::Caller.clean(self.operation()))?;
+        f.write_str(FAILED)
     }
 }
 
@@ -152,7 +159,7 @@ impl fmt::Debug for Error {
         }
 
         write!(f, ": {self}\n\nCaused by:")?;
-        for text in self.texts(Filter::Caller).list {
+        for text in self.texts_for_caller() {
             write!(f, "\n    {text}")?;
         }
         f.write_str("\n\nFrames, innermost first:")?;

@@ -24,6 +24,7 @@ pub(crate) use chain::{Borrowed, Chain};
 pub(crate) use context::{Context, Value, Values};
 pub(crate) use copy::Copied;
 pub use fingerprint::Fingerprint;
+pub(crate) use format::Message;
 pub use frame::Frame;
 pub(crate) use frame::{Kind, Name};
 pub use id::ErrorId;

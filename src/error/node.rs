@@ -13,7 +13,6 @@ use super::phase::Phase;
 use super::texts::TextChain;
 use crate::foreign::AnyError;
 use crate::history::History;
-use crate::text::Filter;
 
 pub(crate) const MAX_FRAMES: usize = 64;
 
@@ -69,8 +68,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// - A walk along the chain stops after 512 errors, so a cyclic `source()` ends.
 /// - 64 frames are kept: the innermost 63 and the outermost. The others are only counted, and
 ///   their context is dropped. Past 64 frames, so is any error that you put around this one.
-/// - A report shows 32 causes, the last among them, and cuts each after 4 KiB. The cause itself
-///   stays whole.
+/// - A report shows 32 causes in 16 KiB, and always the first and the last. It shows the start and the
+///   end of a text of over 4 KiB, or only the start of one of over 17 KiB. The cause itself stays whole.
 pub struct Error(pub(super) Arc<Node>);
 
 // A cause is only ever lent out by shared reference, as anyhow's is.
@@ -227,7 +226,7 @@ impl Error {
 
     /// A proxy whose `source()` leads to the texts of the causes, and to none of their types.
     pub(crate) fn with_types_hidden(self) -> Self {
-        let texts = TextChain::boxed(self.texts(Filter::Caller).list, None);
+        let texts = TextChain::boxed(self.texts_for_caller(), None);
         self.into_proxy(Some(texts), None)
     }
 

@@ -6,14 +6,14 @@ use std::fmt;
 use tower::BoxError;
 
 use super::chain::Borrowed;
-use crate::text::{Filter, MAX_SHOWN, cut, quotes};
+use crate::text::{CUT_MIDDLE, Filter, MAX_READ, MAX_SHOWN, both_ends, mask_path_values, quotes};
 
 const MAX_TEXTS: usize = 32;
 
 /// What follows the operation in an error's text.
 pub(crate) const FAILED: &str = " failed";
 
-/// Outermost first. It prints as `: first: second`.
+/// The texts of a chain, outermost first.
 pub(crate) struct Texts {
     pub(crate) list: Vec<String>,
     /// Whether it is safe to let others walk and print the chain: it ends, and each of its errors
@@ -65,32 +65,45 @@ impl Texts {
 
     /// This comes last. A source may have just the secret of the error above it, without the name by
     /// which we know that, so it has to be left out while the two still agree.
-    pub(super) fn filter(&mut self, filter: Filter<'_>) {
+    pub(super) fn filter(&mut self, filter: Filter<'_>, path_secrets: Option<&[String]>) {
         for text in &mut self.list {
-            if let Cow::Owned(line) = filter.clean(text) {
+            if let Cow::Owned(line) =
+                filter.clean_with(text, |text| mask_path_values(text, path_secrets))
+            {
                 (*text, self.is_faithful) = (line, false);
             }
         }
         self.list.retain(|text| !text.is_empty());
     }
+
+    /// Leaves out the texts above the root, deepest first, until the rest prints in `room` bytes.
+    /// The top and the root always stay.
+    pub(super) fn fit(&mut self, room: usize) {
+        let size = |text: &str| ": ".len() + text.len();
+        let mut total: usize = self.list.iter().map(|text| size(text)).sum();
+        if total <= room {
+            return;
+        }
+        while self.list.len() > 2 && total + size(CUT_MIDDLE) > room {
+            total -= size(&self.list.remove(self.list.len() - 2));
+        }
+        self.list.insert(self.list.len() - 1, CUT_MIDDLE.into());
+        self.is_faithful = false;
+    }
+}
+
+/// Whether `text` is in the part of `earlier` that a report shows.
+pub(super) fn shows(earlier: &str, text: &str) -> bool {
+    let [start, end] = both_ends(earlier, MAX_SHOWN);
+    earlier == text || quotes(start, text) || (earlier.len() <= MAX_READ && quotes(end, text))
 }
 
 /// Adds the text, unless an earlier one says it already.
 pub(super) fn push_new(list: &mut Vec<String>, text: String) {
-    if !text.is_empty()
-        && !list
-            .iter()
-            .any(|shown| quotes(cut(shown, MAX_SHOWN), &text) || *shown == text)
-    {
+    if !text.is_empty() && !list.iter().any(|earlier| shows(earlier, &text)) {
         // The last place goes to the deepest cause, which tends to say the most.
         list.truncate(MAX_TEXTS - 1);
         list.push(text);
-    }
-}
-
-impl fmt::Display for Texts {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.list.iter().try_for_each(|text| write!(f, ": {text}"))
     }
 }
 

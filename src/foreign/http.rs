@@ -1,4 +1,5 @@
-use http::{HeaderName, StatusCode};
+use http::header::CONTENT_TYPE;
+use http::{HeaderMap, HeaderName, StatusCode};
 
 pub(crate) fn is_failure(status: StatusCode) -> bool {
     status.is_client_error() || status.is_server_error()
@@ -22,14 +23,19 @@ pub(crate) fn is_of_a_connection(name: &HeaderName) -> bool {
     ["connection", "keep-alive", "proxy-connection", "upgrade"].contains(&name.as_str())
 }
 
-/// Whether the header describes one body, and would be false of another.
-pub(crate) fn describes_the_body(name: &HeaderName) -> bool {
-    match name.as_str() {
-        // It restricts the page, whatever that says.
-        "content-security-policy" | "content-security-policy-report-only" => false,
-        "digest" | "etag" | "last-modified" | "repr-digest" | "trailer" | "transfer-encoding" => {
-            true
-        }
-        name => name.starts_with("content-"),
-    }
+pub(crate) fn is_json(headers: &HeaderMap) -> bool {
+    let subtype = media_type(headers)
+        .rsplit(|byte| b"/+".contains(byte))
+        .next();
+    subtype.is_some_and(|subtype| subtype.eq_ignore_ascii_case(b"json"))
+}
+
+pub(crate) fn is_plain_text(headers: &HeaderMap) -> bool {
+    media_type(headers).eq_ignore_ascii_case(b"text/plain")
+}
+
+fn media_type(headers: &HeaderMap) -> &[u8] {
+    let value = headers.get(CONTENT_TYPE);
+    let name = value.and_then(|value| value.as_bytes().split(|&byte| byte == b';').next());
+    name.unwrap_or_default().trim_ascii()
 }

@@ -1,4 +1,5 @@
 use std::error::Error as _;
+use std::io;
 
 use tonic::{Code, ConnectError, Status, TimeoutExpired};
 
@@ -22,6 +23,10 @@ pub(crate) enum BuiltIn {
     TooLargeToSend,
     /// A call of ours timed out, or its connection failed.
     Transport,
+    /// tower's `Overloaded`, converted.
+    ShedLoad,
+    /// An error of the operating system, which `From<io::Error>` has given a client's code.
+    OsError,
 }
 
 impl BuiltIn {
@@ -53,9 +58,32 @@ impl BuiltIn {
             Code::Cancelled if starts(&["Timeout expired", "operation was canceled"]) => {
                 Self::Transport
             }
+            Code::ResourceExhausted if starts(&["Too many active requests for the connection"]) => {
+                Self::ShedLoad
+            }
+            code if !is_servers(code) && is_os_error(code, message) => Self::OsError,
             _ => return None,
         })
     }
+}
+
+/// Whether the message ends in an OS error, as `opening a.txt: Permission denied (os error 13)`
+/// does, and the code is the one that tonic gives that error.
+fn is_os_error(code: Code, message: &str) -> bool {
+    let number = || {
+        message
+            .strip_suffix(')')?
+            .rsplit_once("(os error ")?
+            .1
+            .parse()
+            .ok()
+    };
+    number().is_some_and(|number| {
+        let converted = Status::from(io::Error::from_raw_os_error(number));
+        let context = message.strip_suffix(converted.message());
+        converted.code() == code
+            && context.is_some_and(|text| text.is_empty() || text.ends_with(": "))
+    })
 }
 
 /// Whether the status came in another server's response, whose headers it then has as metadata.

@@ -1,11 +1,15 @@
+use std::io;
+
 use tower::load_shed::error::Overloaded;
 use tower::timeout::error::Elapsed;
 
 use super::link::{Link, downcast};
 
-/// Whether the link is tower's timeout, or that of tokio, on which tower's is built.
+/// Whether the link is the timeout of tower, of tokio or of an I/O operation.
 pub(crate) fn is_timeout(link: Link<'_>) -> bool {
-    downcast::<Elapsed>(link).is_some() || downcast::<tokio::time::error::Elapsed>(link).is_some()
+    downcast::<Elapsed>(link).is_some()
+        || downcast::<tokio::time::error::Elapsed>(link).is_some()
+        || downcast::<io::Error>(link).is_some_and(|error| error.kind() == io::ErrorKind::TimedOut)
 }
 
 pub(crate) fn is_shed_load(link: Link<'_>) -> bool {

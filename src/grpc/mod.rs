@@ -6,6 +6,7 @@ mod builder;
 mod convert;
 mod details;
 mod fit;
+mod no_status;
 mod origin;
 #[cfg(feature = "http")]
 mod problem;

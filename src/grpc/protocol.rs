@@ -7,10 +7,12 @@ use http::{HeaderMap, Request, StatusCode};
 use tonic::metadata::GRPC_CONTENT_TYPE;
 use tonic::{Code, Status};
 
+use super::no_status::{NoStatus, report_plain_answer};
 use super::origin::Answered;
 use super::rpc::Rpc;
 use super::trail::{self, Trail};
 use super::{blame_by_call, send, wire};
+use crate::answer::carried::{self, Writer};
 use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting, RequestInfo};
 use crate::error::{Error, Phase};
 use crate::report::RequestFields;
@@ -26,6 +28,8 @@ pub struct Grpc(pub(super) Readiness);
 pub struct Stream {
     /// Whether a failure can be told in trailers.
     native: bool,
+    /// Whether the status is still to come, in trailers.
+    needs_status: bool,
     trail: Trail,
 }
 
@@ -71,12 +75,10 @@ impl Protocol for Grpc {
     }
 
     fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes {
-        // Any other client would take gRPC's 200 for a success.
-        if !failure.exchange.saved.is_grpc {
-            head.status = StatusCode::INTERNAL_SERVER_ERROR;
-        }
+        let exchange = failure.exchange;
         head.headers.insert(CONTENT_TYPE, GRPC_CONTENT_TYPE);
         let (mut status, answered) = send::answer(failure, phase, &mut head.headers);
+        fail_over_http(exchange, head, &answered.error);
         status.set_source(answered);
         head.extensions.insert(status);
         Bytes::new()
@@ -85,19 +87,31 @@ impl Protocol for Grpc {
     fn inspect(
         exchange: &mut Exchange<Self>,
         head: &mut Parts,
-        _: &mut dyn Preview,
+        body: &mut dyn Preview,
     ) -> Handling<Self> {
-        let stream = Stream {
+        let mut stream = Stream {
             native: wire::is_native(&head.headers),
+            needs_status: false,
             trail: Trail::default(),
         };
-        match wire::failure_code(&head.headers) {
-            Some(code) => {
+        if head.headers.contains_key(&wire::STATUS) {
+            if let Some(code) = wire::failure_code(&head.headers) {
                 inspect_failure(exchange, code, head);
-                Handling::Failure(stream)
+                return Handling::Failure(stream);
             }
-            None => Handling::Success(stream),
+        } else if exchange.saved.is_grpc {
+            if head.status != StatusCode::OK || !(stream.native || wire::is_grpc(&head.headers)) {
+                report_plain_answer(exchange, head, body);
+                return Handling::Failure(stream);
+            }
+            // gRPC-Web has its status inside the body.
+            stream.needs_status = stream.native;
         }
+        Handling::Success(stream)
+    }
+
+    fn needs_trailers(stream: &Stream) -> bool {
+        stream.needs_status
     }
 
     fn after_poll(stream: &mut Stream, is_pending: bool) {
@@ -111,6 +125,8 @@ impl Protocol for Grpc {
                 sent.set_source(source);
             }
             trail::announce(send::review(exchange, &mut sent, Phase::Stream, trailers));
+        } else if stream.needs_status && !trailers.contains_key(&wire::STATUS) {
+            end_with_failure(exchange, Failure::new(NoStatus), trailers);
         }
     }
 
@@ -123,14 +139,27 @@ impl Protocol for Grpc {
             return Err(exchange.abort(failure, None));
         }
         let mut trailers = HeaderMap::new();
-        let failure = exchange.receive(failure, Phase::Stream);
-        let (_, answered) = send::answer(failure, Phase::Stream, &mut trailers);
-        trail::announce(answered);
+        end_with_failure(exchange, failure, &mut trailers);
         Ok(trailers)
     }
 
     fn cancelled(_: &Stream) -> Code {
         Code::Cancelled
+    }
+}
+
+/// Reports a failure in mid-stream, and writes its status into the trailers.
+fn end_with_failure(exchange: &Exchange<Grpc>, failure: Failure, trailers: &mut HeaderMap) {
+    let failure = exchange.receive(failure, Phase::Stream);
+    let (_, answered) = send::answer(failure, Phase::Stream, trailers);
+    trail::announce(answered);
+}
+
+/// Makes the answer a 500 if the request isn't gRPC. Its client would take gRPC's 200 for a success.
+fn fail_over_http(exchange: &Exchange<Grpc>, head: &mut Parts, error: &Error) {
+    if !exchange.saved.is_grpc && head.status.is_success() {
+        head.status = StatusCode::INTERNAL_SERVER_ERROR;
+        carried::put(&mut head.extensions, error.clone(), Writer::Layer);
     }
 }
 
@@ -143,16 +172,19 @@ fn inspect_failure(exchange: &mut Exchange<Grpc>, code: Code, head: &mut Parts) 
         exchange.saved.is_unknown =
             Answered::of(sent).map_or_else(is_unknown, |inner| inner.is_unknown_method);
         let answered = send::review(exchange, sent, Phase::Call, headers);
-        sent.set_source(answered);
+        sent.set_source(answered.clone());
+        answered
     };
-    match extensions.get_mut::<Status>() {
+    let answered = match extensions.get_mut::<Status>() {
         Some(sent) if is_written(sent, code, headers) => review(sent, headers),
         _ => {
             let mut sent = wire::read(code, headers);
-            review(&mut sent, headers);
+            let answered = review(&mut sent, headers);
             extensions.insert(sent);
+            answered
         }
-    }
+    };
+    fail_over_http(exchange, head, &answered.error);
 }
 
 /// Whether `status` is still the one in the headers. A layer's message may have been cut to fit.

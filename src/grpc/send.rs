@@ -12,7 +12,7 @@ use super::status::{self, Author};
 use super::{blame_by_call, fit, unreported, wire};
 use crate::answer::{Exchange, Reporting};
 use crate::error::Phase;
-use crate::foreign::tonic::is_servers;
+use crate::foreign::tonic::{BuiltIn, is_servers};
 use crate::history::Blame;
 use crate::request;
 
@@ -27,7 +27,7 @@ pub(super) fn answer(
         None => status::for_error(&failure, phase == Phase::Stream),
     };
     let blame = blame_by_call::of_status(&status, &failure);
-    if let Some(mask) = mask(&failure, status.code(), author) {
+    if let Some(mask) = mask(&failure, &status, author) {
         wire::keep_of_the_call(status.metadata(), headers);
         (status, author) = (mask, Author::Layer);
     }
@@ -63,7 +63,7 @@ pub(super) fn review(
         }
         None => blame_by_call::of_status(sent, &failure),
     };
-    if let Some(other) = chosen.or_else(|| mask(&failure, sent.code(), author)) {
+    if let Some(other) = chosen.or_else(|| mask(&failure, sent, author)) {
         wire::erase(sent.metadata(), headers);
         wire::write(&other, headers);
         (*sent, author) = (other, Author::Layer);
@@ -76,10 +76,12 @@ fn chosen(failure: &Reporting<'_, Grpc>) -> Option<Status> {
     chosen.filter(|status| status.code() != Code::Ok)
 }
 
-fn mask(failure: &Reporting<'_, Grpc>, code: Code, author: Author) -> Option<Status> {
+fn mask(failure: &Reporting<'_, Grpc>, status: &Status, author: Author) -> Option<Status> {
     let masks = failure.exchange.settings.mask_server_errors;
-    let applies = masks && author == Author::Service && is_servers(code);
-    applies.then(|| status::bare(code, failure.id()))
+    let has_internals =
+        || is_servers(status.code()) || BuiltIn::of(status) == Some(BuiltIn::OsError);
+    let applies = masks && author == Author::Service && has_internals();
+    applies.then(|| status::bare(status.code(), failure.id()))
 }
 
 /// Makes the status in `headers` fit, and reports the failure.

@@ -5,9 +5,9 @@ use std::convert::Infallible;
 use axum::body::Body;
 use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
 
-use super::carried::{self, Writer};
-use super::render::replace_body;
 use super::send::problem_for;
+use super::{document, head};
+use crate::answer::carried::{self, Writer};
 use crate::error::{Error, Kind};
 use crate::foreign::axum::with_rejections;
 use crate::problem::Problem;
@@ -17,8 +17,15 @@ use crate::wrap::Failure;
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
         let (mut head, ()) = http::Response::new(()).into_parts();
-        let body = replace_body(&mut head, &problem_for(&self), self.id(), None);
-        carried::put(&mut head.extensions, self, Writer::Fallback(head.status));
+        let problem = problem_for(&self);
+        head::adapt(&mut head, &problem);
+        let body = document::write(&problem, self.id());
+        let (status, length) = (head.status, body.len());
+        carried::put(
+            &mut head.extensions,
+            self,
+            Writer::Fallback { status, length },
+        );
         Response::from_parts(head, Body::from(body))
     }
 }

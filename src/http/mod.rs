@@ -11,9 +11,13 @@ mod axum;
 #[cfg(feature = "http")]
 mod builder;
 #[cfg(feature = "http")]
-mod carried;
-#[cfg(feature = "http")]
 mod convert;
+#[cfg(feature = "http")]
+mod document;
+#[cfg(feature = "http")]
+mod fallback;
+#[cfg(feature = "http")]
+mod head;
 #[cfg(any(feature = "aide", feature = "utoipa"))]
 mod openapi;
 #[cfg(feature = "http")]
@@ -22,8 +26,6 @@ mod own;
 mod protocol;
 #[cfg(feature = "http")]
 pub(crate) mod refusal;
-#[cfg(feature = "http")]
-mod render;
 #[cfg(feature = "http")]
 mod send;
 

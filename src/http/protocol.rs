@@ -4,20 +4,15 @@ use bytes::Bytes;
 use http::response::Parts;
 use http::{HeaderMap, Method, Request, StatusCode};
 
-use super::carried::{self, Writer};
-use super::own;
-use super::render::remove_headers;
-use super::send::{answered_with, problem_for, problem_for_request, report_and_carry, send};
+use super::send::{answered_with, chosen, problem_for_request, report_and_carry, send};
+use super::{fallback, own};
+use crate::answer::carried::{self, Writer};
 use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting, RequestInfo};
 use crate::error::{Error, Phase};
 use crate::foreign::http::is_failure;
-use crate::problem::Problem;
 use crate::report::RequestFields;
 use crate::request;
-use crate::text::cut;
 use crate::wrap::Failure;
-
-const MAX_METHOD: usize = 64;
 
 /// The mode of a layer that answers failures over HTTP, chosen by
 /// [`WrapErrorLayer::http`](crate::WrapErrorLayer::http).
@@ -57,7 +52,7 @@ impl Protocol for Http {
             code: status
                 .filter(|status| is_failure(**status))
                 .map(StatusCode::as_str),
-            http_method: Some(cut(request.method().as_str(), MAX_METHOD)),
+            http_method: Some(known(request.method())),
             path: Some(request.path()),
             route: request.route(),
             http_status: status.map(StatusCode::as_u16),
@@ -104,24 +99,26 @@ fn known(method: &Method) -> &str {
     }
 }
 
-fn chosen(failure: &Reporting<'_, Http>) -> Option<Problem> {
-    failure.classify(failure.exchange.settings.answers.choose_problem.as_deref())
-}
-
 /// Deals with a response that has an error status, or carries an error.
 fn inspect_failure(
     exchange: &Exchange<Http>,
     head: &mut Parts,
     body: &mut dyn Preview,
 ) -> Handling<Http> {
+    let mut writer = carried::writer(&head.extensions);
+    if let Writer::Fallback { status, length } = writer {
+        match fallback::inspect(exchange, head, body, (status, length as u64)) {
+            Some(handling) => return handling,
+            None => writer = Writer::Middleware,
+        }
+    }
     let size = body.size_hint();
-    let writer = carried::writer(head);
     if writer == Writer::Service {
         request::adopt_unsent(head.status.as_u16());
     }
     let masks = exchange.settings.mask_server_errors
         && head.status.is_server_error()
-        && matches!(writer, Writer::Service | Writer::Middleware);
+        && writer != Writer::Layer;
     let rewrites = exchange.settings.answers.rewrite_plain_errors
         && writer == Writer::Service
         && own::is_plain(head, &size);
@@ -140,43 +137,12 @@ fn inspect_failure(
     }
 }
 
-fn report_carried(
-    exchange: &Exchange<Http>,
-    head: &mut Parts,
-    mut writer: Writer,
-) -> Handling<Http> {
+/// Reports the error that a response carries, and leaves the response as it is.
+fn report_carried(exchange: &Exchange<Http>, head: &mut Parts, writer: Writer) -> Handling<Http> {
     let error = carried::take(&mut head.extensions).expect("a layer puts back the error it takes");
     let mut failure = exchange.receive_response(Failure::Ours(error), Phase::Call);
-    if let Writer::Fallback(status) = writer {
-        if let Some(problem) = improve(&failure, head, status) {
-            return Handling::Replace(send(failure, &problem, head));
-        }
-        writer = Writer::Layer;
-    }
     answered_with(&mut failure, head.status);
     failure.is_handled = writer == Writer::Service && !head.status.is_server_error();
     report_and_carry(failure, head, writer);
     Handling::Failure(head.status)
-}
-
-/// The problem to send instead of what `IntoResponse` wrote under the status `written`, unless
-/// that is the same.
-fn improve(
-    failure: &Reporting<'_, Http>,
-    head: &mut Parts,
-    written: StatusCode,
-) -> Option<Problem> {
-    // The handler returned `(status, error)`, and the document must agree with the status.
-    if head.status != written {
-        let problem = problem_for(failure).into_owned();
-        return Some(problem.with_status(head.status));
-    }
-    if let Some(chosen) = chosen(failure) {
-        remove_headers(&mut head.headers, &problem_for(failure));
-        return Some(chosen);
-    }
-    let uploads = failure.upload_fault.is_some();
-    let renders = failure.exchange.settings.answers.render.is_some();
-    let may_differ = uploads || renders || failure.exchange.method() == Method::HEAD;
-    may_differ.then(|| problem_for_request(failure))
 }

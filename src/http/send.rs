@@ -3,19 +3,24 @@
 use std::borrow::Cow;
 
 use bytes::Bytes;
-use http::header::CONTENT_LENGTH;
+use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use http::response::Parts;
-use http::{Method, StatusCode};
+use http::{Method, Response, StatusCode};
 
-use super::carried::{self, Writer};
 use super::protocol::Http;
-use super::render::replace_body;
+use super::{document, head};
+use crate::answer::carried::{self, Writer};
 use crate::answer::{Reporting, UploadFault};
 use crate::catch::contain;
 use crate::classify::{Client, Verdict};
 use crate::error::Error;
 use crate::history::Blame;
 use crate::problem::Problem;
+
+/// The answer that the `classify` hook chooses.
+pub(super) fn chosen(failure: &Reporting<'_, Http>) -> Option<Problem> {
+    failure.classify(failure.exchange.settings.answers.choose_problem.as_deref())
+}
 
 /// The answer to an error that no hook chose one for.
 pub(super) fn problem_for(error: &Error) -> Cow<'_, Problem> {
@@ -49,7 +54,18 @@ pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &m
     answered_with(&mut failure, problem.status());
     let hook = failure.exchange.settings.answers.render.as_ref();
     let custom = hook.and_then(|hook| contain("the render hook", || hook(problem, &failure)));
-    let mut body = replace_body(head, problem, failure.id(), custom);
+    head::adapt(head, problem);
+    let mut body = match custom.map(Response::into_parts) {
+        Some((mut custom, body)) => {
+            // The server works the length out, and hyper panics on a wrong one.
+            custom.headers.remove(CONTENT_LENGTH);
+            head.headers.remove(CONTENT_TYPE);
+            head.headers.extend(custom.headers);
+            head.extensions.extend(custom.extensions);
+            body
+        }
+        None => document::write(problem, failure.id()),
+    };
     // hyper's HTTP/2 server would send the body.
     if failure.exchange.method() == Method::HEAD {
         head.headers.insert(CONTENT_LENGTH, body.len().into());

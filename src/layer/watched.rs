@@ -47,6 +47,10 @@ impl<T, W: Watcher> Watched<T, W> {
         self.inner.get()
     }
 
+    pub(crate) fn watcher(&self) -> Option<&W> {
+        self.watcher.as_ref()
+    }
+
     pub(crate) fn parts(self: Pin<&mut Self>) -> (Pin<&mut Guarded<T>>, &mut Option<W>) {
         let this = self.project();
         (this.inner, this.watcher)

@@ -8,7 +8,7 @@ use tower::BoxError;
 use tracing::Level;
 
 use crate::catch::{Panic, contain};
-use crate::error::{Error, FAILED, Fingerprint, Frame, Phase, TextChain};
+use crate::error::{Error, FAILED, Fingerprint, Frame, Message, Phase, TextChain};
 use crate::foreign::Link;
 use crate::text::Filter;
 
@@ -158,21 +158,22 @@ struct EventTexts<'a> {
 
 impl<'a> EventTexts<'a> {
     fn of(error: &'a Error, filter: Filter<'_>, is_compact: bool) -> Self {
-        let operation = filter.clean(error.operation());
         let causes = if is_compact {
-            error.short_texts(filter)
+            error.short_raw_texts()
         } else {
-            error.texts(filter)
+            error.raw_texts()
         };
-        let mut message = String::with_capacity(256);
-        message.push_str(&operation);
-        message.push_str(FAILED);
-        for text in &causes.list {
-            message.push_str(": ");
-            message.push_str(text);
-        }
-        let is_fit = causes.is_faithful && matches!(operation, Cow::Borrowed(_));
-        let stand_in = (!is_fit && !is_compact).then(|| {
+        let Message {
+            operation,
+            causes,
+            line: message,
+        } = error.message(filter, causes);
+        let is_fit = || {
+            causes.is_faithful
+                && matches!(operation, Cow::Borrowed(_))
+                && error.has_clean_inner_names(filter)
+        };
+        let stand_in = (!is_compact && !is_fit()).then(|| {
             let mut texts = causes.list;
             texts.insert(0, [&operation, FAILED].concat());
             TextChain::boxed(texts, None)

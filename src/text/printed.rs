@@ -1,12 +1,16 @@
 //! Printing a value that may have megabytes to say.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 /// The most bytes of any one text that a report shows.
 pub(crate) const MAX_SHOWN: usize = 4096;
-/// More is read than shown, so that a secret is still whole when it is looked for.
-pub(super) const MAX_READ: usize = 4 * MAX_SHOWN;
-pub(super) const CUT: &str = "... (cut)";
+/// The longest text that is scrubbed whole. It has room for a masked body and a prefix.
+pub(crate) const MAX_READ: usize = 17 * 1024;
+/// Follows the start of a text whose end is left out.
+pub(super) const CUT_END: &str = "... (cut)";
+/// Stands for the middle of a text, or of a chain of texts.
+pub(crate) const CUT_MIDDLE: &str = "... (cut) ...";
 
 /// The longest prefix of `text` that has at most `max` bytes.
 pub(crate) fn cut(text: &str, max: usize) -> &str {
@@ -15,6 +19,42 @@ pub(crate) fn cut(text: &str, max: usize) -> &str {
         end -= 1;
     }
     &text[..end]
+}
+
+/// The longest suffix of `text` that has at most `max` bytes.
+fn end_of(text: &str, max: usize) -> &str {
+    let mut start = text.len().saturating_sub(max);
+    while !text.is_char_boundary(start) {
+        start += 1;
+    }
+    &text[start..]
+}
+
+/// The start and the end of `text`, with at most `max` bytes together. The end is empty if the
+/// whole text fits.
+pub(crate) fn both_ends(text: &str, max: usize) -> [&str; 2] {
+    if text.len() <= max {
+        [text, ""]
+    } else {
+        [cut(text, max / 2), end_of(text, max / 2)]
+    }
+}
+
+/// Leaves out the middle of a text that has more than `max` bytes. A reason tends to come last.
+pub(crate) fn cut_middle(text: Cow<'_, str>, max: usize) -> Cow<'_, str> {
+    match both_ends(&text, max) {
+        [_, ""] => text,
+        ends => ends.join(CUT_MIDDLE).into(),
+    }
+}
+
+/// What to do with one of the pieces that a `Display` writes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Piece {
+    Keep,
+    Skip,
+    /// Leave out this piece and all that follow.
+    Stop,
 }
 
 /// The start of what a value prints.
@@ -27,48 +67,58 @@ pub(crate) struct Printed {
 impl Printed {
     /// As much as a `Filter` looks at, and a character more by which it knows of the rest.
     pub(crate) fn of(value: impl fmt::Display) -> Self {
-        Self::of_until(value, |_| false)
+        Self::of_pieces(value, |_| Piece::Keep)
     }
 
-    /// The same, up to the first piece that it `ends_before`.
-    pub(crate) fn of_until(
+    /// The same, with only the pieces that `choose` keeps.
+    pub(crate) fn of_pieces(
         value: impl fmt::Display,
-        mut ends_before: impl FnMut(&str) -> bool,
+        mut choose: impl FnMut(&str) -> Piece,
     ) -> Self {
-        let mut has_ended = false;
-        let mut read = Self::until(value, MAX_READ + 4, |piece| {
-            has_ended = ends_before(piece);
-            has_ended
+        let mut is_chosen = false;
+        let mut read = Self::start_of_pieces(value, MAX_READ + 4, |piece| {
+            let choice = choose(piece);
+            is_chosen |= choice != Piece::Keep;
+            choice
         });
-        if !read.whole && !has_ended && read.text.len() <= MAX_READ {
-            read.text.push_str(CUT);
+        // The value's own `Display` has failed.
+        if !read.whole && !is_chosen && read.text.len() <= MAX_READ {
+            read.text.push_str(CUT_END);
         }
         read
     }
 
     /// At most `max` bytes.
     pub(crate) fn start_of(value: impl fmt::Display, max: usize) -> Self {
-        Self::until(value, max, |_| false)
+        Self::start_of_pieces(value, max, |_| Piece::Keep)
     }
 
-    /// The same, up to the first piece that it `ends_before`.
-    pub(crate) fn until(
+    /// At most `max` bytes of the pieces that `choose` keeps.
+    pub(crate) fn start_of_pieces(
         value: impl fmt::Display,
         max: usize,
-        mut ends_before: impl FnMut(&str) -> bool,
+        mut choose: impl FnMut(&str) -> Piece,
     ) -> Self {
-        let (mut text, mut whole) = (String::with_capacity(max.min(256)), true);
+        let mut text = String::with_capacity(max.min(256));
+        let (mut has_stopped, mut has_skipped) = (false, false);
         let printed = print_to(format_args!("{value}"), |piece| {
-            whole = whole && !ends_before(piece);
-            if whole {
-                let room = max - text.len();
-                text.push_str(cut(piece, room));
-                whole = piece.len() <= room;
+            match if has_stopped {
+                Piece::Stop
+            } else {
+                choose(piece)
+            } {
+                Piece::Keep => {
+                    let room = max - text.len();
+                    text.push_str(cut(piece, room));
+                    has_stopped = piece.len() > room;
+                }
+                Piece::Skip => has_skipped = true,
+                Piece::Stop => has_stopped = true,
             }
             // Failing makes a `Display` with megabytes still to write give up.
-            if whole { Ok(()) } else { Err(fmt::Error) }
+            if has_stopped { Err(fmt::Error) } else { Ok(()) }
         });
-        whole &= printed.is_ok();
+        let whole = printed.is_ok() && !has_stopped && !has_skipped;
         Self { text, whole }
     }
 }

@@ -100,3 +100,36 @@ fn a_long_chain_shows_its_start_and_its_root() {
     );
     assert!(line.ends_with("step 69: the root"), "{line}");
 }
+
+#[test]
+fn a_long_text_keeps_its_start_and_its_end_also_when_escapes_make_it_long() {
+    for filler in ["(1, 2), ".repeat(700), "\u{1}".repeat(3000)] {
+        let line = Error::new(format!("INSERT {filler}: no such table"))
+            .redacted()
+            .to_string();
+        assert!(line.starts_with("operation failed: INSERT") && line.ends_with(": no such table"));
+        assert!(line.contains("... (cut) ...") && line.len() < 4200);
+    }
+}
+
+#[test]
+fn a_chain_of_long_texts_keeps_its_top_and_its_root_in_16_kib() {
+    let step = |error: anyhow::Error, n| error.context(format!("step {n}\u{1b}").repeat(700));
+    let error = Error::new((0..40).fold(anyhow::anyhow!("disk is full"), step));
+    let log = Log::start();
+    WrapErrorLayer::new()
+        .name("\n".repeat(9000))
+        .reporter()
+        .report(error);
+    let message = log.single()["message"].as_str().unwrap().to_owned();
+    assert!(message.len() <= 16 * 1024, "{}", message.len());
+    assert!(message.contains(" failed: step 39") && message.ends_with(": disk is full"));
+}
+
+#[test]
+fn a_character_that_overrides_the_direction_of_text_is_escaped() {
+    let line = Error::new("no file \u{202e}gpj.exe\u{2069}")
+        .redacted()
+        .to_string();
+    assert_eq!(line, r"operation failed: no file \u{202e}gpj.exe\u{2069}");
+}

@@ -8,6 +8,7 @@ mod edges;
 mod id_header;
 mod masking;
 mod mounting;
+mod no_status;
 #[cfg(feature = "http")]
 mod problems;
 mod raw;

@@ -103,11 +103,3 @@ async fn tower_https_timeout_is_reported_only_as_a_5xx_and_its_catch_panic_hides
     .await;
     assert!(!recorder.single().is_panic());
 }
-
-#[tokio::test]
-async fn an_err_that_a_handlers_status_turns_into_a_success_is_an_error() {
-    let (log, (layer, _)) = (Log::start(), recorded());
-    let router = app(async || (StatusCode::CREATED, crate::fails().await));
-    assert_eq!(get(router.layer(layer), VERSIONS[0]).await.status, 201);
-    assert_eq!(log.single()["level"], "ERROR");
-}

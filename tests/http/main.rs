@@ -3,6 +3,7 @@
 #![cfg(all(feature = "axum", feature = "testing"))]
 
 mod answers;
+mod around;
 mod bodies;
 mod cancellation;
 mod carrying;
@@ -11,9 +12,11 @@ mod handlers;
 mod headers;
 mod hooks;
 mod id_header;
+mod length;
 mod masking;
 mod nesting;
 mod own_text;
+mod path_secrets;
 mod plain;
 mod recipes;
 mod reporter;

@@ -138,7 +138,7 @@ async fn the_headers_that_describe_the_old_body_go_and_the_others_stay() {
         "content-security-policy",
         "x-request-id",
         "set-cookie",
-        "cache-control",
+        "vary",
     ];
     let router = app(async move || {
         let [old, kept] = [&of_body[..], &others].map(|names| {

@@ -101,7 +101,10 @@ async fn a_made_up_method_is_other_in_the_operation() {
             .send(request(method, "/"))
             .await;
         assert_eq!(recorder.single().operation(), operation);
-        assert_eq!(log.single()["http.request.method"], method);
+        assert_eq!(
+            log.single()["http.request.method"],
+            operation[..operation.len() - 2]
+        );
     }
 }
 

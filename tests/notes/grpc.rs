@@ -224,6 +224,8 @@ async fn a_tracked_status_with_no_line_keeps_its_cause_and_is_a_fault_of_its_met
 
 #[tokio::test]
 async fn a_tracked_status_keeps_a_source_that_it_has_and_nested_conversions_are_one_frame() {
+    #[derive(Debug, thiserror::Error)]
+    #[error(transparent)]
     struct Nested(RpcError);
 
     #[track_from]

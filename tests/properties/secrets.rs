@@ -76,6 +76,9 @@ fn spelling() -> impl Strategy<Value = String> {
             name.replace('.', "-")
         )),
         token().prop_map(|token| format!("dbhost7 refused Authorization: Bearer {token}")),
+        token().prop_map(|token| format!("dbhost7 refused authorization=ApiKey {token}")),
+        token().prop_map(|token| format!("dbhost7 refused Cookie: a=1; id={token}")),
+        token().prop_map(|token| format!("https://dbhost7/hooks/abcdefghijklmn{token}/send")),
     ]
 }
 
@@ -98,6 +101,24 @@ proptest! {
     }
 
     #[test]
+    fn no_cut_lets_a_secret_through_at_any_place_in_a_text_of_any_length(
+        spelling in spelling(),
+        // The places where a text is cut are drawn more often than the others.
+        before in prop_oneof![0..170_000_usize, 1_990..2_060_usize, 4_040..4_110_usize, 17_340..17_420_usize],
+        after in prop_oneof![0..170_000_usize, 0..4_200_usize, 1_990..2_060_usize],
+        filler in select(&["row ", "é\n ", "password=aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa "][..]),
+    ) {
+        let fill = |length: usize| filler.repeat(length / filler.len()) + &" ".repeat(length % filler.len());
+        let log = fixtures::log::Log::start();
+        let text = format!("{} {spelling} {}", fill(before), fill(after));
+        wrap_error::WrapErrorLayer::new().compact_logs(false).reporter().report(text);
+        let mut event = log.single();
+        event["timestamp"].take();
+        let event = event.to_string();
+        prop_assert!(!event.contains(&MARK[..2]) && !event.contains(&MARK[1..]), "{spelling}");
+    }
+
+    #[test]
     fn any_mix_of_marks_is_scrubbed_without_a_panic(
         pieces in vec(select(&[
             "://", "@", ":", "/", "?", "#", "&", "=", ";", "\"", "'", "\\", "{", "}", " ", "é", "a", "7",
@@ -105,6 +126,7 @@ proptest! {
             "password: ", "invalid type: ", "unknown variant ", "`", ",", "[", "]", "key: ", "original: ",
             "Validation error: ", "must_match", "\"value\": ", "Cookie {", "headers: [", "Error(",
             "\"other\": ", "params: ", " --token", "(token)", "=(", ")", "`token` with value `",
+            "Authorization: ", "authorization=", "Cookie: ", "Key ", "=\"", "-----BEGIN ", "PRIVATE KEY",
         ][..]), 0..24),
     ) {
         prop_assert!(redacted(pieces.concat()).starts_with("operation failed"));

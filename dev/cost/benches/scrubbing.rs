@@ -8,14 +8,15 @@ use std::time::{Duration, Instant};
 
 use wrap_error::Error;
 
-/// The longer is the most that is read of any text.
+/// The longer is about the most that is read of any text.
 const LENGTHS: [usize; 2] = [4096, 16 * 1024];
 
 #[rustfmt::skip]
-const MARKS: [&str; 34] = [
+const MARKS: [&str; 37] = [
     "", "a", " ", "://", ":", "@", "/", "?", "&", "=", ";", "\"", "'", "\\", "{", "(", "pwd=", "pwd:",
     "bearer ", "cannot_be_a_base:", "username:", "query:", "pwd: invalid type:", "`", "key:",
     "Validation error:", "value:", "Cookie {", "headers: [", ",", " --pwd ", "(pwd)=(", "`pwd` value", "other:",
+    "Authorization: K ", "cookie=", "a=1; ",
 ];
 const ENDINGS: [&str; 2] = [" @?=b", "@h/?=b"];
 

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-/// The JSON Schema of what `render::document` writes. A problem may add any other members.
+/// The JSON Schema of what `document::write` writes. A problem may add any other members.
 pub(super) fn schema() -> Value {
     let text = |description: &str| json!({ "type": "string", "description": description });
     json!({

@@ -1,36 +1,20 @@
-//! The token after `Bearer`, and that of any `Authorization` header which is written without quotes.
+//! The token after `Bearer`, wherever that stands.
 
-use super::{Places, place_of};
+use super::{Places, ends_with_ignoring_case, place_of};
 
 /// A word that is longer than this is no prose.
 const MAX_WORD: usize = 19;
 
 pub(super) fn tokens(text: &str) -> Places {
     let mut places = Places::new();
-    let bytes = text.as_bytes();
-    let may_end_scheme = |at: usize| text[..at].ends_with(['r', 'c', 'n', 'R', 'C', 'N']);
-    for (at, _) in text
-        .match_indices(' ')
-        .filter(|&(at, _)| may_end_scheme(at))
-    {
-        let before = &bytes[..at];
-        let schemes = ["bearer", "basic", "token"].map(|scheme| strip_suffix(before, scheme));
-        let is_header =
-            |name: &&[u8]| strip_suffix(name.trim_ascii_end(), "authorization:").is_some();
-        let is_sure = schemes.iter().flatten().any(is_header);
-        if is_sure || schemes[0].is_some() {
+    for (at, _) in text.match_indices(' ') {
+        if ends_with_ignoring_case(&text[..at], "bearer") {
             let token = token_at(text[at..].trim_start_matches(' '));
-            let token = token.filter(|token| is_sure || !is_prose(token));
+            let token = token.filter(|token| !is_prose(token));
             places.extend(token.map(|token| place_of(token, text)));
         }
     }
     places
-}
-
-fn strip_suffix<'a>(text: &'a [u8], suffix: &str) -> Option<&'a [u8]> {
-    let (before, end) = text.split_at(text.len().checked_sub(suffix.len())?);
-    end.eq_ignore_ascii_case(suffix.as_bytes())
-        .then_some(before)
 }
 
 fn token_at(text: &str) -> Option<&str> {
@@ -47,7 +31,7 @@ fn token_at(text: &str) -> Option<&str> {
 }
 
 /// As in "the bearer token has expired".
-fn is_prose(word: &str) -> bool {
+pub(super) fn is_prose(word: &str) -> bool {
     let is_lower = |byte: u8| byte.is_ascii_lowercase() || byte == b'-';
     word.len() <= MAX_WORD
         && word.starts_with(char::is_alphabetic)

@@ -4,6 +4,7 @@
 //! and in doubt takes out too much. Each pass takes time linear in the text.
 
 mod bearer;
+mod header;
 mod jar;
 mod named;
 mod path;
@@ -16,9 +17,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::marks::Marks;
-pub(crate) use path::parameter_filter;
+pub(crate) use named::is_secret;
+pub(crate) use path::mask_path_values;
 
-const MASK: &str = "***";
+pub(crate) const MASK: &str = "***";
 
 /// How far anything but a secret is read, before or after a mark. It keeps the time linear.
 const NEAR: usize = 64;
@@ -32,10 +34,13 @@ type Places = Vec<Range<usize>>;
 type Pass = fn(&str) -> Places;
 
 pub(super) fn scrub(mut text: Cow<'_, str>, marks: Marks) -> Cow<'_, str> {
-    let passes: [(Marks, Pass); 8] = [
+    let passes: [(Marks, Pass); 11] = [
         (Marks::DASH, pem::keys),
         (Marks::AT, url::user_info),
         (Marks::QUERY, url::query_values),
+        (Marks::SLASH, url::path_tokens),
+        (Marks::B_OR_Z, header::authorizations),
+        (Marks::EQUALS_OR_QUOTE, header::cookies),
         (Marks::EQUALS_OR_QUOTE, rejected::values),
         (Marks::EQUALS_OR_QUOTE, jar::values),
         (Marks::EQUALS_OR_QUOTE, named::values),
@@ -66,4 +71,9 @@ fn masked(text: &str, places: Places) -> String {
 fn place_of(part: &str, text: &str) -> Range<usize> {
     let start = part.as_ptr().addr() - text.as_ptr().addr();
     start..start + part.len()
+}
+
+fn ends_with_ignoring_case(text: &str, suffix: &str) -> bool {
+    let start = text.len().checked_sub(suffix.len());
+    start.is_some_and(|start| text.as_bytes()[start..].eq_ignore_ascii_case(suffix.as_bytes()))
 }

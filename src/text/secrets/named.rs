@@ -142,7 +142,7 @@ pub(super) fn name_before(text: &[u8]) -> (&[u8], bool) {
     (&text[before.len()..], text.len() < quoted.len())
 }
 
-pub(super) fn is_secret(name: &[u8]) -> bool {
+pub(crate) fn is_secret(name: &[u8]) -> bool {
     let letters = name
         .iter()
         .rev()
@@ -167,7 +167,8 @@ impl UrlFields {
     /// The secrets in a field's value, and how many bytes of `after` it has read for them.
     fn secrets<'a>(&mut self, name: &[u8], after: &'a str) -> (Vec<&'a str>, usize) {
         self.is_inside |= name == b"cannot_be_a_base";
-        let is_wanted = self.is_inside && matches!(name, b"username" | b"query" | b"fragment");
+        let is_wanted =
+            self.is_inside && matches!(name, b"username" | b"path" | b"query" | b"fragment");
         self.is_inside &= name != b"fragment";
         if name == b"scheme" {
             self.is_ssh = value::of_field(cut(after, NEAR), false).is_some_and(url::is_ssh);
@@ -181,6 +182,8 @@ impl UrlFields {
             let password = password.and_then(|(_, after)| value::of_field(after, false));
             let is_token = !self.is_ssh && password.is_none_or(url::is_placeholder);
             Vec::from_iter((is_token && !value.is_empty()).then_some(value))
+        } else if name == b"path" {
+            url::tokens_in(value).collect()
         } else {
             url::values_of(value, name == b"query").collect()
         };

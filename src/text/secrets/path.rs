@@ -1,36 +1,42 @@
-//! A path parameter with a secret's name, which only the route has.
+//! The values of a request's path parameters, where a text quotes them.
 
-use super::named::is_secret;
 use super::{NEAR, Places, masked, place_of, value};
-use crate::text::{cut, occurrences};
+use crate::text::{MAX_READ, cut, occurrences};
 
-/// A function that gives a text without the values of such parameters, unless the route has none.
+/// A shorter value counts only as a whole word, since it may be a part of any other.
+const MIN_DISTINCT: usize = 8;
+/// This much of a longer value is enough to know it, so a value that was cut short goes too.
+const KNOWN_BY: usize = 32;
+
+/// The text without `secrets`, the values of the route's secret parameters. `None` if it has none.
 ///
-/// `request` is the route and the path. Without it, any value that axum quotes with no name may be one.
-pub(crate) fn parameter_filter(
-    request: Option<(&str, &str)>,
-) -> Option<impl Fn(&str) -> Option<String>> {
-    let (route, path) = request.unwrap_or_default();
-    let segments = move || route.split('/').zip(path.split('/'));
-    let values = move || segments().filter(|(name, _)| is_secret_parameter(name));
-    let has_secret = route.bytes().any(|byte| byte == b'{') && values().next().is_some();
-    (has_secret || request.is_none()).then_some(move |text: &str| {
-        let mut places: Places = values()
-            .flat_map(|(_, value)| occurrences(value, text))
-            .collect();
-        // axum has decoded the value, which may then differ from the path's.
-        let quoted = [in_display(text), in_debug(text)].into_iter().flatten();
-        places.extend(quoted.map(|value| place_of(value, text)));
-        places.sort_by_key(|place| place.start);
-        (!places.is_empty()).then(|| masked(text, places))
-    })
+/// If the route isn't known, any value that axum quotes with no name may be a secret.
+pub(crate) fn mask_path_values(text: &str, secrets: Option<&[String]>) -> Option<String> {
+    let mut places = Places::new();
+    match secrets {
+        Some(secrets) => secrets
+            .iter()
+            .for_each(|secret| find(secret, text, &mut places)),
+        None => {
+            let refused = [in_display(text), in_debug(text)].into_iter().flatten();
+            places.extend(refused.map(|value| place_of(value, text)));
+        }
+    }
+    places.sort_by_key(|place| place.start);
+    (!places.is_empty()).then(|| masked(text, places))
 }
 
-fn is_secret_parameter(segment: &str) -> bool {
-    let name = segment
-        .split_once('{')
-        .and_then(|(_, rest)| rest.split('}').next());
-    name.is_some_and(|name| is_secret(name.as_bytes()))
+fn find(secret: &str, text: &str, places: &mut Places) {
+    if secret.len() < MIN_DISTINCT {
+        return places.extend(occurrences(secret, text));
+    }
+    let (start_of_secret, mut done) = (cut(secret, KNOWN_BY), 0);
+    while let Some(start) = text[done..].find(start_of_secret).map(|at| done + at) {
+        let pairs = text[start..].chars().zip(secret.chars());
+        let common = pairs.take_while(|(own, other)| own == other);
+        done = start + common.map(|(own, _)| own.len_utf8()).sum::<usize>();
+        places.push(start..done);
+    }
 }
 
 /// As in ``Cannot parse `x` to a `u64` ``, or in ``Cannot parse value at index 1 with value `x` ``.
@@ -40,7 +46,10 @@ fn in_display(text: &str) -> Option<&str> {
     let (before, value) = rest.split_once('`')?;
     let is_nameless = (before.is_empty() && !is_named) || before.starts_with("value at index ");
     // The value isn't escaped, so it may have those words too.
-    is_nameless.then(|| value.rfind("` to a `").map_or(value, |end| &value[..end]))
+    let end = value.rfind("` to a `").filter(|_| is_nameless);
+    let may_be_torn = is_nameless && text.len() + NEAR > MAX_READ;
+    end.map(|end| &value[..end])
+        .or(may_be_torn.then_some(value))
 }
 
 /// As in `ParseError { value: "x", .. }`, or in `ParseErrorAtIndex { index: 1, value: "x", .. }`.

@@ -36,18 +36,21 @@ struct Label {
 
 /// The label that has its `PRIVATE` at that index.
 fn label_at(text: &str, at: usize) -> Option<Label> {
-    let near = at.saturating_sub(NEAR);
-    let dash = near
-        + text.as_bytes()[near..at]
-            .iter()
-            .rposition(|&byte| byte == b'-')?;
-    let first_word = text[dash + 1..at].trim_start();
-    let is_begin = first_word.starts_with("BEGIN");
+    // The label's own words may have hyphens, as `RSA-PSS` does.
+    let mut dashes = (at.saturating_sub(NEAR)..at)
+        .rev()
+        .filter(|&index| text.as_bytes()[index] == b'-');
+    let (dash, is_begin) = dashes.find_map(|dash| {
+        let words = text[dash + 1..at].trim_start();
+        let is_begin = words.starts_with("BEGIN");
+        (is_begin || words.starts_with("END")).then_some((dash, is_begin))
+    })?;
+    // A whole label before `PRIVATE`, such as a certificate's, is not this one.
+    if text[dash + 1..at].contains("--") {
+        return None;
+    }
     let after = cut(&text[at..], NEAR);
-    let key = after
-        .find("KEY")
-        .filter(|_| is_begin || first_word.starts_with("END"))?
-        + "KEY".len();
+    let key = after.find("KEY")? + "KEY".len();
     let rest = after[key..]
         .trim_start_matches(" BLOCK")
         .trim_start_matches([' ', '-']);

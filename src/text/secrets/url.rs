@@ -1,4 +1,4 @@
-//! The secrets in a URL: its password, a token in the place of its user, and its query's values.
+//! The secrets in a URL: its password, a token as its user or in its path, and its query's values.
 
 use super::{CLOSING, Places, place_of};
 
@@ -100,11 +100,53 @@ fn password_in<'a>(scheme: &str, url: &'a str, authority: &str) -> Option<&'a st
     Some(&rest[..end])
 }
 
+/// The stretches of the text that a URL may be in.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|c| is_blank(c) || matches!(c, '"' | '<' | '>' | '`'));
+    words.map(|word| word.trim_end_matches(CLOSING))
+}
+
+/// The path segments that look like tokens, as in a webhook's URL.
+pub(super) fn path_tokens(text: &str) -> Places {
+    if !text.contains("://") {
+        return Places::new();
+    }
+    let urls = words(text).filter_map(|word| word.split_once("://"));
+    let urls = urls.filter(|(scheme, _)| !scheme.ends_with("file"));
+    let paths = urls.filter_map(|(_, url)| Some(url.split(['?', '#']).next()?.split_once('/')?.1));
+    paths
+        .flat_map(tokens_in)
+        .map(|token| place_of(token, text))
+        .collect()
+}
+
+/// The segments that have 20 characters or more, with both letter cases and a digit. A UUID or a
+/// hex hash is none.
+pub(super) fn tokens_in(path: &str) -> impl Iterator<Item = &str> {
+    path.split('/').filter(|segment| {
+        // The digits of an escape such as `%C3` say nothing about the segment.
+        let pieces = segment.split('%').enumerate();
+        let own =
+            pieces.flat_map(|(index, piece)| piece.bytes().skip(if index > 0 { 2 } else { 0 }));
+        let kinds = [
+            u8::is_ascii_lowercase,
+            u8::is_ascii_uppercase,
+            u8::is_ascii_digit,
+        ];
+        segment.len() >= 20
+            && kinds
+                .iter()
+                .all(|is_kind| own.clone().any(|byte| is_kind(&byte)))
+            && !segment
+                .bytes()
+                .all(|byte| byte.is_ascii_hexdigit() || byte == b'-')
+    })
+}
+
 /// A fragment counts as a query, since OAuth puts tokens there. So does a bare path's query.
 pub(super) fn query_values(text: &str) -> Places {
     let mut places = Places::new();
-    for word in text.split(|c| is_blank(c) || matches!(c, '"' | '<' | '>' | '`')) {
-        let word = word.trim_end_matches(CLOSING);
+    for word in words(text) {
         let Some(slash) = word.find('/') else {
             continue;
         };

@@ -89,7 +89,7 @@ fn without_indent(text: &str) -> &str {
 }
 
 /// What is inside the quotes that the text starts with. They may be escaped, any number of times.
-fn quoted(text: &str) -> Option<&str> {
+pub(super) fn quoted(text: &str) -> Option<&str> {
     let escapes = text
         .bytes()
         .take(NEAR)

@@ -1,0 +1,59 @@
+//! The failure of an HTTP error response that the service wrote itself.
+
+use std::error::Error as StdError;
+use std::fmt;
+
+use http::StatusCode;
+
+use crate::error::{Cause, Error};
+use crate::text::quotes;
+use crate::wrap::Failure;
+
+#[derive(Debug)]
+struct ErrorResponse {
+    text: String,
+    /// The error that the response carried, or else the request's noted cause.
+    cause: Option<Error>,
+}
+
+impl fmt::Display for ErrorResponse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl StdError for ErrorResponse {
+    /// It skips our own error, whose text would be a source that the service never had.
+    fn source(&self) -> Option<&(dyn StdError + 'static)> {
+        self.cause
+            .as_ref()
+            .filter(|cause| !cause.has_no_text())?
+            .source()
+    }
+}
+
+/// The failure of a response with that body, which is empty if it wasn't read.
+pub(crate) fn failure_of_response(
+    status: StatusCode,
+    body: &str,
+    mut cause: Option<Error>,
+) -> Failure {
+    // An empty body adds nothing to a cause, since `error.type` already has the status.
+    let says_it_all = |cause: &mut Error| {
+        let said = || cause.short_raw_texts().list.join(": ");
+        !cause.has_no_text() && (body.is_empty() || quotes(&said(), body.trim()))
+    };
+    if let Some(cause) = cause.take_if(says_it_all) {
+        return Failure::Ours(cause);
+    }
+    let reason = status.canonical_reason().unwrap_or("<unknown status code>");
+    let colon = if body.is_empty() { "" } else { ": " };
+    // `concat` allocates once, where `format!` would grow its buffer for the body.
+    let code = status.as_str();
+    let text = ["the service answered ", code, " ", reason, colon, body].concat();
+    let Some(inner) = cause.clone() else {
+        return Failure::new(ErrorResponse { text, cause });
+    };
+    let answer = Cause::above(Box::new(ErrorResponse { text, cause }));
+    Failure::Ours(Error::unframed(answer, Some(inner)))
+}

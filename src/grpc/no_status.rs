@@ -1,0 +1,64 @@
+//! gRPC calls that get no `grpc-status`, which the client sees as a failure.
+
+use http::StatusCode;
+use http::response::Parts;
+use tonic::Code;
+
+use super::protocol::Grpc;
+use crate::answer::carried::{self, Writer};
+use crate::answer::{Exchange, MAX_TEXT, Preview, failure_of_response};
+use crate::error::Phase;
+use crate::foreign::http::{is_json, is_plain_text};
+use crate::history::Blame;
+use crate::request;
+
+#[derive(Debug, thiserror::Error)]
+#[error("the response ended with no grpc-status")]
+pub(super) struct NoStatus;
+
+/// Reports a middleware's plain HTTP answer to a gRPC call, and leaves the answer as it is.
+#[cold]
+pub(super) fn report_plain_answer(
+    exchange: &mut Exchange<Grpc>,
+    head: &mut Parts,
+    body: &mut dyn Preview,
+) {
+    let status = head.status;
+    exchange.saved.is_unknown = status == StatusCode::NOT_FOUND;
+    let has_text =
+        status.is_server_error() && (is_plain_text(&head.headers) || is_json(&head.headers));
+    let writer = carried::writer(&head.extensions);
+    let bytes = (has_text && writer == Writer::Service)
+        .then(|| body.ready_bytes(&exchange.settings, MAX_TEXT));
+    let text = String::from_utf8(bytes.flatten().unwrap_or_default()).unwrap_or_default();
+    let cause = carried::take(&mut head.extensions).or_else(request::take_cause);
+
+    let failure = failure_of_response(status, &text, cause);
+    let mut failure = exchange.receive_response(failure, Phase::Call);
+    // A 408 is how tower-http's timeout answers when the server is too slow.
+    let blame = if status.is_client_error() && status != StatusCode::REQUEST_TIMEOUT {
+        Blame::Client
+    } else {
+        Blame::Server
+    };
+    failure.answered_with(Some(code_that_clients_see(status)), blame);
+    failure.put_id(&mut head.headers);
+    let writer = if writer == Writer::Service {
+        writer
+    } else {
+        Writer::Layer
+    };
+    carried::put(&mut head.extensions, failure.finish(), writer);
+}
+
+/// The code that the gRPC specification has a client infer from an HTTP status.
+fn code_that_clients_see(status: StatusCode) -> Code {
+    match status.as_u16() {
+        400 => Code::Internal,
+        401 => Code::Unauthenticated,
+        403 => Code::PermissionDenied,
+        404 => Code::Unimplemented,
+        429 | 502..=504 => Code::Unavailable,
+        _ => Code::Unknown,
+    }
+}

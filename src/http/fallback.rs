@@ -1,0 +1,83 @@
+//! Responses whose body began as the document that an error's `IntoResponse` wrote.
+//!
+//! That document is a fallback for a service with no layer. By the time that a layer sees it, the
+//! handler may have put a status and headers around it, as in `(StatusCode::CREATED, save())`, and a
+//! middleware may have compressed or replaced it.
+
+use http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use http::response::Parts;
+use http::{Method, StatusCode};
+
+use super::document;
+use super::head::{PROBLEM_JSON, remove_headers};
+use super::protocol::Http;
+use super::send::{
+    answered_with, chosen, problem_for, problem_for_request, report_and_carry, send,
+};
+use crate::answer::carried::{self, Writer};
+use crate::answer::{Exchange, Handling, Preview, content_length};
+use crate::error::Phase;
+use crate::foreign::http::is_failure;
+use crate::wrap::Failure;
+
+/// Reports and answers the response as a bare error, if its body is still the fallback document.
+///
+/// `written` is the status that the document was written under, and `length` is its length.
+pub(super) fn inspect(
+    exchange: &Exchange<Http>,
+    head: &mut Parts,
+    body: &mut dyn Preview,
+    (written, length): (StatusCode, u64),
+) -> Option<Handling<Http>> {
+    let has_our_type = head.headers.get(CONTENT_TYPE) == Some(&PROBLEM_JSON);
+    let size = body.size_hint();
+    let is_untouched = has_our_type && head.headers.len() == 1 && size.exact() == Some(length);
+    let needs_new_head = if is_untouched {
+        false
+    } else if is_document(exchange, head, body, length) {
+        true
+    } else if has_our_type && head.headers.contains_key(CONTENT_ENCODING) {
+        // A compressed body can't be read, so only writing it anew shows that it has no secret.
+        exchange.settings.mask_server_errors && head.status.is_server_error()
+    } else {
+        return None;
+    };
+
+    let error = carried::take(&mut head.extensions)?;
+    let mut failure = exchange.receive_response(Failure::Ours(error), Phase::Call);
+    let problem = if is_failure(head.status) && head.status != written {
+        // The handler returned `(status, error)`, and the document must agree with the status.
+        problem_for(&failure).into_owned().with_status(head.status)
+    } else if let Some(chosen) = chosen(&failure) {
+        remove_headers(&mut head.headers, &problem_for(&failure));
+        chosen
+    } else if needs_new_head
+        || head.status != written
+        || failure.upload_fault.is_some()
+        || exchange.settings.answers.render.is_some()
+        || exchange.method() == Method::HEAD
+    {
+        problem_for_request(&failure)
+    } else {
+        answered_with(&mut failure, head.status);
+        report_and_carry(failure, head, Writer::Layer);
+        return Some(Handling::Failure(head.status));
+    };
+    Some(Handling::Replace(send(failure, &problem, head)))
+}
+
+fn is_document(
+    exchange: &Exchange<Http>,
+    head: &Parts,
+    body: &mut dyn Preview,
+    length: u64,
+) -> bool {
+    let size = body.size_hint();
+    // A router further in has removed the body of a HEAD request.
+    if size.exact() == Some(0) {
+        return exchange.method() == Method::HEAD && content_length(&head.headers) == Some(length);
+    }
+    let bytes = (size.lower() <= length).then(|| body.ready_bytes(&exchange.settings, length));
+    let both = bytes.flatten().zip(carried::peek(&head.extensions));
+    both.is_some_and(|(bytes, error)| document::write(&problem_for(error), error.id()) == bytes)
+}

@@ -1,0 +1,97 @@
+//! The status and the headers of a problem document.
+
+use http::header::{self, CONTENT_TYPE, HeaderName};
+use http::response::Parts;
+use http::{HeaderMap, HeaderValue, StatusCode};
+
+use crate::foreign::http::is_json;
+use crate::problem::Problem;
+
+pub(super) const PROBLEM_JSON: HeaderValue = HeaderValue::from_static("application/problem+json");
+
+/// Makes `head` that of the problem's document. Every document that we write gets its head here.
+///
+/// `head` may have been meant for a success, as in `([(CACHE_CONTROL, ..)], logo())`, or for a body
+/// that is being masked. Its other headers stay, and so does a JSON content type.
+pub(super) fn adapt(head: &mut Parts, problem: &Problem) {
+    head.status = problem.status();
+    let headers = &mut head.headers;
+    let chosen_type = headers.get(CONTENT_TYPE).filter(|_| is_json(headers));
+    let content_type = chosen_type.cloned().unwrap_or(PROBLEM_JSON);
+
+    for name in Vec::from_iter(headers.keys().cloned()) {
+        // A 416's range is about the resource, and tells the client what it may ask for.
+        let is_range = name == header::CONTENT_RANGE;
+        let stays = is_range && head.status == StatusCode::RANGE_NOT_SATISFIABLE;
+        if describes_the_success(&name) && !stays {
+            headers.remove(name);
+        } else if name.as_str().ends_with("cache-control") || name == "surrogate-control" {
+            remove_lifetime(headers, name);
+        }
+    }
+    headers.insert(CONTENT_TYPE, content_type);
+    add_headers(headers, problem);
+}
+
+/// Whether the header describes another body, or says where to find it or how long to keep it.
+fn describes_the_success(name: &HeaderName) -> bool {
+    match name.as_str() {
+        // These restrict the page, whatever that says.
+        "content-security-policy" | "content-security-policy-report-only" => false,
+        "accept-ranges" | "digest" | "etag" | "expires" | "last-modified" | "location"
+        | "repr-digest" | "trailer" | "transfer-encoding" | "x-accel-expires"
+        | "x-accel-redirect" | "x-sendfile" => true,
+        name => name.starts_with("content-"),
+    }
+}
+
+/// Removes a `cache-control` that lets a cache reuse the answer.
+fn remove_lifetime(headers: &mut HeaderMap, name: HeaderName) {
+    let has = |wanted: &str| {
+        let values = headers.get_all(&name).iter();
+        let directives = values.flat_map(|value| value.as_bytes().split(|&byte| byte == b','));
+        let mut names = directives.filter_map(|one| one.split(|&byte| byte == b'=').next());
+        names.any(|name| name.trim_ascii().eq_ignore_ascii_case(wanted.as_bytes()))
+    };
+    let grants = [
+        "public",
+        "max-age",
+        "s-maxage",
+        "immutable",
+        "stale-while-revalidate",
+    ];
+    if has("no-store") {
+        return;
+    }
+    if has("private") {
+        // With no header at all, a shared cache could give one user's 404 to the others.
+        headers.insert(name, HeaderValue::from_static("no-store"));
+    } else if grants.into_iter().any(has) {
+        headers.remove(name);
+    }
+}
+
+/// Adds the problem's headers in place of any others of their names. Cookies only add up.
+fn add_headers(headers: &mut HeaderMap, problem: &Problem) {
+    remove_headers(headers, problem);
+    for (name, _) in problem.headers() {
+        if name != header::SET_COOKIE {
+            headers.remove(name);
+        }
+    }
+    for (name, value) in problem.headers() {
+        headers.append(name, value.clone());
+    }
+}
+
+/// Takes out the headers that a problem has added, and leaves other values of their names.
+pub(super) fn remove_headers(headers: &mut HeaderMap, problem: &Problem) {
+    for (name, value) in problem.headers() {
+        let all = headers.get_all(name).iter();
+        let others: Vec<_> = all.filter(|other| *other != value).cloned().collect();
+        headers.remove(name);
+        for other in others {
+            headers.append(name, other);
+        }
+    }
+}
