@@ -1,4 +1,4 @@
-//! One layer on a real axum server: what the client sees, beside what the callback sees.
+//! One layer on a real axum server: what the log, the client and the callback each see.
 //!
 //! `cargo run --example quickstart --features axum`
 
@@ -25,8 +25,8 @@ async fn panics() -> String {
 
 #[tokio::main]
 async fn main() -> anyhow::Result<()> {
-    // The default hook would print the panic, in among the output.
-    std::panic::set_hook(Box::new(|_| {}));
+    tracing_subscriber::fmt().without_time().init();
+    wrap_error::install_panic_hook();
 
     let (sender, reported) = mpsc::channel();
     let layer = WrapErrorLayer::with_callback(move |e| _ = sender.send(e.clone())).http();
@@ -46,6 +46,7 @@ async fn main() -> anyhow::Result<()> {
     tokio::spawn(axum::serve(listener, app).into_future());
 
     for path in ["/good", "/fails", "/panics", "/hangs"] {
+        println!("\nGET {path}");
         let mut stream = TcpStream::connect(address).await?;
         let request =
             format!("GET {path} HTTP/1.1\r\nhost: {address}\r\nconnection: close\r\n\r\n");
@@ -55,7 +56,7 @@ async fn main() -> anyhow::Result<()> {
 
         let status = response.split(' ').nth(1).unwrap_or_default();
         let body = response.lines().last().unwrap_or_default();
-        println!("GET {path}\n  client:   {status} {body}");
+        println!("  client:   {status} {body}");
         match reported.try_recv() {
             Ok(error) => println!("  callback: [{}] {}", error.id(), error.redacted()),
             Err(_) => println!("  callback: not called"),

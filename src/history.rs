@@ -84,6 +84,11 @@ impl History {
         !std::mem::replace(&mut self.done[task as usize], true) && self.add(Entry::Done(task))
     }
 
+    /// Lets the next layer do the task again.
+    pub(crate) fn reopen(&mut self, task: Task) {
+        self.done[task as usize] = false;
+    }
+
     /// Whether this is the first time that the failure, with that many frames, reaches the layer.
     pub(crate) fn reaches(&self, layer: LayerId, frames: usize) -> bool {
         !self.has(Entry::Told(layer)) && self.add(Entry::Passed(layer, frames))

@@ -1,22 +1,44 @@
-//! A tower layer that catches every error and panic of a service, and turns it into one [`Error`].
-//! It logs the failure once, calls your callback, and can give the client a safe answer.
+//! A tower layer that turns every error and panic of a service into your own error type. It logs
+//! each failure once, and can call your callback. On an axum or a tonic server, it also answers the
+//! client with an error id in place of the error's text.
+//!
+//! Give your error a variant for [`Error`], and name the type in
+//! [`into_error`](WrapErrorLayer::into_error). An error that already has your type leaves as it
+//! came. Any other error, and a panic, leaves in that variant.
 //!
 //! ```
-//! use tower::{ServiceBuilder, ServiceExt};
+//! use tower::{BoxError, Layer, ServiceExt, service_fn};
 //! use wrap_error::WrapErrorLayer;
 //!
-//! # #[tokio::main(flavor = "current_thread")] async fn main() {
-//! let service = ServiceBuilder::new()
-//!     .layer(WrapErrorLayer::with_callback(|e| eprintln!("{}", e.redacted())).name("parse"))
-//!     .service_fn(async |text: &str| text.parse::<u8>());
+//! #[derive(Debug, thiserror::Error)]
+//! enum ShopError {
+//!     #[error("no such order")]
+//!     NotFound,
+//!     #[error(transparent)]
+//!     Unexpected(#[from] wrap_error::Error),
+//! }
 //!
-//! let error = service.oneshot("x").await.unwrap_err();
-//! assert!(error.find::<std::num::ParseIntError>().is_some());
+//! async fn order(id: &str) -> Result<u64, BoxError> {
+//!     let id: u64 = id.parse()?;
+//!     if id > 100 { Err(ShopError::NotFound.into()) } else { Ok(id) }
+//! }
+//!
+//! # #[tokio::main(flavor = "current_thread")] async fn main() {
+//! // `WrapErrorLayer::new()` is the same layer without a callback.
+//! let layer = WrapErrorLayer::with_callback(|e| println!("{}", e.redacted()));
+//! let orders = layer.name("order").into_error::<ShopError>().layer(service_fn(order));
+//!
+//! assert!(matches!(orders.clone().oneshot("404").await, Err(ShopError::NotFound)));
+//! assert!(matches!(orders.oneshot("x").await, Err(ShopError::Unexpected(_))));
 //! # }
 //! ```
 //!
-//! The callback prints `parse failed: invalid digit found in string`. The page of [`Error`] says
-//! what else it can learn of a failure.
+//! The callback prints:
+//!
+//! ```text
+//! order failed: no such order
+//! order failed: invalid digit found in string
+//! ```
 //!
 //! **[The guide](guide) is the manual.** If you have a service already, start at
 //! [its page for that](guide::existing_service).
@@ -96,6 +118,7 @@ mod problem;
 mod report;
 mod request;
 mod text;
+mod trail;
 mod wrap;
 
 #[cfg(feature = "tonic")]

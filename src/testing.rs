@@ -11,6 +11,9 @@ use crate::error::Error;
 
 /// Keeps every error that its callback is given. Clones share one record.
 ///
+/// A panic inside a callback is contained, so a failed assertion there doesn't fail the test. Record
+/// the errors, and assert afterwards.
+///
 /// ```
 /// use wrap_error::testing::Recorder;
 ///

@@ -58,3 +58,39 @@ async fn failures_in_other_tasks_page_with_their_order() {
     let orders: Vec<_> = pages.iter().map(Error::context::<u64>).collect();
     assert_eq!(orders, [Some(&7), Some(&8)]);
 }
+
+#[cfg(feature = "http")]
+#[test]
+fn a_404_does_not_page() {
+    let pager = Recorder::new();
+    let page = pager.callback();
+    let callback = |error: &Error| {
+        if !error.is_client_fault() {
+            page(error);
+        }
+    };
+    callback(&http::StatusCode::NOT_FOUND.into());
+    callback(&Error::new("the database is down"));
+    assert!(format!("{:#}", pager.single()).ends_with("down"));
+}
+
+#[test]
+fn a_callback_that_reports_its_own_failure_is_not_called_for_that() {
+    use std::sync::{Arc, OnceLock};
+
+    let (log, calls) = (fixtures::log::Log::start(), Recorder::new());
+    let reporter = Arc::new(OnceLock::<wrap_error::Reporter>::new());
+    let (own, record) = (reporter.clone(), calls.callback());
+    let layer = WrapErrorLayer::with_callback(move |error| {
+        record(error);
+        own.get().unwrap().report("the pager is down");
+    });
+    let reporter = reporter.get_or_init(|| layer.name("pager").reporter());
+    for round in 1..3 {
+        reporter.report("the database is down");
+        assert_eq!(
+            (calls.errors().len(), log.events().len()),
+            (round, 2 * round)
+        );
+    }
+}

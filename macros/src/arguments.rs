@@ -76,17 +76,14 @@ pub(crate) fn captures(
 }
 
 /// The names that are bound by the arguments of a type.
-pub(crate) fn names_of_type(
-    signature: &Signature,
-    ty: &str,
-) -> impl Iterator<Item = Ident> + use<> {
+pub(crate) fn names_of_type(signature: &Signature, ty: &str) -> Vec<Ident> {
     let mut names = Vec::new();
     for input in &signature.inputs {
         if matches!(input, FnArg::Typed(typed) if name_of(&typed.ty) == ty) {
             bindings(input, &mut names);
         }
     }
-    names.into_iter()
+    names
 }
 
 pub(crate) fn names_of_let(local: &Local) -> Vec<Ident> {

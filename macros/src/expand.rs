@@ -17,27 +17,26 @@ use syn::token::Brace;
 use syn::{Block, Expr, ExprAsync, Lit, Token, Type};
 
 use crate::arguments::Captures;
-use crate::body::{self, Holders};
 use crate::function::{Function, final_async_block};
 use crate::names::Names;
 use crate::options::{Mode, Options};
 use crate::tree::statement;
 use crate::words::Words;
-use crate::{arguments, returns};
+use crate::{arguments, body, returns};
 
 pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     let Function { mut item, returns } = function;
     let is_async = item.sig.asyncness.is_some();
-    let ends_in_future = !is_async && final_async_block(&mut item.block).is_some();
-    let before = item.block.stmts.split_last().filter(|_| ends_in_future);
     let shell = Shell {
         options,
         function: item.sig.ident.clone(),
-        is_async,
-        holders: Holders::of(&item.sig, before.map_or(&[], |(_, before)| before)),
         names: Names::new(options.krate.clone()),
     };
     let callback = Words::of(&options.callback);
+    if options.mode() == Mode::Note {
+        let next = arguments::names_of_type(&item.sig, "Next");
+        body::mark_runs(&mut item.block, &next, &shell.names);
+    }
 
     if let Some(future) = final_async_block(&mut item.block).filter(|_| !is_async) {
         if callback.has("self") {
@@ -78,8 +77,6 @@ enum Runner {
 struct Shell<'a> {
     options: &'a Options,
     function: Ident,
-    is_async: bool,
-    holders: Holders,
     names: Names,
 }
 
@@ -132,8 +129,8 @@ impl Shell<'_> {
 
     /// Runs the body, and reports its failure.
     fn run(&self, mut body: Block, runner: Runner, captures: &Captures) -> TokenStream {
-        let (mode, holders) = (self.options.mode(), self.holders.clone());
-        let [declare, variables, choose] = body::rewrite(&mut body, &self.names, mode, holders);
+        let mode = self.options.mode();
+        let [declare, variables, choose] = body::rewrite(&mut body, &self.names, mode);
         let ours = Span::mixed_site();
         let (private, slot) = (self.names.private(ours), &self.names.slot);
         let caught = Ident::new("__wrap_error_caught", ours);
@@ -162,54 +159,49 @@ impl Shell<'_> {
                 return #slot.declared();
             }
         };
-        let mut arguments = TokenStream::new();
-        let (run, running) = match mode {
-            Mode::Wrap => ("run", "Running"),
-            Mode::Keep => ("run_apart", "RunningApart"),
-            Mode::Note => {
-                prelude.extend(quote_spanned!(ours=> use #private::InMarkedBody as _; #variables));
-                let is_async = self.is_async;
-                arguments = quote_spanned!(ours=> #is_async,);
-                ("run_marked", "RunningMarked")
-            }
+        if mode == Mode::Note {
+            prelude.extend(quote_spanned!(ours=> use #private::InMarkedBody as _; #variables));
+        }
+        let (name, option) = (
+            self.function.unraw().to_string(),
+            quote_spanned!(ours=> ::core::option::Option),
+        );
+        let mode = match mode {
+            Mode::Wrap => quote_spanned!(ours=> #private::Wrapping),
+            Mode::Keep => quote_spanned!(ours=> #private::Keeping::new(#option::None)),
+            Mode::Note => quote_spanned!(ours=> #private::Keeping::new(#option::Some(#name))),
         };
-        let (run, running) = (Ident::new(run, ours), Ident::new(running, ours));
         // With the user's span on it, clippy lints the closure or block as it would the function.
         let run = match runner {
             Runner::Closure => {
                 let closure = quote_spanned!(braces=> || { #prelude #body });
-                quote_spanned!(ours=> #private::#run(#arguments #closure))
+                quote_spanned!(ours=> #private::run(#mode, #closure))
             }
             Runner::Future { moves } => {
                 let capture = moves.then(|| Token![move](braces));
                 let future = quote_spanned!(braces=> async #capture { #prelude #body });
-                quote_spanned!(ours=> #private::#running::new(#future).await)
+                quote_spanned!(ours=> #private::Running::new(#mode, #future).await)
             }
         };
         // The error's traits are asked only now, since an `impl Trait` is unknown before the body.
-        let (mut ending, mut keep) = (
-            caught.to_token_stream(),
-            quote_spanned!(ours=> ::core::option::Option::None),
-        );
+        let mut traits = quote_spanned!(ours=> #slot.traits().if_own_type());
         if self.options.keeps() {
-            ending = quote_spanned!(ours=> (#caught, __wrap_error_left));
-            keep = quote_spanned! {ours=>
-                ::core::option::Option::Some(#private::Keep {
-                    left: __wrap_error_left,
+            traits = quote_spanned! {ours=>
+                ::core::option::Option::Some(#private::ErrorTraits {
                     lender: #slot.traits().lender(),
                     boxing: #slot.traits().boxing(),
                     from_error: #slot.traits().room(),
                 })
             };
         }
-        let close = self.close(&quote_spanned!(ours=> #caught, #keep));
+        let close = self.close(&quote_spanned!(ours=> #caught, #traits));
         // Whether the error is too large is for clippy to say of the function, not of our closure.
         let lints = matches!(runner, Runner::Closure)
             .then(|| quote_spanned!(ours=> #[allow(clippy::result_large_err)]));
         quote_spanned! {ours=>
             #declare
             #lints
-            let #ending = {
+            let #caught = {
                 let #slot = &mut #slot;
                 #run
             };

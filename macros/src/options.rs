@@ -15,7 +15,7 @@ pub(crate) struct Options {
 }
 
 /// What the attribute does with the function's errors.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mode {
     Wrap,
     Keep,

@@ -5,7 +5,7 @@ use std::mem;
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::token::Paren;
-use syn::{Block, Expr, ExprCall, ExprParen, Macro, Stmt, UnOp};
+use syn::{Expr, ExprCall, ExprParen, Macro, Stmt, UnOp};
 
 /// Macros that end in a panic.
 const PANICKING: [&str; 4] = ["panic", "todo", "unimplemented", "unreachable"];
@@ -94,28 +94,5 @@ pub(crate) fn is_variable_or_field(expr: &mut Expr) -> bool {
             matches!(unary.op, UnOp::Deref(_)) && is_variable_or_field(&mut unary.expr)
         }
         _ => false,
-    }
-}
-
-/// Whether its form shows that its value is `()`.
-pub(crate) fn is_unit(expr: &Expr) -> bool {
-    match expr {
-        Expr::Assign(_) | Expr::ForLoop(_) | Expr::While(_) => true,
-        Expr::Block(inner) => ends_in_unit(&inner.block),
-        Expr::If(choice) => choice.else_branch.is_none() || ends_in_unit(&choice.then_branch),
-        Expr::Match(choice) => choice.arms.iter().any(|arm| is_unit(&arm.body)),
-        Expr::Tuple(tuple) => tuple.elems.is_empty(),
-        _ => false,
-    }
-}
-
-pub(crate) fn ends_in_unit(block: &Block) -> bool {
-    match block.stmts.last() {
-        Some(Stmt::Expr(tail, None)) => is_unit(tail),
-        Some(Stmt::Expr(Expr::Break(_) | Expr::Continue(_) | Expr::Return(_), _)) => false,
-        Some(Stmt::Macro(last)) => {
-            last.semi_token.is_some() && !panics(&last.mac) && name_of_macro(&last.mac) != "bail"
-        }
-        _ => true,
     }
 }

@@ -21,14 +21,11 @@ pub(crate) fn may_return(name: &str) -> bool {
 pub(crate) struct Words {
     all: HashSet<String>,
     macros: HashSet<String>,
-    /// The functions and methods that it calls. One with generic arguments has an empty name.
+    /// The functions and methods that it calls with no generic arguments.
     calls: HashSet<String>,
     /// The words before a `?` or a `.map_err`.
     tried: HashSet<String>,
-    /// The words that stand alone, with no `&` before them and no `.` after.
-    moved: HashSet<String>,
     pub(crate) has_question_mark: bool,
-    pub(crate) has_closure: bool,
 }
 
 impl Words {
@@ -50,17 +47,8 @@ impl Words {
         self.calls.contains(name)
     }
 
-    pub(crate) fn moves(&self, name: &Ident) -> bool {
-        self.moved.contains(&name.unraw().to_string())
-    }
-
     pub(crate) fn tries(&self, name: &Ident) -> bool {
         self.tried.contains(&name.unraw().to_string())
-    }
-
-    /// Whether it may run a function of the user's.
-    pub(crate) fn may_call(&self) -> bool {
-        !self.calls.is_empty() || self.may_await()
     }
 
     pub(crate) fn overlap(&self, other: &Self) -> bool {
@@ -81,19 +69,14 @@ impl Words {
         for (index, token) in tokens.iter().enumerate() {
             let (before, after) = (&tokens[..index], &tokens[index + 1..]);
             match token {
-                TokenTree::Group(group) => {
-                    if group.delimiter() == Delimiter::Parenthesis {
-                        self.calls.extend(before.last().and_then(callee));
-                    }
-                    self.read(group.stream());
-                }
+                TokenTree::Group(group) => self.read(group.stream()),
                 TokenTree::Ident(ident) => {
                     let word = ident.unraw().to_string();
                     if starts_macro_arguments(after) {
                         self.macros.insert(word.clone());
                     }
-                    if stands_alone(before, after) {
-                        self.moved.insert(word.clone());
+                    if matches!(after.first(), Some(TokenTree::Group(_))) {
+                        self.calls.insert(word.clone());
                     }
                     if is_tried(after) {
                         self.tried.insert(word.clone());
@@ -103,11 +86,7 @@ impl Words {
                     }
                 }
                 TokenTree::Literal(literal) => self.read_placeholders(&literal.to_string()),
-                TokenTree::Punct(mark) => match mark.as_char() {
-                    '?' => self.has_question_mark = true,
-                    '|' => self.has_closure |= !before.last().is_some_and(ends_operand),
-                    _ => {}
-                },
+                TokenTree::Punct(mark) => self.has_question_mark |= mark.as_char() == '?',
             }
         }
     }
@@ -135,45 +114,11 @@ fn is_member(before: &[TokenTree], after: &[TokenTree]) -> bool {
     starts_with_one('.', before.iter().rev()) || starts_with_one(':', after.iter())
 }
 
-/// The name of the function, if parentheses after this token call one.
-fn callee(token: &TokenTree) -> Option<String> {
-    match token {
-        TokenTree::Ident(name) => {
-            Some(name.unraw().to_string()).filter(|name| !name.starts_with(char::is_uppercase))
-        }
-        TokenTree::Punct(mark) => (mark.as_char() == '>').then(String::new),
-        TokenTree::Group(_) => Some(String::new()),
-        TokenTree::Literal(_) => None,
-    }
-}
-
-fn stands_alone(before: &[TokenTree], after: &[TokenTree]) -> bool {
-    let is_reached_into = |token: &TokenTree| match token {
-        TokenTree::Punct(mark) => matches!(mark.as_char(), '&' | '.'),
-        TokenTree::Ident(word) => word == "mut",
-        _ => false,
-    };
-    !before
-        .last()
-        .into_iter()
-        .chain(after.first())
-        .any(is_reached_into)
-}
-
 fn is_tried(after: &[TokenTree]) -> bool {
     match after {
         [TokenTree::Punct(_), TokenTree::Ident(method), ..] if method == "map_err" => true,
         [TokenTree::Punct(mark), ..] => mark.as_char() == '?',
         _ => false,
-    }
-}
-
-/// Whether a `|` after this token is an operator.
-fn ends_operand(token: &TokenTree) -> bool {
-    match token {
-        TokenTree::Ident(word) => word != "move",
-        TokenTree::Punct(mark) => matches!(mark.as_char(), '?' | '|'),
-        TokenTree::Group(_) | TokenTree::Literal(_) => true,
     }
 }
 

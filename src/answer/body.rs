@@ -17,6 +17,7 @@ use super::protocol::Protocol;
 use crate::catch::Caught;
 use crate::error::{Error, Phase};
 use crate::layer::{Watched, Watcher, cancel};
+use crate::request;
 use crate::wrap::Failure;
 
 pin_project! {
@@ -138,6 +139,8 @@ where
                 if transfer.owed > 0 && body.get().is_none_or(Inner::is_end_stream) {
                     transfer.owed = 0;
                 }
+                // The stream has recovered from whatever failed in an earlier poll.
+                request::clear_stale_cause();
                 transfer.exchange.notes = scope.pause();
                 return Poll::Ready(Some(Ok(frame)));
             }

@@ -131,6 +131,7 @@ fn notes_for_the_body(scope: Scope, head: &Parts) -> Notes {
         // A layer further out may speak the other protocol.
         std::mem::take(&mut notes).leave_in_scope();
     }
+    notes.share_trail();
     notes.clear_cause();
     notes
 }

@@ -39,8 +39,6 @@ impl<P: Protocol> Exchange<P> {
         phase: Phase,
         came_in_response: bool,
     ) -> Reporting<'_, P> {
-        // The request has its failure now, so no layer further out may take a note for the cause.
-        let noted = request::take_cause();
         let request = self.request.to_info();
         let context = Arc::new(RequestContext {
             operation: P::operation(&request, &self.saved),
@@ -53,10 +51,9 @@ impl<P: Protocol> Exchange<P> {
         let frame = self.settings.frame(Name::OfRequest, Some(context.clone()));
         let span = self.span.as_ref().map(Span::enter);
         let mut error = self.settings.adopt(failure, frame, phase);
-        if let Some(noted) = noted {
-            error.inherit_blame(&noted);
-            contain("a cause's Drop", || drop(noted));
-        }
+        request::add_trail_to(&mut error);
+        // The request has its failure now, so no layer further out may take a note for the cause.
+        contain("a cause's Drop", request::clear_cause);
         Reporting {
             _span: span,
             upload_fault: (self.upload.as_ref()).and_then(|upload| upload.fault_in(&error)),

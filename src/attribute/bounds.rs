@@ -13,7 +13,7 @@ use crate::wrap::Failure;
     message = "a function under `#[wrap_error]` can't fail with `{Self}`",
     label = "the error type must be `From<wrap_error::Error> + Into<BoxError> + 'static`",
     note = "with thiserror, add the variant `#[error(transparent)] Wrapped(#[from] wrap_error::Error)`",
-    note = "every failure then leaves in that variant: if callers match on the others, write `#[wrap_error(keep = true)]`"
+    note = "to leave the type as it is, write `#[wrap_error(keep = true)]`"
 )]
 pub trait Declared: Sized + 'static {
     const FROM_ERROR: fn(Error) -> Self;

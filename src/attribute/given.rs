@@ -7,20 +7,27 @@ use std::any::type_name;
 
 use crate::catch::contain;
 use crate::error::Borrowed;
+use crate::foreign::type_name::pointee;
 use crate::text::print_to;
 
-/// What is known of an argument after it has moved.
+/// What is known of a call's last argument after that has moved.
 #[derive(Clone, Copy)]
-pub struct Given {
-    type_name: fn() -> &'static str,
-    /// Where its bytes are, if it is a text. A text of the same type may well be an error.
-    address: Option<usize>,
+pub enum Given {
+    /// There is no argument, or it is nobody's data, as a literal or a closure is.
+    Nothing,
+    /// Looking at the argument might have changed its type.
+    Unknown,
+    Seen {
+        type_name: fn() -> &'static str,
+        /// Where the argument's bytes are, if it is a text. Another text may well be an error.
+        address: Option<usize>,
+    },
 }
 
 /// Remembers the argument, and passes it on.
 #[inline]
 pub fn give<A>(argument: A, given: &mut Given, address_of: impl FnOnce(&A) -> Option<usize>) -> A {
-    *given = Given {
+    *given = Given::Seen {
         type_name: type_name::<A>,
         address: address_of(&argument),
     };
@@ -28,26 +35,36 @@ pub fn give<A>(argument: A, given: &mut Given, address_of: impl FnOnce(&A) -> Op
 }
 
 impl Given {
-    pub const NONE: Self = Self {
-        type_name: || "",
-        address: None,
-    };
-
-    /// Whether the value, whose type has that name, is the argument. A std error is never data.
-    pub(super) fn is(self, value: Borrowed<'_>, name: &str) -> bool {
-        let has_those_bytes = |address| {
-            let mut is_there = false;
-            let compare = |piece: &str| {
-                is_there |= piece.as_ptr().addr() == address;
-                Ok(())
+    /// The call's `error`, or a value that prints nothing if `error` may be the argument. `name` is
+    /// the name of the error's type. A std error is never data.
+    #[cold]
+    pub(super) fn unless_handed_back<'a>(self, error: Borrowed<'a>, name: &str) -> Borrowed<'a> {
+        let may_be_argument = !error.is_error()
+            && error.has_display()
+            && match self {
+                Self::Nothing => false,
+                Self::Unknown => true,
+                Self::Seen { type_name, address } => {
+                    pointee(type_name()) == pointee(name)
+                        && address.is_none_or(|address| prints_bytes_at(error, address))
+                }
             };
-            contain("a cause's Display", || {
-                print_to(format_args!("{value}"), compare)
-            });
-            is_there
-        };
-        matches!(value, Borrowed::Printable(Some(_), _))
-            && (self.type_name)() == name
-            && self.address.is_none_or(has_those_bytes)
+        if may_be_argument {
+            Borrowed::Printable(None, None)
+        } else {
+            error
+        }
     }
+}
+
+fn prints_bytes_at(value: Borrowed<'_>, address: usize) -> bool {
+    let mut is_there = false;
+    let compare = |piece: &str| {
+        is_there |= piece.as_ptr().addr() == address;
+        Ok(())
+    };
+    contain("a cause's Display", || {
+        print_to(format_args!("{value}"), compare)
+    });
+    is_there
 }

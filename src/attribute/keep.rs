@@ -1,32 +1,24 @@
-//! `keep = true` and `note = true`: telling the callback and the request of an error that has to
+//! Telling the callback and the request of an error that has to
 //! leave as it came.
 
 use std::any::type_name;
 use std::error::Error as StdError;
-use std::mem::{self, discriminant};
 
 use tower::BoxError;
 
-use super::exit;
-use super::run::Left;
-use crate::catch::contain;
-use crate::error::{Borrowed, Cause, Chain, Error, Frame, Phase, briefly};
-use crate::foreign::debug::UpToBacktrace;
+use super::leaving::Leaving;
+use crate::error::{Borrowed, Cause, Chain, Error, Frame, Phase};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::foreign::{AnyError, Link, Outline};
+use crate::foreign::{AnyError, Link};
 use crate::note::{ByTraits, Lender};
 use crate::report::{call_back, notify};
-use crate::request::{self, Likeness};
-use crate::text::Printed;
+use crate::wrap::{carries_errors_whole, debug_text, rebuild};
 
 const RETURNED: &str = "a lent error comes back as the type that it was";
 
-/// An error whose `Debug` is longer than this is not compared, and so is not rebuilt.
-const MAX_SHAPE: usize = 64 * 1024;
-
-/// What a function's body has left, and what the traits of its error allow.
-pub struct Keep<E> {
-    pub left: Left,
+/// What the traits of a function's error type allow. The macro asks that after the body, since an
+/// `impl Trait` is unknown before.
+pub struct ErrorTraits<E> {
     pub lender: Lender<E>,
     pub boxing: Option<Boxing<E>>,
     pub from_error: Option<fn(Error) -> E>,
@@ -49,6 +41,18 @@ impl<E: StdError + Send + Sync + 'static> ByTraits<E> {
     }
 }
 
+impl<E: From<Error> + StdError + Send + Sync + 'static> ByTraits<E> {
+    /// Under a plain `#[wrap_error]`, only an error type of the user's own leaves as it came.
+    #[inline]
+    pub fn if_own_type(&self) -> Option<ErrorTraits<E>> {
+        (!carries_errors_whole::<E>()).then(|| ErrorTraits {
+            lender: self.lender(),
+            boxing: self.boxing(),
+            from_error: Some(E::from),
+        })
+    }
+}
+
 impl<E: From<Error>> ByTraits<E> {
     pub fn room(&self) -> Option<fn(Error) -> E> {
         Some(E::from)
@@ -56,6 +60,11 @@ impl<E: From<Error>> ByTraits<E> {
 }
 
 impl<E> ByTraits<E, 1> {
+    #[inline]
+    pub fn if_own_type(&self) -> Option<ErrorTraits<E>> {
+        None
+    }
+
     pub fn boxing(&self) -> Option<Boxing<E>> {
         None
     }
@@ -65,109 +74,73 @@ impl<E> ByTraits<E, 1> {
     }
 }
 
-impl<E: 'static> Keep<E> {
-    pub(super) fn is_marked(&self) -> bool {
-        self.left.marked.callees.is_some()
-    }
-
-    #[inline]
-    pub(super) fn succeed(self) {
-        if !self.left.origins.is_empty() {
-            request::with_origins(|origins| origins.append_as_doubts(self.left.origins));
+impl<E: 'static> ErrorTraits<E> {
+    pub(super) fn record(
+        &self,
+        error: &E,
+        leaving: Option<Leaving>,
+        frame: &Frame,
+        spans: Option<OpenSpans>,
+    ) {
+        if let Some(leaving) = leaving {
+            self.look_at(error, |error| {
+                leaving.record(error, type_name::<E>(), frame, spans)
+            });
         }
     }
 
-    /// Calls back, leaves the error's origin with the request, and gives the error back.
+    /// Calls back, tells the request, and gives the error back.
     #[cold]
-    pub(super) fn fail(
-        mut self,
+    pub(super) fn keep(
+        &self,
         mut error: E,
-        frame: Frame,
-        spans: OpenSpans,
+        leaving: Option<Leaving>,
+        (frame, spans): (Frame, OpenSpans),
         callback: Option<impl FnOnce(&Error)>,
     ) -> E {
+        let extend = |wrapped: Error| {
+            let trace = leaving.as_ref().map(|leaving| leaving.trace.clone());
+            trace
+                .unwrap_or_default()
+                .add_to(wrapped)
+                .push(frame.clone(), Phase::Call)
+        };
         // An error of ours that can be reached takes the frame itself.
-        if let Some(ours) = AnyError::top_mut_of::<Error>(&mut error) {
-            *ours = notify(self.extend(ours.clone(), frame), callback);
-            self.tell_request(&error, None, None);
+        if let Some(wrapped) = AnyError::top_mut_of::<Error>(&mut error) {
+            *wrapped = notify(extend(wrapped.clone()), callback);
+            self.record(&error, leaving, &frame, None);
             return error;
         }
-        let read = |error: Borrowed<'_>| exit::read(error, &self.left.marked);
-        let will_tell = self.is_marked() && request::is_in_scope();
-        let (outline, may_hold_ours) = will_tell
-            .then(|| self.look_at(&error, read))
-            .flatten()
-            .unzip();
-        if may_hold_ours != Some(false) {
-            if let Some((rebuilt, ours)) = self.rebuild(&error, &frame, callback.is_some()) {
-                call_back(&ours, callback);
-                self.tell_request(&rebuilt, outline, None);
-                return rebuilt;
-            }
+        let mut extended = None;
+        let rebuilt = self.rebuild(&error, |wrapped| {
+            let mut leaving = extended.insert(extend(wrapped)).clone();
+            leaving.history_mut().reported |= callback.is_some();
+            leaving
+        });
+        if let Some((rebuilt, wrapped)) = rebuilt.zip(extended) {
+            call_back(&wrapped, callback);
+            self.record(&rebuilt, leaving, &frame, None);
+            return rebuilt;
         }
-        self.tell_request(
-            &error,
-            outline,
-            Some((frame.clone().with_context(None), spans)),
-        );
+        self.record(&error, leaving, &frame, Some(spans));
         match callback {
             Some(callback) => self.lend(error, frame, callback),
             None => error,
         }
     }
 
-    fn extend(&self, ours: Error, frame: Frame) -> Error {
-        let ours = match &self.left.marked.evidence {
-            Some(evidence) => exit::add_to_ours(ours, evidence),
-            None => ours,
-        };
-        ours.push(frame, Phase::Call)
-    }
-
-    /// Tells the request of the error. It has no `frame` if an error of ours inside has taken that.
-    pub(super) fn tell_request(
-        &mut self,
-        error: &E,
-        mut outline: Option<Outline>,
-        frame: Option<(Frame, OpenSpans)>,
-    ) {
-        if !request::is_in_scope() {
-            return;
-        }
-        let mut own = mem::take(&mut self.left.origins);
-        if self.is_marked() {
-            let marked = &self.left.marked;
-            let mut own = frame.map(|(frame, spans)| (own, frame, spans));
-            let mut leave = |error: Borrowed<'_>| {
-                let outline = outline
-                    .take()
-                    .unwrap_or_else(|| exit::read(error, marked).0);
-                exit::note_or_pass(error, type_name::<E>(), &outline, marked, own.take());
-            };
-            if self.look_at(error, &mut leave).is_none() {
-                leave(Borrowed::Printable(None, None));
-            }
-        } else if let Some((frame, spans)) = frame {
-            self.look_at(error, |error| {
-                let top = Likeness::of(error);
-                let mut trace = own.take(&top, Chain::of(error).scan().0);
-                trace.push(frame, spans);
-                request::with_origins(|origins| origins.add(top, trace));
-            });
-        }
-    }
-
-    /// Shows `look` the most that can be seen of the error, unless it prints nothing.
-    fn look_at<R>(&self, error: &E, look: impl FnOnce(Borrowed<'_>) -> R) -> Option<R> {
+    /// Shows `look` the most that can be seen of the error.
+    pub(super) fn look_at<R>(&self, error: &E, look: impl FnOnce(Borrowed<'_>) -> R) -> R {
         let link = self.boxing.as_ref().map(|boxing| (boxing.as_link)(error));
         if let Some(link) = link.or_else(|| AnyError::top_of(error)) {
-            return Some(look(Borrowed::Link(link)));
+            return look(Borrowed::Link(link));
         }
         let (mut look, mut result) = (Some(look), None);
         (self.lender)(error, &mut |error| {
             result = look.take().map(|look| look(error));
         });
-        result
+        let unprintable = || look.map(|look| look(Borrowed::Printable(None, None)));
+        result.or_else(unprintable).expect("`look` has run once")
     }
 
     /// Shows the callback the error itself if that can be a cause, or else its text.
@@ -176,7 +149,7 @@ impl<E: 'static> Keep<E> {
             let mut cause = Cause::new(error);
             let inner = cause.scan();
             let lent = Error::unframed(cause, inner).push(frame, Phase::Call);
-            lent.lend(|lent| call_back(lent, Some(callback)))
+            lent.lend(|lent| notify(lent, Some(callback)))
         };
         let mut error = Some(error);
         if let Some(erased) = AnyError::take(&mut error) {
@@ -185,7 +158,11 @@ impl<E: 'static> Keep<E> {
         let error = error.expect("taken only by a branch that returns");
         let Some(boxing) = &self.boxing else {
             let text = self.look_at(&error, |error| error.text(true).0);
-            let text = text.unwrap_or(type_name::<E>().into());
+            let text = if text.is_empty() {
+                type_name::<E>().into()
+            } else {
+                text
+            };
             show(AnyError::Boxed(text.into()));
             return error;
         };
@@ -193,30 +170,19 @@ impl<E: 'static> Keep<E> {
         boxed.and_then(boxing.from_box).expect(RETURNED)
     }
 
-    /// The error with one more frame on the failure of ours that it holds, if `From<Error>` makes
-    /// just such an error: the same variant, with the same `Debug`. It also gives ours.
-    fn rebuild(&self, error: &E, frame: &Frame, will_be_reported: bool) -> Option<(E, Error)> {
-        // A box or a report that is made so has ours on top, where it has been looked for.
+    /// The error with `change` applied to the [`Error`] inside it, if that loses nothing.
+    fn rebuild(&self, error: &E, change: impl FnOnce(Error) -> Error) -> Option<E> {
+        // A box or a report that `From<Error>` makes has the `Error` on top, where it has been looked for.
         let from_error = self
             .from_error
             .filter(|_| AnyError::top_of(error).is_none())?;
-        // Whatever holds one of ours has a source, so most errors are spared the printing.
+        // This spares most errors the printing.
         if let Some(boxing) = &self.boxing {
-            contain("a cause's source()", || (boxing.as_link)(error).source())??;
+            Chain::of(Borrowed::Link((boxing.as_link)(error)))
+                .scan()
+                .1?;
         }
-        let shape = |error: Borrowed<'_>| {
-            let print = || Printed::start_of(UpToBacktrace(format_args!("{error:#?}")), MAX_SHAPE);
-            let (shape, ours) = briefly(|| contain("a cause's Debug", print));
-            Some((shape.filter(|shape| shape.whole)?.text, ours))
-        };
-        let (before, ours) = self.look_at(error, shape)??;
-        let [ours]: [Error; 1] = ours.try_into().ok()?;
-        let ours = self.extend(ours, frame.clone());
-        let mut leaving = ours.clone();
-        leaving.history_mut().reported |= will_be_reported;
-        let rebuilt = contain("an error's From<Error>", || from_error(leaving))?;
-        let (after, _) = self.look_at(&rebuilt, shape)??;
-        (discriminant(&rebuilt) == discriminant(error) && after == before)
-            .then_some((rebuilt, ours))
+        let print = |error: &E| self.look_at(error, |error| debug_text(&error));
+        rebuild(error, from_error, print, change)
     }
 }

@@ -7,31 +7,25 @@
     clippy::unused_self
 )]
 
-mod apart;
 mod bounds;
 mod exit;
 mod given;
 mod keep;
+mod leaving;
+mod next;
 mod question;
-mod receiver;
 mod run;
 mod shape;
 mod site;
 mod slot;
 
-pub use apart::{apart, aside, awaited_apart, maybe_service, rejoin, service};
-pub use exit::{doubt_helpers, forget_helpers, recovering, start_exit};
+pub use exit::{returned, start_exit};
 pub use given::{Given, give};
-pub use keep::Keep;
+pub use keep::ErrorTraits;
 pub use question::{offer, question};
-pub use receiver::{Receiver, received};
-pub use run::{
-    NO_CALLBACK, Running, RunningApart, RunningMarked, call, run, run_apart, run_marked,
-};
+pub use run::{Keeping, NO_CALLBACK, Running, Wrapping, call, run};
 pub use shape::shape;
 pub use site::{after, site, tie};
-
-pub use crate::request::Callees;
 
 #[cfg(feature = "registry")]
 pub use {crate::report::registry::operation, inventory};

@@ -7,21 +7,24 @@ use std::panic::Location;
 use super::bounds::{Converts, Operand};
 use super::slot::Slot;
 use crate::error::{Error, Values};
-use crate::wrap::{Failure, IntoFailure};
+use crate::wrap::IntoFailure;
 
-pub fn question<T, C: IntoFailure<M>, M>(operand: impl Operand<T, C>) -> Question<T> {
-    Question(operand.split().map_err(C::into_failure))
+pub fn question<T, C>(operand: impl Operand<T, C>) -> Question<T, C> {
+    Question(operand.split())
 }
 
 /// The operand of a `?`, whose error will be wrapped.
-pub struct Question<T>(Result<T, Failure>);
+pub struct Question<T, C>(Result<T, C>);
 
-impl<T> Question<T> {
+impl<T, C> Question<T, C> {
     /// Gives the operand the function's own error type, so that the `?` has nothing to convert.
     #[track_caller]
-    pub fn raise<U, E, V: Values>(self, slot: &mut Slot<U, E, V>) -> Result<T, E> {
+    pub fn raise<M, U, E, V: Values>(self, slot: &mut Slot<U, E, V>) -> Result<T, E>
+    where
+        C: IntoFailure<M>,
+    {
         let location = Location::caller();
-        self.0.map_err(|failure| slot.raise(failure, location))
+        self.0.map_err(|error| slot.raise(error, location))
     }
 }
 

@@ -1,6 +1,5 @@
 //! Running the body and the callback.
 
-use std::mem;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -8,150 +7,117 @@ use pin_project_lite::pin_project;
 
 use crate::catch::{Unwind, catch};
 use crate::error::Error;
-use crate::request::{Marked, Origins, with_marked, with_own_origins};
+use crate::request::{FunctionState, Role, in_function};
 
-/// What the body of a `keep` function has left.
-pub struct Left {
-    pub(super) origins: Origins,
-    pub(super) marked: Marked,
+/// How the attribute runs a body. Each mode is a type, so a future holds only what its mode needs.
+pub trait Mode {
+    /// Runs a sync body, or one poll of an async body, and catches its panic.
+    fn step<R>(&mut self, body: impl FnOnce() -> R) -> Result<R, Unwind>;
+
+    /// Takes what the body has collected.
+    fn finish(&mut self) -> Option<Keeping>;
 }
 
-impl Left {
+/// The mode of a plain `#[wrap_error]`.
+pub struct Wrapping;
+
+impl Mode for Wrapping {
     #[inline]
-    fn take(origins: &mut Origins, marked: &mut Marked) -> Self {
-        let (origins, marked) = (mem::take(origins), mem::take(marked));
-        Self { origins, marked }
+    fn step<R>(&mut self, body: impl FnOnce() -> R) -> Result<R, Unwind> {
+        catch(body)
+    }
+
+    #[inline]
+    fn finish(&mut self) -> Option<Keeping> {
+        None
     }
 }
 
-#[inline]
-pub fn run<R>(body: impl FnOnce() -> R) -> Result<R, Unwind> {
-    catch(body)
+/// The mode of `keep = true` and of `note = true`.
+#[derive(Default)]
+pub struct Keeping {
+    /// Under `note = true`, the function's name with no path. A caller's exit is matched with that.
+    pub(super) marked_as: Option<&'static str>,
+    pub(super) state: Option<Box<FunctionState>>,
 }
 
-/// Runs the body of a `keep` function, which collects its origins apart from the request's.
-///
-/// Its error leaves as it came, and so looks just like that of an earlier call. Only an origin that
-/// was left during this call can be its own.
-#[inline]
-pub fn run_apart<R>(body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
-    let (mut origins, marked) = (Origins::default(), Marked::default());
-    let caught = with_own_origins(&mut origins, || catch(body));
-    (caught, Left { origins, marked })
+impl Keeping {
+    #[inline]
+    pub fn new(marked_as: Option<&'static str>) -> Self {
+        let state = None;
+        Self { marked_as, state }
+    }
 }
 
-/// Runs the body of a marked function, which also collects its evidence.
+impl Mode for Keeping {
+    #[inline]
+    fn step<R>(&mut self, body: impl FnOnce() -> R) -> Result<R, Unwind> {
+        let role = |caller| match (self.marked_as, caller) {
+            (None, _) => caller,
+            (Some(_), Role::Unmarked) => Role::Handler,
+            (Some(_), _) => Role::Helper,
+        };
+        in_function(&mut self.state, role, || catch(body))
+    }
+
+    #[inline]
+    fn finish(&mut self) -> Option<Keeping> {
+        Some(std::mem::take(self))
+    }
+}
+
+/// How a body ended, and what the body collected.
+pub struct Ended<R> {
+    pub(super) result: Result<R, Unwind>,
+    pub(super) keeping: Option<Keeping>,
+}
+
+/// Runs a sync body.
 #[inline]
-pub fn run_marked<R>(is_async: bool, body: impl FnOnce() -> R) -> (Result<R, Unwind>, Left) {
-    let mut marked = Marked::new(is_async);
-    let (caught, left) = with_marked(&mut marked, || run_apart(body));
-    (caught, Left { marked, ..left })
+pub fn run<R>(mut mode: impl Mode, body: impl FnOnce() -> R) -> Ended<R> {
+    let result = mode.step(body);
+    let keeping = mode.finish();
+    Ended { result, keeping }
+}
+
+pin_project! {
+    /// Runs an async body.
+    ///
+    /// An async block drops its variables as it ends, and is awaited only once, so no `Guarded` is needed.
+    pub struct Running<M, F> {
+        #[pin]
+        body: F,
+        mode: M,
+    }
+}
+
+impl<M, F> Running<M, F> {
+    #[inline]
+    pub fn new(mode: M, body: F) -> Self {
+        Self { body, mode }
+    }
+}
+
+impl<M: Mode, F: Future> Future for Running<M, F> {
+    type Output = Ended<F::Output>;
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let this = self.project();
+        let result = match this.mode.step(|| this.body.poll(cx)) {
+            Ok(Poll::Pending) => return Poll::Pending,
+            Ok(Poll::Ready(output)) => Ok(output),
+            Err(unwind) => Err(unwind),
+        };
+        let keeping = this.mode.finish();
+        Poll::Ready(Ended { result, keeping })
+    }
 }
 
 pub const NO_CALLBACK: Option<fn(&Error)> = None;
 
-/// Gives a closure its argument's type, so that it needs no annotation.
+/// Calls the user's callback. The bound gives a closure its argument's type, so no annotation is needed.
 #[inline]
 pub fn call(callback: impl FnOnce(&Error), error: &Error) {
     callback(error);
-}
-
-pin_project! {
-    /// An async body. It needs no `Guarded`: it drops its state as it ends, and is awaited once.
-    pub struct Running<F> {
-        #[pin]
-        body: F,
-    }
-}
-
-impl<F> Running<F> {
-    #[inline]
-    pub fn new(body: F) -> Self {
-        Self { body }
-    }
-}
-
-impl<F: Future> Future for Running<F> {
-    type Output = Result<F::Output, Unwind>;
-
-    #[inline]
-    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        poll_caught(self.project().body, cx)
-    }
-}
-
-#[inline]
-fn poll_caught<F: Future>(
-    body: Pin<&mut F>,
-    cx: &mut Context<'_>,
-) -> Poll<Result<F::Output, Unwind>> {
-    match catch(|| body.poll(cx)) {
-        Ok(polled) => polled.map(Ok),
-        Err(unwind) => Poll::Ready(Err(unwind)),
-    }
-}
-
-pin_project! {
-    /// What [`run_apart`] is for an async body.
-    ///
-    /// It holds no `Running`: each type around a body counts towards the user's `recursion_limit`.
-    pub struct RunningApart<F> {
-        #[pin]
-        body: F,
-        origins: Origins,
-    }
-}
-
-impl<F> RunningApart<F> {
-    #[inline]
-    pub fn new(body: F) -> Self {
-        Self {
-            body,
-            origins: Origins::default(),
-        }
-    }
-}
-
-impl<F: Future> Future for RunningApart<F> {
-    type Output = (Result<F::Output, Unwind>, Left);
-
-    #[inline]
-    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let this = self.project();
-        let polled = with_own_origins(this.origins, || poll_caught(this.body, cx));
-        polled.map(|caught| (caught, Left::take(this.origins, &mut Marked::default())))
-    }
-}
-
-pin_project! {
-    /// What [`run_marked`] is for an async body.
-    pub struct RunningMarked<F> {
-        #[pin]
-        body: F,
-        origins: Origins,
-        marked: Marked,
-    }
-}
-
-impl<F> RunningMarked<F> {
-    #[inline]
-    pub fn new(body: F) -> Self {
-        Self {
-            body,
-            origins: Origins::default(),
-            marked: Marked::new(true),
-        }
-    }
-}
-
-impl<F: Future> Future for RunningMarked<F> {
-    type Output = (Result<F::Output, Unwind>, Left);
-
-    #[inline]
-    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let this = self.project();
-        let poll = || with_own_origins(this.origins, || poll_caught(this.body, cx));
-        let polled = with_marked(this.marked, poll);
-        polled.map(|caught| (caught, Left::take(this.origins, this.marked)))
-    }
 }

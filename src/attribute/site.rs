@@ -14,10 +14,10 @@ use std::any::type_name;
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::exit;
+use super::exit::{Receiver, copy_dropped};
 use super::given::Given;
 use super::slot::Slot;
-use crate::error::Borrowed;
+use crate::error::{Borrowed, Values};
 use crate::note::{ByTraits, Lends, Level};
 
 /// A place where a value of the type `R` is seen, in the way `W`.
@@ -70,7 +70,7 @@ impl<R, W> Site<R, W> {
         W: Way<V>,
     {
         W::show(receiver, |error, name| {
-            drop_input(error, name, given, false);
+            copy_dropped(given.unless_handed_back(error, name), Receiver::MapErr);
         });
     }
 
@@ -84,15 +84,26 @@ impl<R, W> Site<R, W> {
         receiver
     }
 
-    /// Looks at the operand of a `?`, and passes it on. One that isn't converted isn't dropped.
+    /// Looks at the operand of a `?`, and passes it on. `callee` is what the operand calls directly.
     #[inline]
-    pub fn converting<V, T, E, C>(self, operand: V, given: Given, _: &Slot<T, E, C>) -> V
+    pub fn converting<V, T, E, C: Values>(
+        self,
+        operand: V,
+        given: Given,
+        callee: &'static &'static str,
+        slot: &mut Slot<T, E, C>,
+    ) -> V
     where
         W: Way<V>,
     {
         W::show(&operand, |error, name| {
+            slot.callee = callee;
+            // An error that isn't converted isn't dropped.
             if name != type_name::<E>() {
-                drop_input(error, name, given, true);
+                copy_dropped(
+                    given.unless_handed_back(error, name),
+                    Receiver::Conversion(callee),
+                );
             }
         });
         operand
@@ -106,14 +117,6 @@ impl<R, W> Site<R, W> {
     {
         W::text(argument).map(|text| text.as_ptr().addr())
     }
-}
-
-#[cold]
-fn drop_input(error: Borrowed<'_>, name: &str, given: Given, is_converted: bool) {
-    let nothing = given
-        .is(error, name)
-        .then_some(Borrowed::Printable(None, None));
-    exit::drop_input(nothing.unwrap_or(error), is_converted);
 }
 
 /// A way to look at an `R`.

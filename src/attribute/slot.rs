@@ -4,17 +4,19 @@ use std::marker::PhantomData;
 use std::mem;
 use std::panic::Location;
 
-use super::keep::Keep;
+use super::exit::start_exit;
+use super::keep::ErrorTraits;
+use super::leaving::{Leaving, hand_over_origins};
+use super::run::{Ended, Keeping};
 use crate::catch::{Unwind, contain};
-use crate::error::{Error, Frame, Phase, Value, Values};
+use crate::error::{Borrowed, Error, Frame, Phase, Value, Values};
+use crate::foreign::take_as;
 use crate::foreign::tracing_error::OpenSpans;
 use crate::note::ByTraits;
 use crate::report::counters::count_function_failure;
 use crate::report::{call_back, notify};
-use crate::wrap::{Failure, wrap, wrap_without_frame};
-
-/// How a body ended.
-type Ending<T, E> = Result<Result<T, E>, Unwind>;
+use crate::request;
+use crate::wrap::{Failure, IntoFailure, carries_errors_whole, wrap, wrap_without_frame};
 
 /// One call of a function that returns `Result<T, E>`, with its context `V`.
 ///
@@ -26,6 +28,9 @@ pub struct Slot<T, E: 'static, V = ()> {
     /// For a kept `E`, it is known only once it is needed, and there may be none.
     pub(super) from_error: Option<fn(Error) -> E>,
     has_callback: bool,
+    /// Under `note = true`, the name of the function that the current exit calls directly, or `""`.
+    /// The thin pointer keeps each future one word smaller.
+    pub(super) callee: &'static &'static str,
     context: V,
     exit: Option<Exit>,
     /// Those of the body, which have closed by the time that its result is seen.
@@ -51,6 +56,7 @@ impl<T, E> Slot<T, E> {
             into_failure,
             from_error,
             has_callback: false,
+            callee: &"",
             context: (),
             exit: None,
             spans: OpenSpans::default(),
@@ -75,6 +81,7 @@ impl<T, E> Slot<T, E> {
             into_failure: self.into_failure,
             from_error: self.from_error,
             has_callback: self.has_callback,
+            callee: self.callee,
             context: Value(contain("the context expression", make), ()),
             exit: None,
             spans: OpenSpans::default(),
@@ -100,6 +107,13 @@ impl<T, E, V: Values> Slot<T, E, V> {
         ByTraits::NEW
     }
 
+    /// Goes before each exit of a marked function, other than a `?`.
+    #[inline]
+    pub fn start_exit(&mut self, callee: &'static &'static str) {
+        self.callee = callee;
+        start_exit();
+    }
+
     /// The body is about to leave with an error, at the caller's line.
     #[track_caller]
     pub fn pass(&mut self) {
@@ -120,8 +134,25 @@ impl<T, E, V: Values> Slot<T, E, V> {
         self.exit = None;
     }
 
+    /// Wraps the error of the `?` at `question`, unless that has the user's own type already.
     #[cold]
-    pub(super) fn raise(&mut self, failure: Failure, question: &'static Location<'static>) -> E {
+    pub(super) fn raise<M>(
+        &mut self,
+        error: impl IntoFailure<M>,
+        question: &'static Location<'static>,
+    ) -> E {
+        let mut error = Some(error);
+        if let Some(own) = (!carries_errors_whole::<E>())
+            .then(|| take_as(&mut error))
+            .flatten()
+        {
+            self.remember_spans();
+            self.exit = Some(Exit::Passed(question));
+            return own;
+        }
+        let failure = error
+            .expect("taken only by a branch that returns")
+            .into_failure();
         let mut error = wrap(failure, self.frame(question), Phase::Call);
         self.exit = Some(Exit::Raised(error.clone()));
         // The callback runs once the body has ended, and by then this error is out of reach.
@@ -135,23 +166,24 @@ impl<T, E, V: Values> Slot<T, E, V> {
     #[track_caller]
     pub fn close(
         &mut self,
-        caught: Ending<T, E>,
-        keep: Option<Keep<E>>,
+        ended: Ended<Result<T, E>>,
+        traits: Option<ErrorTraits<E>>,
         callback: Option<impl FnOnce(&Error)>,
     ) -> Result<T, E> {
         let function = Location::caller();
-        match caught {
+        match ended.result {
             Ok(Ok(value)) => {
-                if let Some(keep) = keep {
-                    keep.succeed();
+                if let Some(mut state) = ended.keeping.and_then(|keeping| keeping.state) {
+                    hand_over_origins(&mut state);
                 }
                 Ok(value)
             }
-            Ok(Err(error)) => Err(self.failed(error, keep, function, callback)),
+            Ok(Err(error)) => Err(self.failed(error, ended.keeping, traits, function, callback)),
             Err(unwind) => {
-                let is_marked = keep.as_ref().is_some_and(Keep::is_marked);
-                self.from_error = self.from_error.or(keep.and_then(|keep| keep.from_error));
-                Err(self.panicked(unwind, is_marked, function, callback))
+                self.from_error = self
+                    .from_error
+                    .or(traits.and_then(|traits| traits.from_error));
+                Err(self.panicked(unwind, ended.keeping.as_ref(), function, callback))
             }
         }
     }
@@ -160,38 +192,53 @@ impl<T, E, V: Values> Slot<T, E, V> {
     fn failed(
         &mut self,
         error: E,
-        keep: Option<Keep<E>>,
+        keeping: Option<Keeping>,
+        traits: Option<ErrorTraits<E>>,
         function: &'static Location<'static>,
         callback: Option<impl FnOnce(&Error)>,
     ) -> E {
         count_function_failure(self.name);
+        let spans = mem::take(&mut self.spans);
         let frame = match self.exit.take() {
             Some(Exit::Raised(raised)) => {
                 call_back(&raised, callback);
-                if let Some(mut keep) = keep.filter(Keep::is_marked) {
-                    let frame = raised.frames_outermost_first().next().cloned();
-                    let frame = frame.map(|frame| (frame.with_context(None), OpenSpans::default()));
-                    keep.tell_request(&error, None, frame);
+                if let Some((traits, frame)) = traits
+                    .filter(|_| keeping.is_some())
+                    .zip(raised.frames_outermost_first().next())
+                {
+                    let leaving = self.leaving(&error, &traits, keeping);
+                    traits.record(&error, leaving, frame, Some(spans));
                 }
                 return error;
             }
             Some(Exit::Passed(question)) => self.frame(question),
             None => self.frame(function),
         };
-        let spans = mem::take(&mut self.spans);
-        if let Some(keep) = keep {
-            return keep.fail(error, frame, spans, callback);
+        if let Some(traits) = traits {
+            let leaving = self.leaving(&error, &traits, keeping);
+            return traits.keep(error, leaving, (frame, spans), callback);
         }
         let into_failure = self.into_failure.expect("only a kept `E` has none");
         let error = wrap_without_frame(into_failure(error), spans);
         self.convert(notify(error.push(frame, Phase::Call), callback))
     }
 
+    /// Starts telling the request of an error that leaves unchanged, if there is a request.
+    fn leaving(
+        &self,
+        error: &E,
+        traits: &ErrorTraits<E>,
+        keeping: Option<Keeping>,
+    ) -> Option<Leaving> {
+        let start = |error: Borrowed<'_>| Leaving::new(error, keeping, self.callee);
+        request::is_in_scope().then(|| traits.look_at(error, start))
+    }
+
     #[cold]
     fn panicked(
         &mut self,
         unwind: Unwind,
-        is_marked: bool,
+        keeping: Option<&Keeping>,
         function: &'static Location<'static>,
         callback: Option<impl FnOnce(&Error)>,
     ) -> E {
@@ -201,6 +248,8 @@ impl<T, E, V: Values> Slot<T, E, V> {
             return self.convert(notify(raised, callback));
         }
         let frame = self.frame(function);
+        // A marked function changes no result, so its panic goes on unwinding.
+        let is_marked = keeping.is_some_and(|keeping| keeping.marked_as.is_some());
         if self.from_error.is_some() && !is_marked {
             return self.convert(notify(wrap(unwind.into(), frame, Phase::Call), callback));
         }

@@ -4,6 +4,22 @@ use super::verdict::{Client, Verdict};
 use crate::error::Error;
 use crate::history::Blame;
 
+impl Error {
+    /// Whether the client is to blame, so that nobody on call has to hear of the failure.
+    ///
+    /// As a rule, that is so if the answer is a 4xx, or a gRPC code such as `NOT_FOUND`. Shed load
+    /// and an upstream's timeout are the server's fault. [The guide](crate::guide::answers) has the
+    /// whole table, and the [`blame`](crate::WrapErrorLayer::blame) hook or a
+    /// [note](crate::note_cause) can overrule it.
+    ///
+    /// Before a layer has answered, this goes by the answer that the error would get. So a test can
+    /// call a callback directly.
+    #[must_use]
+    pub fn is_client_fault(&self) -> bool {
+        Blame::of(self) == Blame::Client
+    }
+}
+
 impl Blame {
     /// What a hook or an answer has decided, or else what an answer would.
     pub(crate) fn of(error: &Error) -> Self {

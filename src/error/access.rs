@@ -9,7 +9,6 @@ use super::cause::Cause;
 use super::chain::MAX_DEPTH;
 use super::fingerprint::Fingerprint;
 use super::frame::{Frame, Kind};
-use super::hash::combine;
 use super::id::ErrorId;
 use super::inspect::{Listen, announce};
 use super::node::{Error, MAX_FRAMES, Role};
@@ -17,7 +16,6 @@ use super::phase::Phase;
 use super::texts::TextChain;
 use crate::catch::Panic;
 use crate::foreign::{Link, downcast};
-use crate::history::Blame;
 
 const HAS_A_FRAME: &str = "an error gets a frame before anybody sees it";
 const HAS_A_CAUSE: &str = "the last node has a cause";
@@ -100,12 +98,14 @@ impl Error {
     /// - The code of sqlx's `PgDatabaseError`, `SqliteError` and `MySqlDatabaseError`, and the
     ///   status of reqwest's error.
     /// - The status of the service's own answer, if its cause was noted or no line is known.
+    /// - The file and the kinds of the latest earlier failure that a note has blamed on the server.
     /// - A panic's file, after [`install_panic_hook`](crate::install_panic_hook).
     ///
     /// The other 8 also come from:
     ///
     /// - The line and the column of the innermost frame, and those of a panic. So one `?` is one
     ///   fault on every route.
+    /// - The line and the kinds of the latest earlier failure.
     /// - The route or the gRPC method, if the failure came in a response and no line is known.
     ///
     /// # What counts as one fault
@@ -115,7 +115,8 @@ impl Error {
     ///
     /// Other numbers, `Some` and `None` don't count, since a client may choose them. Nor does
     /// anything inside a string, a list, a set, a map or another `Error`, or after the first 128
-    /// values of a `Debug`, or after a field such as `backtrace`, which would be slow to print. A
+    /// values of a `Debug`, or after a field such as `backtrace`, which would be slow to print. Of
+    /// a marked function's error that has only `Debug`, only the first name counts. A
     /// hand-written `Debug` that prints a capitalised word can pass for a name.
     #[must_use]
     pub fn fingerprint(&self) -> Fingerprint {
@@ -128,17 +129,6 @@ impl Error {
     #[must_use]
     pub fn was_reported(&self) -> bool {
         self.history().reported
-    }
-
-    /// Whether the client is to blame, so that nobody on call has to hear of it.
-    ///
-    /// As a rule, that is so if the answer was a 4xx, or a gRPC code such as `NOT_FOUND`. Shed load
-    /// and an upstream's timeout are the server's fault. The page of the `http` module has the whole
-    /// table, and the [`blame`](crate::WrapErrorLayer::blame) hook or a [note](crate::note_cause) can
-    /// overrule it.
-    #[must_use]
-    pub fn is_client_fault(&self) -> bool {
-        self.history().blame() == Some(Blame::Client)
     }
 
     /// The backtrace, if `RUST_LIB_BACKTRACE` or `RUST_BACKTRACE` asks for one.
@@ -232,13 +222,19 @@ impl Error {
     pub(super) fn digest(&self) -> u64 {
         let own = self.innermost_cause().digest();
         let dropped = self.0.state.dropped.as_ref();
-        dropped.map_or(own, |dropped| combine(own, dropped.digest))
+        dropped.map_or(own, |dropped| dropped.digest_under(own))
     }
 
     /// Whether it is the note of a marked function that had a line to tell, and no text.
     pub(crate) fn has_no_text(&self) -> bool {
         let copy = self.cause().error.top().downcast_ref();
-        copy.is_some_and(TextChain::is_empty) && self.0.state.dropped.is_none()
+        copy.is_some_and(TextChain::is_empty)
+            && self
+                .0
+                .state
+                .dropped
+                .as_ref()
+                .is_none_or(|copy| copy.texts.is_empty())
     }
 }
 

@@ -128,9 +128,8 @@ impl<'a> Chain<'a> {
     }
 
     /// Leaves only the first few links, so that the work on them doesn't grow with the chain.
-    pub(crate) fn only_top_if(self, is_long: bool) -> Self {
-        let len = if is_long { 8 } else { self.len };
-        Self { len, ..self }
+    pub(crate) fn only_top(self) -> Self {
+        Self { len: 4, ..self }
     }
 
     /// The next link, or an `Err` if `source()` panics.

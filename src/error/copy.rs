@@ -11,85 +11,101 @@ use super::chain::Chain;
 use super::digest::digest;
 use super::hash::combine;
 use super::node::Error;
-use super::texts::{TextChain, Texts, push_new};
+use super::texts::{MAX_TEXTS, TextChain, Texts, push_new, shows};
+use crate::catch::Panic;
 use crate::foreign::{AnyError, Outline};
-use crate::history::Blame;
 use crate::text::{for_the_log, quotes};
 
 /// What is left of a chain of errors without its types.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Copied {
     /// Outermost first.
     pub(super) texts: Vec<String>,
-    /// What its types add to a fingerprint.
-    pub(super) digest: u64,
-    /// Whose fault a note has said that it is.
-    pub(crate) blame: Option<Blame>,
+    /// What the chain's types add to a fingerprint. `None` if they add nothing.
+    digest: Option<u64>,
 }
 
 impl Copied {
-    /// Copies a [scanned](Chain::scan) chain, without the error of ours that it ends in, `inner`.
-    /// `top` is the outline of its first link.
-    pub(crate) fn of(chain: Chain<'_>, inner: Option<&Error>, top: &Outline) -> Self {
+    /// Copies a [scanned](Chain::scan) chain, without the [`Error`] that it ends in, `wrapped`.
+    /// `top` is the outline of the first link.
+    pub(crate) fn of(chain: Chain<'_>, wrapped: Option<&Error>, top: &Outline) -> Self {
         Self {
-            texts: texts_of(chain, inner),
-            digest: digest(chain.links(), Some(top)),
-            blame: None,
+            texts: texts_of(chain, wrapped),
+            ..Self::of_types(chain, top)
         }
     }
 
-    pub(crate) fn of_ours(error: &Error) -> Self {
+    pub(crate) fn of_wrapped(error: &Error) -> Self {
         Self {
             texts: error.raw_texts().list,
-            digest: error.digest(),
-            blame: None,
+            digest: Some(error.digest()),
         }
     }
 
-    /// The same for a note, whose blame goes along.
-    pub(crate) fn of_note(note: &Error) -> Self {
-        Self {
-            blame: note.history().chosen_blame,
-            ..Self::of_ours(note)
-        }
-    }
-
-    /// A copy that has only what the types of a value add to a fingerprint, and none of its text.
-    pub(crate) fn without_texts(chain: Chain<'_>, top: &Outline) -> Self {
+    /// A copy that has only what the types add to a fingerprint, and no text.
+    pub(crate) fn of_types(chain: Chain<'_>, top: &Outline) -> Self {
         Self {
             texts: Vec::new(),
-            digest: digest(chain.links(), Some(top)),
-            blame: None,
+            digest: Some(digest(chain.links(), Some(top))),
         }
     }
 
-    /// A copy of the texts alone, for an error whose types an earlier copy has.
-    pub(crate) fn of_texts(chain: Chain<'_>, inner: Option<&Error>) -> Self {
+    /// A copy that has only the texts. No `Debug` is printed for it.
+    pub(crate) fn of_texts(chain: Chain<'_>, wrapped: Option<&Error>) -> Self {
         Self {
-            texts: texts_of(chain, inner),
-            digest: 0,
-            blame: None,
+            texts: texts_of(chain, wrapped),
+            digest: None,
         }
     }
 
-    /// `chain` and `inner` are what it was copied from.
-    pub(crate) fn into_cause(self, chain: Chain<'_>, inner: Option<&Error>) -> Cause {
-        let inner = inner.map(|inner| Box::new(inner.clone()) as BoxError);
+    pub(crate) fn without_digest(self) -> Self {
+        Self {
+            digest: None,
+            ..self
+        }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.texts.is_empty() && self.digest.is_none()
+    }
+
+    /// `digest` together with the digest of this copy, which lies beneath.
+    pub(super) fn digest_under(&self, digest: u64) -> u64 {
+        self.digest.map_or(digest, |own| combine(digest, own))
+    }
+
+    /// The digest of this copy together with that of the copy beneath.
+    pub(crate) fn digest_above(&self, beneath: Option<&Self>) -> u64 {
+        let own = self.digest.unwrap_or_default();
+        beneath.map_or(own, |beneath| beneath.digest_under(own))
+    }
+
+    /// `task_panic` and `wrapped` were inside the error that this is a copy of.
+    pub(crate) fn into_cause(
+        self,
+        task_panic: Option<Box<Panic>>,
+        wrapped: Option<&Error>,
+    ) -> Cause {
+        let wrapped = wrapped.map(|wrapped| Box::new(wrapped.clone()) as BoxError);
         Cause {
             len: self.texts.len().max(1),
-            digest: Some(self.digest),
-            task_panic: chain.task_panic(),
-            ..Cause::new(AnyError::Boxed(TextChain::boxed(self.texts, inner)))
+            digest: Some(self.digest.unwrap_or_default()),
+            task_panic,
+            ..Cause::new(AnyError::Boxed(TextChain::boxed(self.texts, wrapped)))
         }
     }
 
-    /// Puts the causes of `other` beneath these, unless these say them already.
-    pub(crate) fn extend(&mut self, other: &Self) {
-        for text in &other.texts {
-            push_new(&mut self.texts, text.clone());
+    /// Puts the causes of `beneath` under these, unless these say them already.
+    pub(crate) fn extend(&mut self, beneath: &Self) {
+        let above = self.texts.len().min(MAX_TEXTS - 1);
+        for text in &beneath.texts {
+            if !self.texts[..above].iter().any(|own| shows(own, text)) {
+                self.texts.truncate(MAX_TEXTS - 1);
+                self.texts.push(text.clone());
+            }
         }
-        self.digest = combine(self.digest, other.digest);
-        self.blame = self.blame.or(other.blame);
+        let both = self.digest.map(|own| beneath.digest_under(own));
+        self.digest = both.or(beneath.digest);
     }
 
     /// Puts on top what a note says of the same failure, besides what these say.
@@ -99,7 +115,7 @@ impl Copied {
         for text in mem::replace(&mut self.texts, new) {
             push_new(&mut self.texts, text);
         }
-        self.blame = note.blame.or(self.blame);
+        self.digest = self.digest.or(note.digest);
     }
 
     /// Whether its deepest text quotes one of the other's, or is quoted there.
@@ -131,15 +147,14 @@ fn texts_of(chain: Chain<'_>, inner: Option<&Error>) -> Vec<String> {
     texts.list
 }
 
-/// The clone of an error whose cause is only lent. It has a copy in place of that.
-pub(super) fn of_lent(lent: &Error) -> Error {
-    let (cause, inner) = (lent.cause(), lent.0.inner.as_ref());
+/// A copy of a cause that is only lent. `wrapped` is the [`Error`] inside that cause.
+pub(super) fn of_cause(cause: &Cause, wrapped: Option<&Error>) -> Cause {
     let copied = Copied {
-        digest: cause.digest(),
-        ..Copied::of_texts(cause.chain(), inner)
+        digest: Some(cause.digest()),
+        ..Copied::of_texts(cause.chain(), wrapped)
     };
-    lent.with_cause(Cause {
+    Cause {
         spans: cause.spans.clone(),
-        ..copied.into_cause(cause.chain(), inner)
-    })
+        ..copied.into_cause(cause.chain().task_panic(), wrapped)
+    }
 }

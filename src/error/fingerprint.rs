@@ -28,8 +28,20 @@ impl Fingerprint {
         add(&mut hasher, status.unwrap_or(0).to_le_bytes());
         add(&mut hasher, place.operation());
         add_path(&mut hasher, location.file());
+        let blamed = error.earlier_in_fingerprint().find(|one| one.blames_server);
+        if let Some(blamed) = blamed {
+            add(&mut hasher, blamed.digest.to_le_bytes());
+            add_path(&mut hasher, blamed.place.file());
+        }
         let first = hasher.finish();
 
+        for earlier in blamed
+            .into_iter()
+            .chain(error.earlier_in_fingerprint().next())
+        {
+            add(&mut hasher, earlier.digest.to_le_bytes());
+            add(&mut hasher, earlier.place.to_string());
+        }
         let panic = error.panic().and_then(Panic::location);
         let panic = panic.map(|at| (at.file(), at.line(), at.column()));
         let own = (location.file(), location.line(), location.column());

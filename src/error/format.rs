@@ -45,14 +45,16 @@ impl Error {
         .line
     }
 
-    /// The operation and `causes` on one line, filtered and cut to the size of an event's message.
+    /// The operation, `causes` and the earlier failures on one line, filtered and cut to the size of an event's message.
     pub(crate) fn message(&self, filter: Filter<'_>, mut causes: Texts) -> Message<'_> {
         let operation = filter.clean(self.operation());
         causes.filter(filter, self.path_secrets());
-        causes.fit(MAX_MESSAGE - operation.len() - FAILED.len());
+        let earlier = self.earlier_text();
+        causes.fit(MAX_MESSAGE - operation.len() - FAILED.len() - earlier.len());
         let mut line = String::with_capacity(256);
         line.extend([&operation, FAILED]);
         line.extend(causes.list.iter().flat_map(|text| [": ", text]));
+        line.push_str(&earlier);
         Message {
             operation,
             causes,
@@ -105,7 +107,7 @@ impl Error {
         texts
     }
 
-    fn path_secrets(&self) -> Option<&[String]> {
+    pub(super) fn path_secrets(&self) -> Option<&[String]> {
         let mut frames = self.frames_outermost_first();
         frames.find_map(|frame| frame.context()?.path_secrets())
     }
@@ -161,6 +163,9 @@ impl fmt::Debug for Error {
         write!(f, ": {self}\n\nCaused by:")?;
         for text in self.texts_for_caller() {
             write!(f, "\n    {text}")?;
+        }
+        if let Some(earlier) = self.earlier_text().strip_prefix("; ") {
+            write!(f, "\n\nIn the same request:\n    {earlier}")?;
         }
         f.write_str("\n\nFrames, innermost first:")?;
         let omitted = self.frames_passed().saturating_sub(MAX_FRAMES);

@@ -7,11 +7,13 @@ use tower::BoxError;
 
 use super::cause::Cause;
 use super::copy::{self, Copied};
+use super::earlier::EarlierFailure;
 use super::frame::{Frame, Kind};
 use super::id::ErrorId;
 use super::phase::Phase;
 use super::texts::TextChain;
-use crate::foreign::AnyError;
+use crate::catch::contain;
+use crate::foreign::{AnyError, tonic};
 use crate::history::History;
 
 pub(crate) const MAX_FRAMES: usize = 64;
@@ -49,7 +51,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// | Format | Gives |
 /// |---|---|
 /// | `{}` | one line that names the operation, with no text from the cause |
-/// | `{:#}` | that line, with the causes added |
+/// | `{:#}` | that line, with the causes added, and once a layer has reported it, the request's earlier failures |
 /// | [`redacted()`](Self::redacted) | the same without secrets, for a text that leaves the process |
 /// | `{:?}` | a report for a person: id, causes, frames and backtrace |
 ///
@@ -96,14 +98,15 @@ pub(super) struct State {
     pub(super) frames: usize,
     /// Errors that the user put around this one were dropped, at the limit of frames.
     pub(super) lost_causes: bool,
+    /// The outermost cause has to go back to its owner, so a clone has a copy of it.
+    is_lent: bool,
     /// What tracked and marked functions threw away as they made the error. It goes beneath it.
     pub(super) dropped: Option<Arc<Copied>>,
+    earlier: Option<Arc<Vec<EarlierFailure>>>,
 }
 
 pub(super) enum Role {
     Ordinary,
-    /// The cause has to go back to its owner, so a clone has a copy of it.
-    Lent,
     /// It stands for `inner` in a framework's hands, and a clone is a clone of that.
     ///
     /// It may have what `source()` gives in place of the cause, and a function to call as it drops.
@@ -120,7 +123,9 @@ impl Error {
             history: History::default(),
             frames: 0,
             lost_causes: false,
+            is_lent: false,
             dropped: None,
+            earlier: None,
         });
         let inner = inner.map(Self::without_empty_node);
         Self::of(state, Some(cause), inner, Role::Ordinary)
@@ -170,25 +175,35 @@ impl Error {
 
     /// Puts a cause that was thrown away beneath all that the failure has.
     pub(crate) fn add_dropped(&mut self, dropped: Option<Arc<Copied>>) {
-        if let Some(blame) = dropped.as_ref().map(|dropped| dropped.blame) {
+        if dropped.is_some() {
             let state = &mut self.node_mut().state;
-            state.history.chosen_blame = state.history.chosen_blame.or(blame);
             state.dropped = Copied::join(state.dropped.take(), dropped);
         }
     }
 
-    /// Takes the blame that an earlier note has named, if that was of the same failure as far as
-    /// the texts tell, and none has been chosen since.
-    pub(crate) fn inherit_blame(&mut self, note: &Self) {
-        let blame = note.history().chosen_blame;
-        let is_open = blame.is_some() && self.history().chosen_blame.is_none();
-        if is_open && Copied::of_ours(note).is_root_in(&Copied::of_ours(self)) {
-            self.history_mut().chosen_blame = blame;
-        }
+    pub(super) fn earlier(&self) -> &[EarlierFailure] {
+        self.0.state.earlier.as_deref().map_or(&[], Vec::as_slice)
     }
 
-    pub(crate) fn set_lost_causes(&mut self) {
-        self.node_mut().state.lost_causes = true;
+    pub(super) fn earlier_mut(&mut self) -> &mut Vec<EarlierFailure> {
+        Arc::make_mut(self.node_mut().state.earlier.get_or_insert_default())
+    }
+
+    /// Continues this failure beneath `cause`, the user's error that holds it.
+    pub(crate) fn under(mut self, cause: Cause) -> Self {
+        // An eyre report is kept for what its handler holds.
+        let is_mere_box = cause.links().next().is_none() && !cause.is_eyre();
+        // Each cause that is kept makes the chain, and the recursion that drops it, deeper.
+        if !is_mere_box && self.frames_passed() < MAX_FRAMES {
+            return Self::unframed(cause, Some(self));
+        }
+        // A status that is dropped is as a rule the one that was made from the error beneath it.
+        let is_loss = cause.is_eyre() || cause.links().any(|link| tonic::kind(link).is_none());
+        contain("a cause's Drop", || drop(cause));
+        if is_loss {
+            self.node_mut().state.lost_causes = true;
+        }
+        self
     }
 
     /// The frame that [`Error::new`] has just added, unless a clone shares it.
@@ -230,22 +245,44 @@ impl Error {
         self.into_proxy(Some(texts), None)
     }
 
-    /// Shows `show` this error, and gives its cause back. A clone taken there has a copy.
-    pub(crate) fn lend(mut self, show: impl FnOnce(&Self)) -> AnyError {
-        self.node_mut().role = Role::Lent;
-        show(&self);
-        let cause = Arc::get_mut(&mut self.0).and_then(|node| node.cause.take());
-        cause
-            .expect("a lent error has a cause of its own, which no clone shares")
-            .error
+    /// Gives `report` this error, and then takes the outermost cause back. A clone has a copy of that.
+    pub(crate) fn lend(mut self, report: impl FnOnce(Self) -> Self) -> AnyError {
+        const OWN: &str = "a lent error has a cause of its own, which no clone shares";
+        self.node_mut().state.is_lent = true;
+        let mut error = report(self);
+        loop {
+            let node = Arc::get_mut(&mut error.0).expect(OWN);
+            match node.cause.take() {
+                Some(cause) => return cause.error,
+                None => error = node.inner.take().expect(OWN),
+            }
+        }
     }
 
-    /// A copy of this error, with another cause in place of the first node's.
-    pub(super) fn with_cause(&self, cause: Cause) -> Self {
-        let (state, inner) = (self.0.state.clone(), self.0.inner.clone());
-        let mut copy = Self::of(state, Some(cause), inner, Role::Ordinary);
-        copy.node_mut().frame.clone_from(&self.0.frame);
-        copy
+    /// The clone of a lent error. It shares only the nodes beneath the outermost cause.
+    fn copy_of_lent(&self) -> Self {
+        let Node {
+            state,
+            frame,
+            cause,
+            inner,
+            ..
+        } = &*self.0;
+        Self(Arc::new(Node {
+            state: State {
+                is_lent: false,
+                ..state.clone()
+            },
+            frame: frame.clone(),
+            cause: cause
+                .as_ref()
+                .map(|cause| copy::of_cause(cause, inner.as_ref())),
+            inner: match cause {
+                Some(_) => inner.clone(),
+                None => inner.as_ref().map(Self::copy_of_lent),
+            },
+            role: Role::Ordinary,
+        }))
     }
 
     /// This error and each earlier state of it.
@@ -257,7 +294,7 @@ impl Error {
 impl Clone for Error {
     fn clone(&self) -> Self {
         match (&self.0.role, &self.0.inner) {
-            (Role::Lent, _) => copy::of_lent(self),
+            _ if self.0.state.is_lent => self.copy_of_lent(),
             (Role::Proxy(..), Some(inner)) => inner.clone(),
             _ => Self(Arc::clone(&self.0)),
         }

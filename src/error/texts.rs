@@ -8,7 +8,7 @@ use tower::BoxError;
 use super::chain::Borrowed;
 use crate::text::{CUT_MIDDLE, Filter, MAX_READ, MAX_SHOWN, both_ends, mask_path_values, quotes};
 
-const MAX_TEXTS: usize = 32;
+pub(super) const MAX_TEXTS: usize = 32;
 
 /// What follows the operation in an error's text.
 pub(crate) const FAILED: &str = " failed";
@@ -27,6 +27,12 @@ impl Texts {
             list: Vec::new(),
             is_faithful: true,
         }
+    }
+
+    pub(super) fn of(copies: &[String]) -> Self {
+        let mut texts = Self::new();
+        texts.add_dropped(copies);
+        texts
     }
 
     /// Adds the text of each link. `inner` is the operation of the error of ours beneath them.
@@ -93,7 +99,7 @@ impl Texts {
 }
 
 /// Whether `text` is in the part of `earlier` that a report shows.
-pub(super) fn shows(earlier: &str, text: &str) -> bool {
+pub(crate) fn shows(earlier: &str, text: &str) -> bool {
     let [start, end] = both_ends(earlier, MAX_SHOWN);
     earlier == text || quotes(start, text) || (earlier.len() <= MAX_READ && quotes(end, text))
 }

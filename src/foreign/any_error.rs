@@ -1,6 +1,6 @@
 //! An error with its type erased, and what anyhow and eyre hide of theirs.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::backtrace::{Backtrace, BacktraceStatus};
 use std::error::Error as StdError;
 use std::fmt::{Debug, Display};
@@ -27,6 +27,16 @@ pub enum AnyError {
 
 #[allow(clippy::match_same_arms, reason = "with `eyre`, the types differ")]
 impl AnyError {
+    /// Whether `E` is one of the three types.
+    pub(crate) fn is_one<E: 'static>() -> bool {
+        let all = [
+            TypeId::of::<BoxError>(),
+            TypeId::of::<anyhow::Error>(),
+            TypeId::of::<Eyre>(),
+        ];
+        all.contains(&TypeId::of::<E>())
+    }
+
     /// Takes the value out of an `Option` if it is one of the three.
     pub(crate) fn take(value: &mut dyn Any) -> Option<Self> {
         let boxed = take_as(value).map(Self::Boxed);

@@ -10,6 +10,7 @@ pub(crate) mod http;
 mod link;
 mod outline;
 pub(crate) mod status;
+pub(crate) mod type_name;
 
 pub(crate) use any_error::{AnyError, adds_context};
 pub(crate) use link::{Link, downcast, held_by, same, take_as};

@@ -35,8 +35,6 @@ pub(crate) struct Outline {
     end_of_names: usize,
     /// It ends at a long list, and the whole outline may have more.
     pub(crate) is_cut: bool,
-    /// How many bytes of `values` come before a long list that it has gone past.
-    before_list: Option<usize>,
 }
 
 /// Marks a type or a variant other than `Some` and `None`, or one of the [`CODES`].
@@ -46,27 +44,22 @@ const DATA: u8 = 0xfe;
 
 impl Outline {
     pub(crate) fn of(value: &dyn Debug) -> Self {
-        Self::skipping(usize::MAX, value)
+        Self::read(value, MAX_VALUES, usize::MAX)
     }
 
     /// The outline up to a long list. Its cost doesn't grow with what the value has collected.
     pub(crate) fn start_of(value: &dyn Debug) -> Self {
-        Self::skipping(MAX_SKIPPED, value)
+        Self::read(value, MAX_VALUES, MAX_SKIPPED)
     }
 
-    /// What [`start_of`](Self::start_of) gives for the same value.
-    pub(crate) fn start(&self) -> Self {
-        let end = self.before_list.unwrap_or(self.values.len());
-        Self {
-            values: self.values[..end].to_vec(),
-            end_of_names: self.end_of_names.min(end),
-            is_cut: self.is_cut || self.before_list.is_some(),
-            before_list: None,
-        }
+    /// Only the outermost type or variant. No field is printed for it.
+    pub(crate) fn first_name_of(value: &dyn Debug) -> Self {
+        Self::read(value, 0, usize::MAX)
     }
 
-    fn skipping(may_skip: usize, value: &dyn Debug) -> Self {
+    fn read(value: &dyn Debug, max_values: usize, may_skip: usize) -> Self {
         let mut walk = Walk {
+            max_values,
             may_skip,
             outline: Vec::with_capacity(256),
             start: 1,
@@ -83,7 +76,6 @@ impl Outline {
             values: walk.outline,
             end_of_names: walk.end_of_names,
             is_cut: walk.skipped == may_skip,
-            before_list: walk.before_list.filter(|_| walk.skipped < may_skip),
         }
     }
 
@@ -134,10 +126,11 @@ struct Walk {
     /// How many such lines it may go past, and has.
     may_skip: usize,
     skipped: usize,
-    before_list: Option<usize>,
     /// The indent and the field of the line that will have a code. Once that has begun, no field.
     code: Option<(usize, &'static str)>,
     values: usize,
+    /// The walk stops at the first value past this number.
+    max_values: usize,
     writes: usize,
 }
 
@@ -147,7 +140,9 @@ impl Write for Walk {
         self.writes += 1;
         let line = &self.outline[self.start..];
         match text.as_bytes() {
-            _ if self.writes > MAX_WRITES || self.values > MAX_VALUES => return Err(fmt::Error),
+            _ if self.writes > MAX_WRITES || self.values > self.max_values => {
+                return Err(fmt::Error);
+            }
             b"    " if line.is_empty() => self.indent += 4,
             b": " if self.indent > 0 && line.iter().copied().all(is_in_name) => self.end_field()?,
             // As a rule it is a quote or a bracket, which isn't worth a call of `memcpy`.
@@ -186,9 +181,6 @@ impl Walk {
             self.code.take_if(|(wanted, _)| indent < *wanted);
             self.outline.truncate(self.start);
             self.skipped += usize::from(indent > self.max_indent);
-            if self.skipped == MAX_SKIPPED {
-                self.before_list.get_or_insert(self.start);
-            }
             return if self.skipped < self.may_skip {
                 Ok(())
             } else {
@@ -216,7 +208,11 @@ impl Walk {
         let is_name = is_derived && (opens || is_identifier(value)) && !is_chosen(value);
         self.keep(value.len(), is_code || is_name);
         self.max_indent = indent + if opens { 4 } else { 0 };
-        if is_derived { Ok(()) } else { Err(fmt::Error) }
+        if is_derived && self.values <= self.max_values {
+            Ok(())
+        } else {
+            Err(fmt::Error)
+        }
     }
 
     /// Keeps the first `length` bytes of the line as a value, and starts the next.

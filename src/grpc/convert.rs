@@ -3,10 +3,8 @@ use tonic::Status;
 use super::{status, trail, unreported};
 use crate::error::{Cause, Error};
 use crate::foreign::AnyError;
-use crate::foreign::tracing_error::OpenSpans;
 use crate::note::{ByTraits, Carrier};
-use crate::request::Trace;
-use crate::wrap::assemble;
+use crate::trail::Trace;
 
 /// A status that is safe to send, with the error as its source.
 ///
@@ -37,7 +35,7 @@ impl ByTraits<Status> {
 fn carry(status: &mut Status, trace: Trace) {
     let mut cause = Cause::new(AnyError::Boxed(Box::new(status.clone())));
     let inner = cause.scan();
-    let mut error = assemble(cause, inner, trace, OpenSpans::default());
+    let mut error = trace.into_error(cause, inner);
     error.history_mut().is_hidden = true;
     status.set_source(trail::follow(error));
 }

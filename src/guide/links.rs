@@ -7,23 +7,20 @@ macro_rules! links {
 [answers]: crate::guide::answers
 [answers#whose-fault-it-is]: crate::guide::answers#whose-fault-it-is
 [attribute]: crate::guide::attribute
-[attribute#helpers]: crate::guide::attribute#helpers
+[attribute#earlier-failures]: crate::guide::attribute#earlier-failures
 [attribute#note--true]: crate::guide::attribute#note--true
 [changelog]: crate::guide::changelog
 [cost]: crate::guide::cost
 [existing-service]: crate::guide::existing_service
-[existing-service#track-the-type]: crate::guide::existing_service#track-the-type
 [existing-service#what-to-remove]: crate::guide::existing_service#what-to-remove
 [grpc]: crate::guide::grpc
 [http]: crate::guide::http
 [http#the-order-of-layers]: crate::guide::http#the-order-of-layers
-[http#timeouts]: crate::guide::http#timeouts
 [metrics]: crate::guide::metrics
 [neighbours]: crate::guide::neighbours
 [observability]: crate::guide::observability
 [observability#for-which-input]: crate::guide::observability#for-which-input
 [observability#four-words]: crate::guide::observability#four-words
-[observability#if-you-see-no-event]: crate::guide::observability#if-you-see-no-event
 [observability#jobs-and-spawned-tasks]: crate::guide::observability#jobs-and-spawned-tasks
 [observability#nested-layers]: crate::guide::observability#nested-layers
 [observability#panics]: crate::guide::observability#panics
@@ -33,7 +30,6 @@ macro_rules! links {
 [secrets#what-of-a-request-can-reach-the-log]: crate::guide::secrets#what-of-a-request-can-reach-the-log
 [sentry-opentelemetry]: crate::guide::sentry_opentelemetry
 [track-from]: crate::guide::track_from
-[track-from#errors-that-print-alike]: crate::guide::track_from#errors-that-print-alike
 
 "
     };

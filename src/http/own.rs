@@ -47,7 +47,8 @@ pub(super) fn replace(exchange: &Exchange<Http>, head: &mut Parts, body: &[u8]) 
     let has_unknown_length = is_client_error && body.is_empty() && is_stripped(head);
     let text = text_of(head, body);
     head.headers.remove(CONTENT_TYPE);
-    let cause = carried::take(&mut head.extensions).or_else(request::take_cause);
+    let cause = carried::take(&mut head.extensions);
+    let cause = cause.or_else(|| request::take_cause_of(head.status.as_u16()));
     // A 4xx's text is for the client alone.
     let failure = failure_of_response(head.status, if is_client_error { "" } else { &text }, cause);
     let failure = exchange.receive_response(failure, Phase::Call);
@@ -64,7 +65,7 @@ pub(super) fn report_as_it_is(
     head: &mut Parts,
     body: &mut dyn Preview,
 ) -> StatusCode {
-    let cause = request::take_cause();
+    let cause = request::take_cause_of(head.status.as_u16());
     let has_reason = cause.as_ref().is_some_and(|cause| !cause.has_no_text());
     // A 4xx echoes what the client sent, and a compact event has only the cause if there is one.
     let wants_text = head.status.is_server_error()

@@ -113,9 +113,6 @@ fn inspect_failure(
         }
     }
     let size = body.size_hint();
-    if writer == Writer::Service {
-        request::adopt_unsent(head.status.as_u16());
-    }
     let masks = exchange.settings.mask_server_errors
         && head.status.is_server_error()
         && writer != Writer::Layer;
@@ -129,7 +126,7 @@ fn inspect_failure(
         Handling::Replace(own::replace(exchange, head, &[]))
     } else if carried::has_error(&head.extensions) {
         report_carried(exchange, head, writer)
-    } else if head.status.is_server_error() || request::has_cause() {
+    } else if head.status.is_server_error() || request::explains(head.status.as_u16()) {
         Handling::Failure(own::report_as_it_is(exchange, head, body))
     } else {
         // A 4xx with no cause is the service's own business.

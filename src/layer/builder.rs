@@ -72,8 +72,44 @@ impl Default for WrapErrorLayer {
 }
 
 impl<C> WrapErrorLayer<IntoError, C> {
-    /// Makes the service fail with your own error type, made after the callback has run.
-    pub fn into_error<E: From<Error>>(self) -> WrapErrorLayer<IntoError<E>, C> {
+    /// Makes the service fail with your own error type.
+    ///
+    /// A failure that already has that type leaves as it came, also out of tower's `BoxError`, so
+    /// callers can match on it. Any other error, and a panic, leaves as `E::from(Error)`. The log and
+    /// the callback hear of both.
+    ///
+    /// ```
+    /// use tower::{BoxError, Layer, ServiceExt, service_fn};
+    /// use wrap_error::WrapErrorLayer;
+    ///
+    /// #[derive(Debug, thiserror::Error)]
+    /// enum ShopError {
+    ///     #[error("no such order")]
+    ///     NotFound,
+    ///     #[error(transparent)]
+    ///     Unexpected(#[from] wrap_error::Error),
+    /// }
+    ///
+    /// async fn order(id: &str) -> Result<String, BoxError> {
+    ///     let _: u64 = id.parse()?;
+    ///     Err(ShopError::NotFound.into())
+    /// }
+    ///
+    /// # #[tokio::main(flavor = "current_thread")] async fn main() {
+    /// let orders = WrapErrorLayer::new().into_error::<ShopError>().layer(service_fn(order));
+    /// assert!(matches!(orders.clone().oneshot("7").await, Err(ShopError::NotFound)));
+    /// assert!(matches!(orders.oneshot("x").await, Err(ShopError::Unexpected(_))));
+    /// # }
+    /// ```
+    ///
+    /// The callback only borrows an error that leaves as it came. [`Error::find`] gives its type
+    /// there, and a clone has only its texts.
+    ///
+    /// For an `anyhow::Error` or a `BoxError`, leave this out and add tower's `map_err(Into::into)`.
+    pub fn into_error<E>(self) -> WrapErrorLayer<IntoError<E>, C>
+    where
+        E: From<Error> + std::error::Error + 'static,
+    {
         self.with_mode(IntoError::new())
     }
 

@@ -1,3 +1,4 @@
+use std::error::Error as StdError;
 use std::marker::PhantomData;
 use std::pin::Pin;
 use std::sync::Arc;
@@ -36,20 +37,28 @@ pub(super) struct Call<V> {
 }
 
 impl<V: Values> Call<V> {
-    fn fail_early(&mut self) -> Option<Error> {
+    fn fail_early<E: From<Error> + StdError + 'static>(&mut self) -> Option<E> {
         let failure = *self.early.take()?;
         let _scope = self.settings.enter(mem::take(&mut self.notes));
-        Some(self.settings.fail(failure, Phase::Call, &mut self.values))
+        Some(
+            self.settings
+                .fail_as(failure, Phase::Call, &mut self.values),
+        )
     }
 }
 
 impl<V: Values> Watcher for Call<V> {
     fn abandoned(mut self, discard: impl FnOnce()) {
-        if self.fail_early().is_none() && self.settings.report_cancelled {
+        if self.fail_early::<Error>().is_some() {
+            return;
+        }
+        if self.settings.report_cancelled {
             let scope = self.settings.enter(mem::take(&mut self.notes));
             let (settings, values) = (&self.settings, &mut self.values);
             let report = |failure| settings.fail(failure, Phase::Cancelled, values);
             cancel(scope, discard, report);
+        } else {
+            self.notes.share_trail();
         }
     }
 }
@@ -67,7 +76,7 @@ impl<F, T, InnerError, E, V> Future for ResponseFuture<F, E, V>
 where
     F: Future<Output = Result<T, InnerError>>,
     InnerError: Into<BoxError> + 'static,
-    E: From<Error>,
+    E: From<Error> + StdError + 'static,
     V: Values,
 {
     type Output = Result<T, E>;
@@ -77,7 +86,7 @@ where
         let call = slot.as_mut().expect(FINISHED);
         if let Some(error) = call.fail_early() {
             *slot = None;
-            return Poll::Ready(Err(error)).map_err(E::from);
+            return Poll::Ready(Err(error));
         }
         let scope = call.settings.enter(mem::take(&mut call.notes));
         let Poll::Ready(result) = future.as_mut().poll(cx) else {
@@ -89,10 +98,10 @@ where
         let result = result.map_err(|caught| {
             future.discard();
             let failure = call.settings.admit(caught);
-            call.settings.fail(failure, Phase::Call, &mut call.values)
+            call.settings
+                .fail_as(failure, Phase::Call, &mut call.values)
         });
-        // Called by std, a tracked `From` notes no line. Called here, it would note one of ours.
-        Poll::Ready(result).map_err(E::from)
+        Poll::Ready(result)
     }
 }
 

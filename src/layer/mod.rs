@@ -4,6 +4,7 @@ mod builder;
 mod context;
 mod future;
 mod logging;
+mod own_error;
 mod reporter;
 mod service;
 mod settings;

@@ -44,6 +44,7 @@ impl Reporter {
     /// Wraps `cause` with a frame at the caller's line, counts it, logs it and calls back.
     ///
     /// If the returned error reaches the layer later, that answers it but doesn't report it again.
+    /// What the layer's own callback reports is logged, and doesn't call that callback again.
     #[cold]
     #[track_caller]
     #[allow(clippy::must_use_candidate, reason = "reporting is the point")]
@@ -54,7 +55,11 @@ impl Reporter {
         let frame = Frame::of_kind(Kind::Own, name, Location::caller());
         let mut error = self.0.adopt(Failure::new(cause), frame, Phase::Call);
         error.history_mut().make_lasting();
-        let error = policy.report(error, &RequestFields::default());
+        let fields = RequestFields {
+            skips_callback: policy.is_in_callback(),
+            ..RequestFields::default()
+        };
+        let error = policy.report(error, &fields);
         error.history().told_by(policy.layer);
         error
     }

@@ -1,3 +1,4 @@
+use std::error::Error as StdError;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -85,7 +86,7 @@ impl<S, E, C, Request> Service<Request> for WrapError<S, IntoError<E>, C>
 where
     S: Service<Request>,
     S::Error: Into<BoxError> + 'static,
-    E: From<Error>,
+    E: From<Error> + StdError + 'static,
     C: Capture<Request>,
 {
     type Response = S::Response;
@@ -95,8 +96,7 @@ where
     fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), E>> {
         let _scope = self.settings.enter(Notes::default());
         let polled = self.poll_inner_ready(cx);
-        let polled = polled.map_err(|failure| self.settings.fail(failure, Phase::Ready, &mut ()));
-        polled.map_err(E::from)
+        polled.map_err(|failure| self.settings.fail_as(failure, Phase::Ready, &mut ()))
     }
 
     fn call(&mut self, request: Request) -> Self::Future {

@@ -12,7 +12,7 @@ use crate::error::{Context, Error, Frame, Kind, Name, Phase, Values};
 #[cfg(feature = "http")]
 use crate::problem::Problem;
 use crate::report::{Hook, Policy, RequestFields};
-use crate::request::{Notes, Scope};
+use crate::request::{self, Notes, Scope};
 use crate::wrap::{Failure, wrap};
 
 /// A layer, its services and their futures share one of these, since axum clones them often.
@@ -86,6 +86,12 @@ impl Settings {
     /// Wraps a failure, which from now on passes the `redact` hooks that are in force.
     pub(crate) fn adopt(&self, failure: Failure, frame: Frame, phase: Phase) -> Error {
         let mut error = wrap(failure, frame, phase);
+        // An inner layer has reported the user's own error, and couldn't record that in the error.
+        let is_same = |kept: &Error| error.raw_texts().list.ends_with(&kept.raw_texts().list);
+        if let Some(kept) = request::take_kept().filter(is_same) {
+            error.set_id(kept.id());
+            error.history_mut().clone_from(kept.history());
+        }
         if let Some(redact) = Redacting::current() {
             error.history_mut().redact = Some(redact);
         }
@@ -100,7 +106,8 @@ impl Settings {
     #[cold]
     pub(crate) fn fail(&self, failure: Failure, phase: Phase, context: &mut impl Values) -> Error {
         let frame = self.frame(Name::Static("service"), context.share());
-        let error = self.adopt(failure, frame, phase);
+        let mut error = self.adopt(failure, frame, phase);
+        request::add_trail_to(&mut error);
         self.policy.report(error, &RequestFields::default())
     }
 }

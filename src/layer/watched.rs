@@ -6,7 +6,7 @@ use pin_project_lite::pin_project;
 
 use crate::catch::Guarded;
 use crate::error::Error;
-use crate::request::{Scope, signal_cancellation, take_cancellation, take_cause};
+use crate::request::{Scope, clear_cause, signal_cancellation, take_cancellation};
 use crate::wrap::Failure;
 
 #[derive(Debug, thiserror::Error)]
@@ -65,7 +65,7 @@ pub(crate) fn cancel(scope: Scope, discard: impl FnOnce(), report: impl FnOnce(F
     let failure = take_cancellation().map_or_else(|| Failure::new(Cancelled), Failure::Ours);
     let error = report(failure);
     // The request is over, so its cause is not that of any later failure.
-    drop(take_cause());
+    clear_cause();
     drop(scope);
     signal_cancellation(error);
 }

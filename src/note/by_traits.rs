@@ -73,12 +73,11 @@ level!(1 else 2: [Deref<Target: StdError>] |value| Borrowed::Error(&&**value));
 level!(2 else 3: [Deref<Target: Deref<Target: StdError>>] |value| Borrowed::Error(&&***value));
 level!(3 else 4: [Display + Debug] |value| Borrowed::Printable(Some(&value), unless_it_stalls(&value)));
 level!(4 else 5: [Display] |value| Borrowed::Printable(Some(&value), None));
-level!(5 else 6: [Debug] |value| Borrowed::Printable(None, Some(&value)));
+level!(5 else 6: [Debug] |value| Borrowed::Printable(None, unless_it_stalls(&value)));
 
 /// The `Debug` of error-stack's report resolves its backtrace before it writes anything.
 fn unless_it_stalls<T: Debug>(value: &T) -> Option<&dyn Debug> {
-    let name = type_name::<T>().trim_start_matches('&');
-    (!name.starts_with("error_stack::")).then_some(value)
+    (!type_name::<T>().contains("error_stack::")).then_some(value)
 }
 
 impl<T: ?Sized> Lends<T> for Level<6> {

@@ -1,15 +1,16 @@
-//! What `note_cause!` does: it leaves a copy of an error with the request, as its cause.
+//! What `note_cause!` does: it puts a copy of an error on the request's trail.
 
 use std::any::type_name;
 use std::ops::Deref;
 use std::panic::Location;
+use std::sync::Arc;
 
 use super::by_traits::Lender;
-use crate::error::{Borrowed, Chain, Copied, Error, Frame, Kind, Name, Phase, is_foreign};
+use crate::error::{Borrowed, Chain, Copied, Frame, Kind, Name, is_foreign};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::history::Blame;
-use crate::request::{self, Likeness};
-use crate::wrap::assemble;
+use crate::request::{self, Likeness, Role};
+use crate::trail::{Entry, NoteReach, RequestCause, Trace};
 
 /// Where a `note_cause!` stands.
 pub struct NotePlace {
@@ -90,82 +91,74 @@ fn leave(
     caller: &'static Location<'static>,
     place: &NotePlace,
 ) {
-    let answers = |left| may_answer(left, noted_type, place.function);
-    let copy = copy(error, request::take_answering().is_some_and(answers));
-    let earlier = request::take_cause();
+    let (role, likeness) = (request::role(), Likeness::of(error));
+    let (chain, wrapped) = Chain::of(error).scan();
+    let mut copy = Copied::of(chain, wrapped.as_ref(), likeness.outline());
+    let is_returned = |cause: &RequestCause| {
+        cause.returned_the_same(&copy) || cause.is_noted_by(noted_type, place.function)
+    };
+    let mut trace = match take_same_failure(|cause| role == Role::Unmarked && is_returned(cause)) {
+        Some(returned) => returned.trace.clone(),
+        // The error goes on, and may still reach a wrapper itself.
+        None => request::with_origins(|origins| origins.peek(&likeness, chain)),
+    };
+    if let Some(dropped) = trace.dropped.take().filter(|_| wrapped.is_none()) {
+        copy.extend(&dropped);
+    }
+
     // Only a `#[track_caller]` function's caller is the line of one fault.
     let has_caller = !is_foreign(caller, place.location);
-    let mut note = match &earlier {
-        _ if has_caller => copy.push(Frame::new(place.module, caller), Phase::Call),
-        Some(earlier) if knows_more(earlier, &copy) => earlier.clone(),
-        _ => {
-            let frame = Frame::of_kind(Kind::Shared, Name::Static(place.module), place.location);
-            copy.push(frame, Phase::Call)
-        }
+    let frame = if has_caller {
+        Frame::new(place.module, caller)
+    } else {
+        Frame::of_kind(Kind::Shared, Name::Static(place.module), place.location)
     };
-    if blame.is_some() {
-        note.history_mut().chosen_blame = blame;
-    } else if let Some(earlier) = &earlier {
-        note.inherit_blame(earlier);
-    }
-    let speaks_for_caller = has_caller || blame.is_some();
-    request::with_evidence(|evidence| {
-        evidence.add_note(&note, earlier, place.is_in_marked_body, speaks_for_caller);
+    let repeated = take_same_failure(|cause| {
+        role != Role::Helper && cause.entry.error == copy && wrapped.is_none()
     });
-    request::set_cause(note);
+    match &repeated {
+        Some(first) if !has_caller && has_more_lines(&first.trace, &trace) => {
+            trace.clone_from(&first.trace)
+        }
+        _ => {
+            if trace.frames.is_empty() {
+                trace.spans = OpenSpans::capture().print();
+            }
+            trace.frames.push(frame);
+        }
+    }
+    trace.add_blame(repeated.and_then(|first| first.trace.blame));
+    trace.add_blame(blame);
+
+    let entry = Arc::new(Entry::new(copy, wrapped.as_ref(), trace));
+    if role != Role::Unmarked {
+        let reach = if place.is_in_marked_body {
+            NoteReach::AnyExit
+        } else if has_caller || blame.is_some() {
+            NoteReach::CallingExit
+        } else {
+            NoteReach::FailingExit
+        };
+        request::with_exit_state(|exit| exit.add_note(&entry, reach));
+    }
+    if role == Role::Helper {
+        request::with_trail(|trail| trail.push(entry));
+    } else {
+        request::set_cause(RequestCause::new(entry, chain, wrapped));
+    }
 }
 
-/// Whether the first note after an error of the type `left` has left a handler is a part of making
-/// its response, though it is of another type: one `into_response` may hand over to another.
-///
-/// Nothing tells us when that ends, and a middleware's own failure may follow in the same poll. So
-/// this rules out what can't be such a note.
-fn may_answer(left: &str, noted: &str, function: &str) -> bool {
-    const NEVER_NOTING: [&str; 7] = [
-        "alloc",
-        "axum",
-        "axum_core",
-        "core",
-        "http",
-        "serde_json",
-        "std",
-    ];
-    let paths = left.split(|c: char| !c.is_alphanumeric() && c != '_' && c != ':');
-    let mut crates = paths.filter_map(|path| Some(path.split_once("::")?.0));
-    function.contains("::into_response::")
-        && noted.trim_start_matches('&') != left
-        && crates.any(|name| !NEVER_NOTING.contains(&name))
-}
-
-/// The error's texts, with the lines that it came by and the cause that it dropped on the way.
-///
-/// If it `answers` a handler's error, it has those of that one.
-fn copy(error: Borrowed<'_>, answers: bool) -> Error {
-    let (chain, inner) = Chain::of(error).scan();
-    let top = Likeness::of(error);
-    // The error goes on, and may still reach a wrapper itself.
-    let mut trace = request::with_origins(|origins| match origins.peek(&top, chain) {
-        unknown if unknown.is_empty() => origins.of_whole(&top, true, answers),
-        trace => trace,
+/// Takes the request's cause off the trail, if the new note is about the same failure.
+fn take_same_failure(is_same: impl FnOnce(&RequestCause) -> bool) -> Option<Arc<Entry>> {
+    let taken = request::with_trail(|trail| {
+        let is_same = trail.cause.as_ref().is_some_and(is_same);
+        is_same.then(|| trail.take_cause())?
     });
-    let blame = trace.dropped.as_ref().and_then(|dropped| dropped.blame);
-    let mut copied = Copied::of(chain, inner.as_ref(), top.outline());
-    if let Some(dropped) = trace.dropped.take().filter(|_| inner.is_none()) {
-        copied.extend(&dropped);
-    }
-    let cause = copied.into_cause(chain, inner.as_ref());
-    let mut copy = assemble(cause, inner, trace, OpenSpans::default());
-    if blame.is_some() {
-        copy.history_mut().chosen_blame = blame;
-    }
-    copy
+    Some(taken??.entry)
 }
 
-/// Whether an earlier note had a caller's line, and was of the same error as far as we can tell.
-fn knows_more(earlier: &Error, copy: &Error) -> bool {
-    let lines = |error: &Error| -> Vec<_> { error.own_frames().map(Frame::location).collect() };
-    let note = earlier.frames_outermost_first().next();
-    note.is_some_and(|note| note.kind == Kind::Own)
-        && lines(earlier).ends_with(&lines(copy))
-        && Copied::of_ours(earlier) == Copied::of_ours(copy)
+/// Whether the first note of an error had its caller's line, and each line that the second has.
+fn has_more_lines(first: &Trace, second: &Trace) -> bool {
+    let note = first.frames.last();
+    note.is_some_and(|note| note.kind == Kind::Own) && first.continues(second)
 }

@@ -41,7 +41,7 @@ pub use tracked::{TrackedCall, never};
 /// has `Display` or `Debug`. None of them has to be `Send`, `Sync` or `'static`.
 ///
 /// The layer reports the latest noted cause if the request ends in a 4xx, a 5xx or a failed gRPC
-/// status, in a stream too. Its frame has the macro's line, or in a `#[track_caller]` function the
+/// status, in a stream too. The notes before it follow as earlier failures. Its frame has the macro's line, or in a `#[track_caller]` function the
 /// caller's. `#[track_from]` adds the line where the error was made. If you note one error twice,
 /// it keeps the caller's line that the first note had. In the body of a function under
 /// `#[wrap_error(note = true)]`, the note goes beneath the error that the function returns.
@@ -65,9 +65,13 @@ pub use tracked::{TrackedCall, never};
 /// }
 /// ```
 ///
-/// That decides what the [`blame` hook](crate::WrapErrorLayer::blame) decides, and the hook has the
-/// last word. The answer and the fingerprint stay as they are. The blame goes wherever its cause
-/// goes, also through a later note of the same failure that names none.
+/// The answer stays as it is, and the [`blame` hook](crate::WrapErrorLayer::blame) has the last word.
+///
+/// - After `Blame::Server`, the request has an ERROR with the noted text if it fails with any status,
+///   for whatever reason. So such a note can take the place of an `error!`.
+/// - `Blame::Client` applies only to the failure that was noted, and never to a panic. In a marked
+///   function, that is the exit whose cause the note is. Elsewhere it is your own answer, or an error
+///   with exactly the noted text.
 ///
 /// # A newtype of anyhow's error
 ///
@@ -100,10 +104,10 @@ pub use tracked::{TrackedCall, never};
 ///
 /// - The note is a copy of the error's texts, so [`Error::find`](crate::Error::find) doesn't give
 ///   your type. For that, put `Error::new(self)` into the response, which goes ahead of a note.
-/// - An `Err` of the service, a panic and a `Status` with a source have their cause, and ignore
-///   the note's text.
+/// - An `Err` of the service, a panic and a `Status` with a source have their own cause. The
+///   note is then logged as an earlier failure.
 /// - A note lasts until the response's head succeeds. So if you note and then recover, or never
-///   send that answer, a later failure that notes nothing gets the wrong cause and its blame.
+///   send that answer, a later failure that notes nothing gets the wrong cause.
 /// - Outside a layer it does nothing. A spawned task is outside: use a
 ///   [`Reporter`](crate::Reporter) there.
 #[macro_export]

@@ -6,7 +6,8 @@ use std::{mem, ptr};
 use super::by_traits::{ByTraits, Lender};
 use crate::error::{Borrowed, Chain, Frame, Kind, Name, is_foreign};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::request::{self, Likeness, Notes, Scope, Trace, with_call};
+use crate::request::{self, Likeness, Notes, Scope, with_call};
+use crate::trail::Trace;
 
 /// Puts a trace into a value that has room for it, so that the request needn't keep an origin.
 pub type Carrier<T> = Option<fn(&mut T, Trace)>;
@@ -53,7 +54,7 @@ impl TrackedCall {
 
     /// For an argument that lives on in the result, or that can't be copied: its lines come first.
     pub fn inherit<T>(&self, value: &T, lend: Lender<T>, is_moved: bool) {
-        if self.is_outermost && request::has_origins() {
+        if self.is_outermost && (request::has_origins() || request::has_returned_error()) {
             lend(value, &mut |value| self.follow(value, is_moved, false));
         }
     }
@@ -83,12 +84,20 @@ impl TrackedCall {
         }
         let (chain, ours) = Chain::of(argument).scan();
         let top = Likeness::of(argument);
+        let tracked = || {
+            request::with_origins(|origins| {
+                if is_moved {
+                    origins.take(&top, chain)
+                } else {
+                    origins.peek(&top, chain)
+                }
+            })
+        };
         // An inner call's argument may have been made just now, and so have no line of its own.
-        let mut found = request::with_origins(|origins| match (self.is_outermost, is_moved) {
-            (true, true) => origins.take(&top, chain),
-            (true, false) => origins.peek(&top, chain),
-            (false, _) => Trace::default(),
-        });
+        let found = self
+            .is_outermost
+            .then(|| request::trace_of_returned(chain).unwrap_or_else(tracked));
+        let mut found = found.unwrap_or_default();
         if is_copied {
             found.add_copy(chain, ours.as_ref(), top.outline());
         }

@@ -1,3 +1,4 @@
+use std::mem;
 use std::pin::Pin;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -12,7 +13,8 @@ use crate::error::Error;
 /// or async.
 ///
 /// The queue holds `capacity` errors. When it is full, the callback counts the new error as
-/// [dropped](Errors::dropped) and returns, so a request never waits for the consumer.
+/// [dropped](Errors::dropped) and returns, so a request never waits for the consumer. A WARN is
+/// logged each time that the queue starts to overflow, and one ERROR if the stream has been dropped.
 ///
 /// ```
 /// use futures::StreamExt;
@@ -43,7 +45,7 @@ pub fn channel(capacity: usize) -> (impl Fn(&Error) + Clone + Send + Sync + 'sta
 
     // Each sender adds a slot to the buffer, so all clones of the callback share a single one.
     let (sender, receiver) = mpsc::channel(capacity.min(MAX_CAPACITY) - 1);
-    let sender = Arc::new(Mutex::new(sender));
+    let queue = Arc::new(Mutex::new((sender, Health::Flowing)));
     let dropped = Arc::new(AtomicU64::new(0));
     let errors = Errors {
         receiver,
@@ -51,15 +53,37 @@ pub fn channel(capacity: usize) -> (impl Fn(&Error) + Clone + Send + Sync + 'sta
     };
     let callback = move |error: &Error| {
         let error = error.clone();
-        let sent = sender
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .try_send(error);
+        let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
+        let sent = queue.0.try_send(error);
+        let health = match &sent {
+            Ok(()) => Health::Flowing,
+            Err(refused) if refused.is_full() => Health::Full,
+            Err(_) => Health::Closed,
+        };
+        let has_changed = mem::replace(&mut queue.1, health) != health;
+        drop(queue);
         if sent.is_err() {
             dropped.fetch_add(1, Ordering::Relaxed);
         }
+        match health {
+            Health::Full if has_changed => {
+                tracing::warn!(target: "wrap_error", "a channel's queue of {capacity} is full, so it is dropping errors");
+            }
+            Health::Closed if has_changed => {
+                tracing::error!(target: "wrap_error", "a channel's consumer is gone, so its errors reach nobody");
+            }
+            _ => {}
+        }
     };
     (callback, errors)
+}
+
+/// What became of the latest error that a channel's callback was given.
+#[derive(Clone, Copy, PartialEq)]
+enum Health {
+    Flowing,
+    Full,
+    Closed,
 }
 
 /// The errors that a [`channel`]'s callback queued. It ends once every clone of that is dropped.

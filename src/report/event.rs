@@ -18,7 +18,7 @@ use crate::text::Filter;
 pub struct RequestFields<'a> {
     /// The service made an answer of its own that is no 5xx, so nobody has to be woken.
     pub(crate) is_handled: bool,
-    /// The request was dropped, and the layer wasn't asked to call back for that.
+    /// The failure is only logged and counted, as a dropped request is by default.
     pub(crate) skips_callback: bool,
     /// The status or the code, if it is a failure's.
     pub(crate) code: Option<&'a str>,

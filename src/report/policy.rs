@@ -1,5 +1,6 @@
 //! What one layer does about a failure.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -15,6 +16,11 @@ use crate::history::{Blame, LayerId, Task};
 use crate::text::{Filter, Redact, WITHHELD};
 
 pub(crate) type Hook<T> = Arc<dyn Fn(&Error) -> T + Send + Sync>;
+
+thread_local! {
+    /// The layers whose callbacks are running on this thread.
+    static IN_CALLBACK: RefCell<Vec<LayerId>> = const { RefCell::new(Vec::new()) };
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Policy {
@@ -67,8 +73,18 @@ impl Policy {
                 self.log(&error, request, level);
             }
         }
-        let callback = self.callback.as_deref();
-        notify(error, callback.filter(|_| !request.skips_callback))
+        let Some(callback) = self.callback.as_deref().filter(|_| !request.skips_callback) else {
+            return error;
+        };
+        _ = IN_CALLBACK.try_with(|layers| layers.borrow_mut().push(self.layer));
+        let error = notify(error, Some(callback));
+        _ = IN_CALLBACK.try_with(|layers| layers.borrow_mut().pop());
+        error
+    }
+
+    /// Whether this layer's callback is running further up the stack.
+    pub(crate) fn is_in_callback(&self) -> bool {
+        IN_CALLBACK.try_with(|layers| layers.borrow().contains(&self.layer)) == Ok(true)
     }
 
     /// The level of the event, unless this layer has none to write.
@@ -77,9 +93,11 @@ impl Policy {
             return None;
         }
         let is_harmless = request.is_handled || error.phase() == Phase::Cancelled;
+        // With no answer, a 404 may as well be what an upstream told a job.
+        let is_answered_as_clients = error.history().answered_blame == Some(Blame::Client);
         let usual = match error.history().chosen_blame {
             Some(Blame::Client) => Level::WARN,
-            None if is_harmless || error.is_client_fault() => Level::WARN,
+            None if is_harmless || is_answered_as_clients => Level::WARN,
             Some(Blame::Server) | None => Level::ERROR,
         };
         let hook = self.choose_level.as_ref();

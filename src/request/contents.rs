@@ -5,11 +5,10 @@ use std::mem;
 use std::panic::Location;
 use std::sync::{Arc, Weak};
 
-use super::marked::Evidence;
-use super::origins::Origins;
+use super::function::FunctionState;
 use super::panic::PanicSignal;
-use super::trace::Trace;
 use crate::error::Error;
+use crate::trail::{Trace, Trail};
 
 /// How many status sources of one poll are kept: the latest.
 const MAX_STATUSES: usize = 16;
@@ -20,13 +19,10 @@ pub(crate) struct Notes(pub(super) Option<Box<Contents>>);
 
 #[derive(Default)]
 pub(super) struct Contents {
-    /// The latest that `note_cause!` named.
-    pub(super) cause: Option<Error>,
-    /// An error whose response was dropped after that note, and the status that this had.
+    pub(super) trail: Trail,
+    /// An error whose response was dropped after the cause was set, and the status of that response.
     pub(super) unsent: Option<(Error, u16)>,
-    pub(super) origins: Origins,
-    /// That of the marked function which is running, once it has any.
-    pub(super) evidence: Option<Box<Evidence>>,
+    pub(super) function: Option<Box<FunctionState>>,
     /// The caller and the trace of the outermost tracked function that is running.
     pub(super) call: Option<(&'static Location<'static>, Trace)>,
     pub(super) signals: Option<Signals>,
@@ -37,9 +33,9 @@ pub(super) struct Signals {
     pub(super) statuses: Vec<StatusSource>,
     /// What an inner layer reported as it was dropped, so that the outer reports the same failure.
     pub(super) cancellation: Option<Error>,
+    /// What an inner layer reported of an error that left that layer unchanged.
+    pub(super) kept: Option<Error>,
     pub(super) panic: Option<PanicSignal>,
-    /// The type of the error that has just left a handler, and is becoming a response.
-    pub(super) answering: Option<&'static str>,
 }
 
 /// The source of a gRPC status, of which tonic writes nothing into a stream's trailers.
@@ -67,21 +63,19 @@ impl Notes {
     #[inline]
     pub(super) fn take_without_signals(&mut self) -> Self {
         let mut taken = mem::take(self);
-        if let Some(signals) = taken.0.as_mut().and_then(|taken| taken.signals.take()) {
-            self.0.get_or_insert_default().signals = Some(signals);
+        if let Some(contents) = &mut taken.0 {
+            contents.trail.end_poll();
+            if let Some(signals) = contents.signals.take() {
+                self.0.get_or_insert_default().signals = Some(signals);
+            }
         }
         taken
-    }
-
-    #[inline]
-    pub(crate) fn take_cause(&mut self) -> Option<Error> {
-        self.0.as_mut()?.cause.take()
     }
 
     /// Drops what could explain only a failed head.
     pub(crate) fn clear_cause(&mut self) {
         if let Some(contents) = &mut self.0 {
-            (contents.cause, contents.unsent) = (None, None);
+            (contents.trail.cause, contents.unsent) = (None, None);
         }
     }
 }
@@ -91,16 +85,27 @@ impl Contents {
     ///
     /// A cancellation stays there too, as it is only for the scope that caused it.
     pub(super) fn take_over(&mut self, inner: &mut Self) {
-        if inner.cause.is_some() {
-            mem::swap(&mut self.cause, &mut inner.cause);
+        self.trail.extend(&inner.trail);
+        if inner.trail.cause.is_some() {
+            mem::swap(&mut self.trail.cause, &mut inner.trail.cause);
         }
         if inner.unsent.is_some() {
             mem::swap(&mut self.unsent, &mut inner.unsent);
         }
-        self.origins.append(&mut inner.origins);
+        if let Some(inner) = inner
+            .function
+            .as_mut()
+            .filter(|inner| !inner.origins.is_empty())
+        {
+            let own = self.function.get_or_insert_default();
+            own.origins.append(&mut inner.origins);
+        }
         if let Some(inner) = &mut inner.signals {
             let own = self.signals.get_or_insert_default();
             inner.statuses = own.add_statuses(inner.statuses.drain(..));
+            if inner.kept.is_some() {
+                mem::swap(&mut own.kept, &mut inner.kept);
+            }
             if inner.panic.is_some() {
                 mem::swap(&mut own.panic, &mut inner.panic);
             }

@@ -4,8 +4,8 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::trace::Trace;
 use crate::error::Frame;
+use crate::trail::Trace;
 
 /// Once there are this many, no origin of the request is certain.
 const MAX_KINDS: usize = 1024;

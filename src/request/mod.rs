@@ -2,39 +2,36 @@
 //!
 //! A layer opens a [`Scope`] around each call and poll. The code inside leaves two kinds of thing:
 //!
-//! - *Notes* last as long as the request: its cause, and the [origins](Origins) of its errors.
+//! - *Notes* last as long as the request: its [trail](crate::trail), and the origins of
+//!   its tracked errors.
 //! - *Signals* last for one poll: the source of a gRPC status, a cancellation, a panic, or the
-//!   type of a handler's error.
+//!   report of an error that left an inner layer unchanged.
 //!
 //! Outside any scope, leaving one does nothing.
 
 mod contents;
-mod current;
 mod forgotten;
+mod function;
 mod likeness;
-mod marked;
 mod origin;
 mod origins;
 mod panic;
-mod part;
 mod scope;
 mod signals;
-mod trace;
+mod tracked;
+mod trail;
 
 pub(crate) use contents::{Notes, StatusSource};
-pub(crate) use current::{
-    adopt_unsent, callees, end_call, has_cause, has_evidence, has_origins, is_repeat, leave_unsent,
-    set_cause, start_call, take_cause, with_call, with_evidence, with_marked, with_origins,
-    with_own_origins,
-};
+pub use function::FunctionState;
+pub(crate) use function::{Role, RoleGuard, if_exit_state, in_function, role, with_exit_state};
 pub(crate) use likeness::Likeness;
-pub use marked::{Callees, Evidence, Marked};
-pub use origins::Origins;
-pub use part::Part;
-pub(crate) use part::replace_callees;
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{
-    panic_spans, signal_answering, signal_cancellation, signal_panic, signal_status,
-    take_answering, take_cancellation, take_statuses,
+    panic_spans, signal_cancellation, signal_kept, signal_panic, signal_status, take_cancellation,
+    take_kept, take_statuses,
 };
-pub(crate) use trace::Trace;
+pub(crate) use tracked::{end_call, has_origins, is_repeat, start_call, with_call, with_origins};
+pub(crate) use trail::{
+    add_trail_to, clear_cause, clear_stale_cause, explains, has_returned_error, leave_unsent,
+    set_cause, take_cause, take_cause_of, trace_of_returned, with_trail,
+};

@@ -1,12 +1,11 @@
 //! How one error prints, and the way that it has come.
 
 use super::likeness::Likeness;
-use super::trace::Trace;
 use crate::foreign::Outline;
+use crate::trail::Trace;
 
 /// The trace of an error that prints so, as a tracked function or a `keep` function has left it.
 pub(super) struct Origin {
-    /// If the error has only `Debug`, this may be empty, and then stands for any.
     pub(super) text: String,
     has_display: bool,
     /// Without one, it fits any error with that text.
@@ -18,8 +17,6 @@ pub(super) struct Origin {
     pub(super) count: usize,
     /// It may also stand for errors that aren't counted, and so stays when the count runs out.
     pub(super) stays: bool,
-    /// The error has left a marked function, as the request's cause.
-    pub(super) is_cause: bool,
 }
 
 impl Origin {
@@ -34,7 +31,6 @@ impl Origin {
             trace,
             count: 1,
             stays: false,
-            is_cause: false,
         }
     }
 
@@ -44,28 +40,12 @@ impl Origin {
         self.trace.has_gaps = true;
     }
 
-    pub(super) fn prints_nothing(&self) -> bool {
-        self.text.is_empty() && self.outline.as_ref().is_none_or(Outline::is_empty)
-    }
-
     /// Whether the error is that one, or a transparent wrapper around it.
     pub(super) fn fits(&self, error: &Likeness<'_>) -> bool {
         let outline = self.outline.as_ref();
-        let has_any_text = !self.has_display && self.text.is_empty() && !self.prints_nothing();
         self.has_display == error.has_display()
-            && (has_any_text || error.text() == self.text)
+            && error.text() == self.text
             && outline.is_none_or(|own| own.is_empty() || error.outline().contains(own))
-    }
-
-    /// Whether the value is a part of the error or quotes it, as what an `into_response` notes may.
-    pub(super) fn has_part(&self, part: &Likeness<'_>) -> bool {
-        let dropped = self.trace.dropped.iter().flat_map(|copy| copy.texts());
-        let overlaps = |own: &String| {
-            let text = part.text();
-            !own.is_empty() && !text.is_empty() && (own.contains(text) || text.contains(own))
-        };
-        let is_inside = |own: &Outline| !part.outline().is_empty() && own.contains(part.outline());
-        dropped.chain([&self.text]).any(overlaps) || self.outline.as_ref().is_some_and(is_inside)
     }
 
     /// Whether the same code has made the same error again, as a loop or a retry does.

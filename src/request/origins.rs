@@ -6,8 +6,8 @@ use std::ptr;
 use super::forgotten::Forgotten;
 use super::likeness::Likeness;
 use super::origin::Origin;
-use super::trace::Trace;
 use crate::error::Chain;
+use crate::trail::Trace;
 
 const MAX_ORIGINS: usize = 64;
 /// How deep in a chain of errors an origin's error is looked for.
@@ -46,22 +46,12 @@ impl Origins {
     }
 
     /// Adds the origin of an error that is certain to be the one that goes on, in place of its twins.
-    pub(crate) fn add_certain(&mut self, error: Likeness<'_>, trace: Trace, is_cause: bool) {
+    pub(crate) fn add_certain(&mut self, error: Likeness<'_>, trace: Trace) {
         self.latest.retain(|origin| !origin.fits(&error));
         if let Some(forgotten) = &mut self.forgotten {
             forgotten.settle(error.text());
         }
-        let names = error.outline().names().count();
-        let mut origin = Origin::new(error, names, trace);
-        origin.is_cause = is_cause;
-        self.push(origin);
-    }
-
-    /// Adds the origin of an error that no later lookup may get, but that may still be around.
-    pub(crate) fn add_doubt(&mut self, error: Likeness<'_>, trace: Trace) {
-        let mut one = Self::default();
-        one.add(error, trace);
-        self.append_as_doubts(one);
+        self.add(error, trace);
     }
 
     /// Counts one more error with no cause and one frame, if its origin is there already, and tells
@@ -97,12 +87,6 @@ impl Origins {
     /// From now on, none of these origins is handed out.
     pub(crate) fn turn_into_doubts(&mut self) {
         self.latest.iter_mut().for_each(Origin::turn_into_doubt);
-    }
-
-    /// The same for the errors that have left a handler.
-    pub(super) fn retire_causes(&mut self) {
-        let causes = self.latest.iter_mut().filter(|origin| origin.is_cause);
-        causes.for_each(Origin::turn_into_doubt);
     }
 
     fn push(&mut self, mut origin: Origin) {
@@ -142,40 +126,6 @@ impl Origins {
     /// The trace of an error that takes it over, so that no other error can get it.
     pub(crate) fn take(&mut self, top: &Likeness<'_>, error: Chain<'_>) -> Trace {
         self.remove(self.best(top).or_else(|| self.of_source(error)))
-    }
-
-    /// The trace of a marked function's error, if the value is a part of that, or `stands_for_it`.
-    /// An error that prints nothing has any note as its part.
-    pub(crate) fn of_whole(
-        &self,
-        part: &Likeness<'_>,
-        is_note: bool,
-        stands_for_it: bool,
-    ) -> Trace {
-        let whole = self
-            .latest
-            .iter()
-            .rfind(|origin| origin.is_cause && origin.count > 0);
-        let is_it = |origin: &&Origin| {
-            stands_for_it || origin.has_part(part) || (is_note && origin.prints_nothing())
-        };
-        let trace = whole.filter(is_it).map(|origin| origin.trace.clone());
-        trace.unwrap_or_default()
-    }
-
-    pub(super) fn traces(&self) -> impl Iterator<Item = &Trace> {
-        self.latest.iter().map(|origin| &origin.trace)
-    }
-
-    /// What is true of all the origins, unless all are doubts.
-    pub(super) fn in_common(&self) -> Trace {
-        let mut traces = self.traces();
-        let is_known = self.forgotten.is_none() && self.latest.iter().any(|one| one.count > 0);
-        let first = traces.next().filter(|_| is_known);
-        traces.fold(first.cloned().unwrap_or_default(), |mut common, trace| {
-            common.keep_common(trace);
-            common
-        })
     }
 
     /// Takes the trace of a source of an error that has just been made, and so has none itself.

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::mem::{self, ManuallyDrop};
 
 use super::contents::{Contents, Notes};
-use super::marked::Callees;
+use super::function::Role;
 use crate::catch::{Redacting, contain};
 use crate::text::Redact;
 
@@ -19,8 +19,7 @@ thread_local! {
 pub(super) struct Current {
     pub(super) notes: Notes,
     pub(super) catches_panics: bool,
-    /// There are none unless a marked function is running.
-    pub(super) callees: Option<Callees>,
+    pub(super) role: Role,
 }
 
 /// While this lives, notes and signals go to one request. When it drops, those that nobody took
@@ -36,7 +35,7 @@ impl Scope {
         let current = Current {
             notes,
             catches_panics,
-            callees: None,
+            role: Role::Unmarked,
         };
         Self {
             outer: CURRENT.with(|cell| cell.replace(Some(current))),
@@ -92,7 +91,20 @@ pub(super) fn with_contents<R>(run: impl FnOnce(&mut Contents) -> R) -> Option<R
     with_current(|current| run(current.notes.0.get_or_insert_default()))
 }
 
+/// Runs `run` on the innermost scope's notes, if there are any.
+#[inline]
+pub(super) fn if_contents<R>(run: impl FnOnce(&mut Contents) -> Option<R>) -> Option<R> {
+    with_current(|current| run(current.notes.0.as_mut()?))?
+}
+
 impl Notes {
+    /// Adds the trail's entries to the current scope too, where a layer further out finds them.
+    pub(crate) fn share_trail(&self) {
+        if let Some(inner) = self.0.as_ref().filter(|inner| !inner.trail.is_empty()) {
+            with_contents(|contents| contents.trail.extend(&inner.trail));
+        }
+    }
+
     /// Leaves them all in the current scope.
     pub(crate) fn leave_in_scope(self) {
         if let Some(mut inner) = self.0 {

@@ -37,12 +37,12 @@ pub(crate) fn take_cancellation() -> Option<Error> {
     if_signals(|signals| signals.cancellation.take())?
 }
 
-pub(crate) fn signal_answering(error: &'static str) {
-    with_signals(|signals| signals.answering = Some(error));
+pub(crate) fn signal_kept(report: Error) {
+    with_signals(|signals| signals.kept.replace(report));
 }
 
-pub(crate) fn take_answering() -> Option<&'static str> {
-    if_signals(|signals| signals.answering.take())?
+pub(crate) fn take_kept() -> Option<Error> {
+    if_signals(|signals| signals.kept.take())?
 }
 
 /// Tells the request of a panic that is starting. Returns `true` if the request takes over showing

@@ -12,7 +12,8 @@ mod words;
 pub(crate) use filter::Filter;
 pub(crate) use hex::Hex;
 pub(crate) use printed::{
-    CUT_MIDDLE, MAX_READ, MAX_SHOWN, Piece, Printed, both_ends, cut, is_longer, print_to, unquote,
+    CUT_MIDDLE, MAX_READ, MAX_SHOWN, Piece, Printed, both_ends, cut, cut_middle, is_longer,
+    print_to, unquote,
 };
 pub(crate) use reader::{for_the_log, is_for_the_log, withholds};
 pub(crate) use redact::{Redact, WITHHELD};

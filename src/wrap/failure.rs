@@ -69,7 +69,7 @@ impl<E: Into<BoxError> + 'static> From<Caught<E>> for Failure {
     note = "a cause is any `Into<BoxError> + 'static`: a std error that is `Send + Sync`, an `anyhow::Error` or a text",
     note = "make one with `.map_err(..)`"
 )]
-pub trait IntoFailure<Marker> {
+pub trait IntoFailure<Marker>: 'static {
     fn into_failure(self) -> Failure;
 }
 

@@ -75,15 +75,44 @@ fn the_declared_error_is_any_that_converts_both_ways() {
 }
 
 #[test]
-fn another_variant_leaves_wrapped_and_is_found_by_type() {
-    #[wrap_error]
-    fn check() -> Result<(), MyError> {
-        Err(MyError::Forbidden)
+fn an_error_of_the_declared_type_leaves_as_it_came_and_is_called_back() {
+    const START: u32 = line!();
+    #[wrap_error(notify)]
+    fn check(way: u32) -> Result<u8, MyError> {
+        match way {
+            0 => Err(MyError::Forbidden),
+            1 => None.ok_or(MyError::Forbidden)?,
+            _ => Ok("x".parse()?),
+        }
     }
-    let Err(MyError::Wrapped(error)) = check() else {
+    for way in 0..3 {
+        assert_eq!(matches!(check(way), Err(MyError::Forbidden)), way < 2);
+        let lines: Vec<_> = NOTIFIED.take().iter().map(line_of).collect();
+        assert_eq!(lines, [START + 4 + way]);
+    }
+
+    #[wrap_error]
+    fn open() -> io::Result<()> {
+        Err(io::Error::from_raw_os_error(13))?
+    }
+    assert_eq!(open().unwrap_err().raw_os_error(), Some(13));
+}
+
+#[test]
+fn one_with_an_error_of_ours_inside_gains_a_frame_and_no_second_wrapper() {
+    #[wrap_error]
+    fn inner() -> Result<u8, MyError> {
+        Ok(query()?)
+    }
+    #[wrap_error(notify)]
+    fn outer() -> Result<u8, MyError> {
+        Ok(inner()? + 1)
+    }
+    let Err(MyError::Wrapped(error)) = outer() else {
         panic!()
     };
-    assert!(matches!(error.find(), Some(MyError::Forbidden)));
+    assert!(error.frames().len() == 2 && error.find::<MyError>().is_none() && error.was_reported());
+    assert_eq!(NOTIFIED.take()[0].id(), error.id());
 }
 
 #[tokio::test]

@@ -72,7 +72,7 @@ async fn impl_trait_and_coercions_work_in_the_return_type() {
     }
     #[wrap_error]
     fn opaque_error() -> Result<(), impl std::error::Error> {
-        Err(std::io::Error::other("x"))
+        Err(std::io::Error::other("as it came"))
     }
     #[wrap_error]
     async fn coerced(early: bool) -> Result<Box<dyn Display + Send>> {
@@ -91,12 +91,7 @@ async fn impl_trait_and_coercions_work_in_the_return_type() {
     }
     assert_eq!(nested(&3).unwrap().1[0](), 3);
     assert_eq!(items().await.unwrap().last().unwrap().to_string(), "2");
-    assert!(
-        opaque_error()
-            .unwrap_err()
-            .to_string()
-            .ends_with("opaque_error failed")
-    );
+    assert_eq!(opaque_error().unwrap_err().to_string(), "as it came");
     assert_eq!(
         format!(
             "{} {}",

@@ -48,12 +48,27 @@ fn a_consumer_that_never_reads_costs_a_fixed_amount() {
     });
 }
 
-#[tokio::test]
-async fn a_consumer_that_is_gone_does_no_harm() {
+#[test]
+fn a_consumer_that_is_gone_is_logged_once() {
     let log = fixtures::log::Log::start();
     let (callback, _) = channel(usize::MAX);
-    failure(WrapErrorLayer::with_callback(callback).layer(Faulty::FutureError)).await;
-    assert_eq!(log.single()["operation"], "service");
+    (0..5).for_each(|_| callback(&Error::new("x")));
+    assert!(
+        log.single()["message"]
+            .as_str()
+            .unwrap()
+            .contains("consumer is gone")
+    );
+}
+
+#[tokio::test]
+async fn each_start_of_an_overflow_is_logged_once() {
+    let (log, (callback, mut errors)) = (fixtures::log::Log::start(), channel(2));
+    for overflows in 1..3 {
+        (0..5).for_each(|_| callback(&Error::new("x")));
+        assert_eq!(log.events().len(), overflows);
+        futures::StreamExt::next(&mut errors).await.unwrap();
+    }
 }
 
 #[test]

@@ -135,5 +135,6 @@ fn no_lock_is_held_while_a_hook_or_the_subscriber_runs() {
     });
     let reporter = REPORTER.get_or_init(|| layer.reporter());
     tracing::subscriber::with_default(subscriber.finish(), || reporter.report(DbError));
-    assert_eq!(recorder.errors().len(), 5);
+    // The callback doesn't hear of the failure that it reports itself.
+    assert_eq!(recorder.errors().len(), 4);
 }

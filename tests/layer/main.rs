@@ -8,6 +8,7 @@ mod channel;
 mod hooks;
 mod levels;
 mod logging;
+mod own_error;
 mod redaction;
 mod secrets;
 mod stacks;

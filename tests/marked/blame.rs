@@ -70,7 +70,7 @@ async fn the_blame_goes_where_its_cause_goes_and_that_is_said_once() {
 
 #[tokio::test]
 #[rustfmt::skip]
-async fn a_failure_that_is_recovered_from_takes_its_blame_with_it() {
+async fn a_servers_fault_that_was_recovered_from_still_makes_a_failure_an_error() {
     #[wrap_error(note = true)]
     async fn handler(Path(case): Path<u8>) -> Result<StatusCode, Foreign> {
         match case {
@@ -86,8 +86,12 @@ async fn a_failure_that_is_recovered_from_takes_its_blame_with_it() {
         }
         fail("no order").map(|()| StatusCode::OK).map_err(|_| REFUSED)
     }
-    let (bare, own) = (("WARN", "not found"), ("WARN", "not found: no order"));
-    levels(handler, &[bare, bare, own, own, ("WARN", "no order")]).await;
+    let (bare, own) = (("ERROR", "not found"), ("ERROR", "not found: no order"));
+    levels(handler, &[bare, bare, own, own, ("ERROR", "no order")]).await;
+    for (case, text) in ["full", "full", "cold", "cold", "full"].into_iter().enumerate() {
+        let earlier = crate::earlier(&event(handler, case).await);
+        assert!(earlier.len() == 1 && earlier[0].ends_with(text), "{earlier:?}");
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -111,7 +115,7 @@ impl IntoResponse for Login {
 }
 
 #[tokio::test]
-async fn it_outlasts_a_later_note_or_a_carried_error_of_the_same_failure_and_no_other() {
+async fn it_outlasts_a_later_note_and_a_carried_error() {
     #[wrap_error(note = true)]
     fn marked() -> Result<(), Login> {
         note_cause!("full", blame = Blame::Server);
@@ -134,7 +138,7 @@ async fn it_outlasts_a_later_note_or_a_carried_error_of_the_same_failure_and_no_
         ("WARN", "wrong password"),
         ("ERROR", "no lookup: full"),
         ("ERROR", "wrong password: full"),
-        ("WARN", "wrong password"),
+        ("ERROR", "wrong password"),
         ("ERROR", "no store: full"),
         ("ERROR", "full"),
     ];
@@ -215,4 +219,101 @@ fn it_decides_the_counters_label() {
     ] {
         assert!(counters.contains(count), "{counters}");
     }
+}
+
+#[tokio::test]
+async fn it_outlasts_a_problem_a_bare_status_and_any_number_of_other_failures() {
+    async fn handler(Path(case): Path<u8>) -> Response {
+        note_cause!("disk is full", blame = Blame::Server);
+        match case {
+            0 => wrap_error::http::Problem::new(StatusCode::NOT_FOUND).into_response(),
+            1 => (0..99)
+                .map(|n| crate::save(&n.to_string()))
+                .last()
+                .unwrap()
+                .into_response(),
+            _ => StatusCode::NOT_FOUND.into_response(),
+        }
+    }
+    #[wrap_error(note = true)]
+    async fn recovers() -> Result<StatusCode, Foreign> {
+        _ = store();
+        Ok(StatusCode::NOT_FOUND)
+    }
+    let mut events = vec![event(recovers, 0).await];
+    for case in 0..3 {
+        events.push(event(handler, case).await);
+    }
+    for event in events {
+        let message = event["message"].as_str().unwrap();
+        assert!(
+            event["level"] == "ERROR" && message.matches("full").count() == 1,
+            "{event}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_middlewares_blame_changes_the_whole_fingerprint_and_reaches_past_an_inner_layer() {
+    use axum::extract::Request;
+    use axum::middleware::{Next, from_fn};
+
+    async fn identify(request: Request, next: Next) -> Response {
+        if request.uri().path() == "/outage" {
+            note_cause!("the account store is down", blame = Blame::Server);
+        }
+        next.run(request).await
+    }
+    #[wrap_error(note = true)]
+    async fn handler() -> Result<(), StatusCode> {
+        Err(StatusCode::UNAUTHORIZED)
+    }
+    for routes in [
+        app(handler),
+        app(handler).layer(WrapErrorLayer::new().http()),
+    ] {
+        let routes = routes.layer(from_fn(identify));
+        let outage = crate::ask(routes.clone(), "/outage").await.1.pop().unwrap();
+        let guest = crate::ask(routes, "/guest").await.1.pop().unwrap();
+        assert!(
+            outage["level"] == "ERROR" && outage.to_string().contains("account store"),
+            "{outage}"
+        );
+        let [one, other] = [&outage, &guest]
+            .map(|event| event["error.fingerprint"].as_str().unwrap()[..8].to_owned());
+        assert!(guest["level"] == "WARN" && one != other, "{guest}");
+    }
+}
+
+#[tokio::test]
+#[rustfmt::skip]
+async fn a_clients_blame_applies_only_to_the_failure_that_was_noted() {
+    fn blamed() -> io::Result<()> {
+        fail("no theme").inspect_err(|error| note_cause!(error, blame = Blame::Client))
+    }
+    #[wrap_error(note = true)]
+    async fn marked(Path(case): Path<u8>) -> Result<(), Foreign> {
+        if case == 0 {
+            blamed()?;
+        }
+        _ = blamed();
+        fail("no theme").map_err(|_| Foreign::Internal)
+    }
+    async fn unmarked(Path(case): Path<u8>) -> Response {
+        let error = blamed().unwrap_err();
+        match case {
+            0 => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+            1 => Error::new(error).into_response(),
+            2 => Error::new(anyhow::Error::new(error).context("the default")).into_response(),
+            _ => std::panic::resume_unwind(Box::new("no theme")),
+        }
+    }
+    levels(marked, &[("WARN", "internal error: no theme"), ("ERROR", "internal error: no theme")]).await;
+    levels(unmarked, &[
+        ("WARN", "no theme"), ("WARN", "no theme"), ("ERROR", "the default: no theme"), ("ERROR", "panicked: no theme"),
+    ]).await;
+
+    let job = tower::service_fn(async |()| blamed());
+    let job = tower::Layer::layer(&WrapErrorLayer::new(), job);
+    assert!(tower::ServiceExt::oneshot(job, ()).await.unwrap_err().is_client_fault());
 }

@@ -268,3 +268,71 @@ fn a_macro_that_names_a_place_does_not_move_it() {
         Ok(0)
     );
 }
+
+#[tokio::test]
+async fn closures_blocks_and_conditional_arguments_stay_as_they_were_written() {
+    use futures::future::BoxFuture;
+
+    struct Connection(Vec<u8>);
+
+    fn interact<T>(run: impl FnOnce(&mut Connection) -> T) -> T {
+        run(&mut Connection(vec![1]))
+    }
+    async fn transaction<T>(
+        run: impl for<'c> FnOnce(&'c mut Connection) -> BoxFuture<'c, Result<T, Foreign>>,
+    ) -> Result<T, Foreign> {
+        run(&mut Connection(vec![1])).await
+    }
+    fn walk<F: Fn(&str) -> bool>(keep: &F) -> Result<usize, Foreign> {
+        Ok(keep("a").into())
+    }
+    fn maybe<F: Fn(&str) -> usize>(count: Option<F>) -> Result<usize, Foreign> {
+        Ok(count.map_or(0, |count| count("a")))
+    }
+    fn connect(port: usize, #[cfg(any())] pipe: String) -> Result<usize, Foreign> {
+        Ok(port)
+    }
+    #[wrap_error(note = true)]
+    async fn count(sql: String) -> Result<usize, Foreign> {
+        let mut count = interact({
+            let sql = sql.clone();
+            move |connection| connection.0.len().checked_mul(sql.len()).ok_or("overflow")
+        })
+        .map_err(|_| Foreign::Internal)?;
+        count += transaction(|connection| Box::pin(async move { Ok(connection.0.len()) })).await?;
+        count += tokio::task::spawn_blocking(move || walk(&|name| name.starts_with('a')))
+            .await
+            .map_err(|_| Foreign::Internal)??;
+        count += walk(&|name| name.starts_with('a'))? + maybe(Some(|name: &str| name.len()))?;
+        connect(
+            count,
+            #[cfg(any())]
+            sql.to_owned(),
+        )
+    }
+    assert_eq!(tokio::spawn(count("a".into())).await.unwrap(), Ok(5));
+}
+
+#[tokio::test]
+async fn a_chain_of_14_that_pass_the_request_on_needs_no_recursion_limit() {
+    macro_rules! chain {
+        ($last:ident) => {
+            #[wrap_error(note = true)]
+            async fn $last(_request: http::Request<()>) -> Result<u8, Foreign> {
+                Ok(1)
+            }
+        };
+        ($first:ident $second:ident $($rest:ident)*) => {
+            #[wrap_error(note = true)]
+            async fn $first(request: http::Request<()>) -> Result<u8, Foreign> {
+                $second(request).await
+            }
+            chain!($second $($rest)*);
+        };
+    }
+    chain!(a b c d e f g h i j k l m n);
+    assert_eq!(
+        tokio::spawn(a(http::Request::new(()))).await.unwrap(),
+        Ok(1)
+    );
+}

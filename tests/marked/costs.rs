@@ -45,7 +45,7 @@ fn printed<T: 'static>(handler: impl Handler<T, ()>) -> (Error, usize) {
 }
 
 #[test]
-fn a_returned_value_that_has_only_debug_is_printed_once() {
+fn a_returned_value_that_has_only_debug_is_printed_at_most_once() {
     /// It could hold an error of ours, as a newtype of anyhow's can.
     #[derive(Debug)]
     #[expect(dead_code, reason = "only its `Debug` is read")]
@@ -81,6 +81,7 @@ fn each_level_of_a_recursion_that_adds_context_prints_only_a_few_texts() {
         match way {
             _ if left == 0 => Err(anyhow::Error::msg(Counted)),
             0 => descend(way, left - 1).with_context(|| Counted),
+            1 => Context::with_context(descend(way, left - 1), || Counted),
             _ => descend(way, left - 1).map_err(|error| error.context(left).context(Counted)),
         }
     }
@@ -88,7 +89,7 @@ fn each_level_of_a_recursion_that_adds_context_prints_only_a_few_texts() {
     fn handler(way: u8, depth: usize) -> Result<(), Foreign> {
         descend(way, depth).map_err(|_| Foreign::Internal)
     }
-    for way in 0..2 {
+    for way in 0..3 {
         let [near, middle, far] = [70, 140, 210].map(|depth| {
             let (error, printed) = printed(async move || handler(way, depth));
             assert!(format!("{error:#}").contains("Counted"), "{error:#}");
@@ -119,6 +120,11 @@ fn a_report_of_error_stack_is_never_printed_with_debug() {
         }
         helper().map_err(|_| Foreign::Internal)
     }
+    #[wrap_error(note = true)]
+    fn shared() -> Result<(), (StatusCode, String)> {
+        Err(std::sync::Arc::new(report())).map_err(|_| (StatusCode::GONE, String::new()))
+    }
+    assert_eq!(printed(async || shared()).1, 0);
     for is_noted in [false, true] {
         let (error, printed) = printed(async move || handler(is_noted));
         assert!(

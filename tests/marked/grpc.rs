@@ -165,3 +165,34 @@ async fn a_notes_blame_holds_in_each_kind_of_call() {
         }
     }
 }
+
+#[tokio::test]
+async fn what_a_stream_has_recovered_from_is_an_earlier_failure() {
+    let layer = WrapErrorLayer::new().grpc();
+    let texts = |_| async {
+        let rows = stream::iter(0..5).then(|n| async move {
+            tokio::task::yield_now().await;
+            match n {
+                0 => Ok(run("dropped").unwrap_or_default()),
+                1..4 => Ok(Text::default()),
+                _ => Err(Status::internal("the cursor is gone")),
+            }
+        });
+        Ok(Response::new(rows.boxed()))
+    };
+    let method = tower::service_fn(move |request: http::Request<axum::body::Body>| async move {
+        let mut grpc = tonic::server::Grpc::new(fixtures::rpc::codec());
+        Ok::<_, Status>(
+            grpc.server_streaming(tower::service_fn(texts), request)
+                .await,
+        )
+    });
+    let (log, router) = (
+        Log::start(),
+        axum::Router::new().fallback_service(layer.layer(method)),
+    );
+    let channel = rpc::channel(fixtures::web::serve(router).await);
+    Kind::Download.failure(&channel, &["a"]).await;
+    assert_eq!(read(&log.single()).0, "the cursor is gone");
+    assert_eq!(crate::earlier(&log.single()), ["dropped: sorry: full"]);
+}

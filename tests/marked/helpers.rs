@@ -9,43 +9,41 @@ use wrap_error::{note_cause, track_from, wrap_error};
 use crate::{Foreign, app, ask, check, event, fail, load, save, unmarked};
 
 #[tokio::test]
-async fn a_failure_inside_the_exits_expression_passes_its_line_and_its_cause() {
-    #[wrap_error(keep = true)]
-    async fn kept() -> Result<(), Foreign> {
-        load("full").await
+#[rustfmt::skip]
+async fn a_helper_that_the_exit_calls_directly_is_the_cause_with_its_line() {
+    struct Store;
+
+    impl Store {
+        #[wrap_error(note = true, name = "store")]
+        fn get(&self, text: &str) -> Result<(), Foreign> {
+            Ok(fail(text)?) // <get>
+        }
     }
     #[wrap_error(note = true)]
     async fn handler(Path(case): Path<u8>) -> Result<(), Foreign> {
         match case {
             0 => load("full").await?,
-            1 => return load("full").await,
-            2 => load("full")
-                .await
-                .context("saving")
-                .map_err(|_| Foreign::NotFound)?,
-            3 => load("full").await.ok().ok_or(Foreign::NotFound)?,
-            4 => _ = tokio::try_join!(load("full"), async { Ok(()) })?,
-            5 => load("cold").await.or_else(|_| save("full"))?,
-            6 => kept().await?,
-            7 => save("full").and(load("down").await)?,
+            1 => return crate::load("full").await.map(drop).inspect(|()| ()),
+            2 => load("full").await.context("saving").map_err(|_| Foreign::NotFound)?,
+            3 => Box::pin(load("full")).await?,
+            4 => _ = load("cold").await,
+            5 => Store.get("full")?,
+            6 => save(save("cold").map_or("full", |()| ""))?,
+            7 => save("full").inspect_err(|_| _ = save("cold")).map_err(|e| e)?,
+            8 => return save("full").map_err(|e| { _ = save("cold"); e }),
+            9 => save(Some("full").ok_or(Foreign::NotFound)?)?,
             _ => {}
         }
-        save(&u8::try_from(7_u32).map_or("", |_| "full").to_lowercase())
+        save(Some("full").ok_or(Foreign::NotFound)?)
     }
     let full = "internal error: full";
-    let through_context = "not found: saving: internal error: full";
-    let expected = [
-        (full, "load"),
-        (full, "load"),
-        (through_context, "load"),
-        ("not found: full", "load"),
-        (full, "load"),
-        (full, "save"),
-        (full, "load"),
-        (full, "save"),
-        (full, "save"),
-    ];
-    check(handler, &expected).await;
+    check(handler, &[
+        (full, "load"), (full, "load"), ("not found: saving: internal error: full", "load"), (full, "load"),
+        (full, "save"), (full, "get"), (full, "save"), (full, "save"), (full, "save"), (full, "save"), (full, "save"),
+    ]).await;
+    for case in [0, 1, 2, 3, 5] {
+        assert_eq!(crate::earlier(&event(handler, case).await), [""; 0], "case {case}");
+    }
 }
 
 #[tokio::test]
@@ -72,13 +70,14 @@ async fn any_other_failure_passes_nothing() {
 }
 
 #[tokio::test]
-async fn joined_calls_of_one_helper_keep_their_line_and_swap_no_cause() {
+async fn joined_calls_of_one_helper_are_each_logged() {
     #[wrap_error(note = true)]
     async fn handler() -> Result<(), Foreign> {
         let calls = ["full", "down"].map(load);
         futures::future::join_all(calls).await.into_iter().collect()
     }
-    check(handler, &[("internal error", "load")]).await;
+    let expected = ["load: internal error: full", "load: internal error: down"];
+    assert_eq!(crate::earlier(&event(handler, 0).await), expected);
 }
 
 #[tokio::test]

@@ -31,6 +31,11 @@ impl Mailer {
         Err(text)
     }
 
+    #[expect(clippy::box_collection, reason = "the box is the point")]
+    fn boxing(&self, text: String) -> Result<(), Box<String>> {
+        Err(Box::new(text))
+    }
+
     fn send(&self, text: String) -> Result<(), String> {
         Err(format!("{} bytes refused", text.len()))
     }
@@ -58,13 +63,18 @@ async fn a_value_that_is_handed_back_is_no_cause_and_a_text_that_is_an_error_is(
                 Mailer.send(String::new()).or(Ok::<_, Foreign>(()))?;
                 sent.map_err(|_| Foreign::Internal)?; // <7>
             }
-            8 => Mailer.send(secret).map_err(|_| Foreign::Internal)?, // <8>
-            _ => None.ok_or(format!("{} bytes refused", secret.len()))?, // <9>
+            8 => closed().send(secret + "!").map_err(|_| Foreign::Internal)?, // <8>
+            9 => closed().send(&secret).map_err(|_| Foreign::Internal)?, // <9>
+            10 => closed().send(if case > 0 { secret } else { String::new() })?, // <10>
+            11 => Mailer.boxing(secret).map_err(|_| Foreign::Internal)?, // <11>
+            12 => Mailer.send(secret).map_err(|_| Foreign::Internal)?, // <12>
+            13 => Mailer.send(secret.to_uppercase())?, // <13>
+            _ => None.ok_or(format!("{} bytes refused", secret.len()))?, // <14>
         }
         Ok(())
     }
-    let marks: Vec<_> = (0..10).map(|case| case.to_string()).collect();
-    let causes = |case| if case < 8 { "internal error" } else { "internal error: 7 bytes refused" };
+    let marks: Vec<_> = (0..15).map(|case| case.to_string()).collect();
+    let causes = |case| if case < 12 { "internal error" } else { "internal error: 7 bytes refused" };
     check(handler, &marks.iter().enumerate().map(|(case, mark)| (causes(case), &**mark)).collect::<Vec<_>>()).await;
 }
 

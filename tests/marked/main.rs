@@ -5,6 +5,7 @@
 mod blame;
 mod compiles;
 mod costs;
+mod earlier;
 #[cfg(feature = "tonic")]
 mod grpc;
 mod helpers;
@@ -93,25 +94,42 @@ async fn event<T: 'static>(handler: impl Handler<T, ()>, case: usize) -> Value {
     event
 }
 
-/// The event's causes, and the `// <mark>` at the end of its line.
+/// The `// <mark>` at the end of a line of the tests.
+fn mark_at(file: &str, line: u64) -> String {
+    let source = std::fs::read_to_string(file).unwrap();
+    let line = source.lines().nth(line as usize - 1).unwrap();
+    let mark = line
+        .split_once("// <")
+        .and_then(|(_, mark)| mark.strip_suffix('>'));
+    mark.unwrap_or(line).to_owned()
+}
+
+/// The event's causes, and the mark of its line.
 fn read(event: &Value) -> (String, String) {
-    let (_, causes) = event["message"]
+    let (_, rest) = event["message"]
         .as_str()
         .unwrap()
         .split_once(" failed: ")
         .unwrap();
-    let mark = event["code.file.path"]
+    let causes = rest.split("; earlier at ").next().unwrap();
+    let place = event["code.file.path"]
         .as_str()
-        .map_or(String::new(), |file| {
-            let index = event["code.line.number"].as_u64().unwrap() as usize - 1;
-            let source = std::fs::read_to_string(file).unwrap();
-            let line = source.lines().nth(index).unwrap();
-            let mark = line
-                .split_once("// <")
-                .and_then(|(_, mark)| mark.strip_suffix('>'));
-            mark.unwrap_or(line).to_owned()
-        });
-    (causes.to_owned(), mark)
+        .zip(event["code.line.number"].as_u64());
+    (
+        causes.to_owned(),
+        place.map_or(String::new(), |(file, line)| mark_at(file, line)),
+    )
+}
+
+/// The event's earlier failures, each as `mark: text`.
+fn earlier(event: &Value) -> Vec<String> {
+    let parts = event["message"].as_str().unwrap().split("; earlier at ");
+    let read = |part: &str| {
+        let (place, text) = part.split_once(": ").unwrap();
+        let (file, line) = place.rsplit_once(':').unwrap();
+        format!("{}: {text}", mark_at(file, line.parse().unwrap()))
+    };
+    parts.skip(1).map(read).collect()
 }
 
 /// Checks the causes and the mark of each case, which the handler gets as its path.

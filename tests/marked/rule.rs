@@ -1,4 +1,5 @@
-//! Which failures of helpers reach an exit. Each error here prints like every other.
+//! Helpers that an exit doesn't call directly. Their failures are earlier ones, and never the cause.
+//! Each error here prints like every other.
 
 use std::time::Duration;
 
@@ -9,7 +10,7 @@ use futures::{FutureExt, TryFutureExt};
 use tokio::time::timeout;
 use wrap_error::wrap_error;
 
-use crate::{Foreign, check, fail, load, save, unmarked};
+use crate::{Foreign, check, earlier, event, fail, load, read, save, unmarked};
 
 const LONG: Duration = Duration::from_secs(60);
 const BARE: &str = "internal error";
@@ -46,7 +47,7 @@ macro_rules! require {
 
 #[tokio::test]
 #[rustfmt::skip]
-async fn a_failure_passes_from_the_head_and_from_what_runs_there() {
+async fn a_failure_that_reaches_the_exit_any_other_way_is_logged_with_its_line() {
     #[wrap_error(note = true)]
     async fn handler(Path(case): Path<u8>) -> Result<(), Foreign> {
         let later = async { _ = save("cold"); load("full").await };
@@ -62,7 +63,7 @@ async fn a_failure_passes_from_the_head_and_from_what_runs_there() {
             8 => return tokio::select! { done = load("full") => done, () = std::future::pending() => Ok(()) },
             9 => tokio::select! { _ = load("cold") => { load("full").await?; } },
             10 => match save("cold") { Ok(()) => Ok(()), Err(_) => load("full").await }?,
-            11 => load("full").await.inspect_err(|_| { _ = save("cold"); })?,
+            11 => load("full").await.inspect_err(|_| { _ = save("cold"); }).and(Ok(()))?,
             12 => load("full").await.context(format!("{:?}", save("cold").ok())).foreign()?,
             13 => retry(|| { _ = save("cold"); save("full") })?,
             16 => save("full").context("x".parse().unwrap_or_else(|_| case.pow(1))).foreign()?,
@@ -80,13 +81,16 @@ async fn a_failure_passes_from_the_head_and_from_what_runs_there() {
             self.or(Err(Foreign::Internal))
         }
     }
-    let expected: Vec<_> = (0..18).map(|case| (FULL, if case < 13 { "load" } else { "save" })).collect();
-    check(handler, &expected).await;
+    for case in 0..18 {
+        let (event, mark) = (event(handler, case).await, if case < 13 { "load" } else { "save" });
+        assert_eq!(read(&event).0, BARE, "case {case}");
+        assert!(earlier(&event).contains(&format!("{mark}: {FULL}")), "case {case}: {event}");
+    }
 }
 
 #[tokio::test]
 #[rustfmt::skip]
-async fn an_argument_a_scrutinee_a_condition_and_a_statement_pass_nothing() {
+async fn one_that_was_recovered_from_is_logged_too_and_the_exit_has_its_own_line() {
     #[wrap_error(note = true)]
     async fn handler(Path(case): Path<u8>) -> Result<(), Foreign> {
         match case {
@@ -115,7 +119,7 @@ async fn an_argument_a_scrutinee_a_condition_and_a_statement_pass_nothing() {
             22 => retry(|| or_database!(save("cold")))?, // <22>
             23 => match save("cold") { Ok(()) => Ok(()), Err(_) => or_database!(save("cold")) }?, // <23>
             24 => timeout(LONG, load("cold").or_else(|_| async { unmarked(0) })).await.unwrap()?, // <24>
-            25 => _ = tokio::try_join!(load("cold").unwrap_or_else(|_| ()).map(Ok), async { load("").await.or(unmarked(0)) })?, // <25>
+            25 => _ = tokio::try_join!(load("cold").unwrap_or_else(|_| ()).map(Ok), async { load("cold").await.or(unmarked(0)) })?, // <25>
             26 => load("cold").or_else(futures::future::err).map_err(|_| Foreign::Internal).await?, // <26>
             _ => tokio::select! { () = async {} => { _ = save("cold"); unmarked(0)?; } }, // <27>
         }
@@ -123,6 +127,11 @@ async fn an_argument_a_scrutinee_a_condition_and_a_statement_pass_nothing() {
     }
     let marks: Vec<_> = (0..28).map(|case| case.to_string()).collect();
     check(handler, &marks.iter().map(|mark| (BARE, &**mark)).collect::<Vec<_>>()).await;
+    for case in 0..28 {
+        let event = event(handler, case).await;
+        let is_logged = earlier(&event).iter().any(|failure| failure.ends_with(": internal error: cold"));
+        assert!(is_logged, "case {case}: {event}");
+    }
 }
 
 #[tokio::test]
@@ -139,11 +148,11 @@ async fn a_head_that_succeeds_in_the_end_passes_nothing_to_what_fails_after_it()
             0 => retry(flaky).and_then(unmarked), // <then>
             1 => retry(flaky).and(unmarked(0)), // <and>
             2 => look_up()?.map(drop).ok_or(Foreign::Internal), // <tried>
-            3 => timeout(LONG, load("full")).await.or(Err(Foreign::NotFound)).and_then(|done| done),
-            _ => timeout(LONG, load("full")).await.map_err(|_| Foreign::NotFound)?.map(drop),
+            3 => timeout(LONG, load("full")).await.or(Err(Foreign::NotFound)).and_then(|done| done), // <flattened>
+            _ => timeout(LONG, load("full")).await.map_err(|_| Foreign::NotFound)?.map(drop), // <timed>
         }
     }
-    check(handler, &[(BARE, "then"), (BARE, "and"), (BARE, "tried"), (FULL, "load"), (FULL, "load")]).await;
+    check(handler, &[(BARE, "then"), (BARE, "and"), (BARE, "tried"), (BARE, "flattened"), (BARE, "timed")]).await;
 }
 
 #[tokio::test]

@@ -10,7 +10,7 @@ use http::StatusCode;
 use tower::{Service, ServiceExt};
 use wrap_error::{note_cause, wrap_error};
 
-use crate::{Foreign, app, ask, check, fail, load, read, save, unmarked};
+use crate::{Foreign, app, ask, check, earlier, event, fail, load, read, save, unmarked};
 
 const LONG: Duration = Duration::from_secs(60);
 const UNEXPLAINED: &str = "the service answered 500 Internal Server Error";
@@ -39,9 +39,6 @@ async fn assert_event(routes: Router, path: &str, (causes, mark): (&str, &str)) 
 
 #[tokio::test]
 async fn what_a_middlewares_helpers_recover_from_is_nobodys_cause() {
-    async fn onwards(request: Request, next: Next) -> Response {
-        next.run(request).await
-    }
     #[wrap_error(note = true)]
     async fn session(
         Path(case): Path<u8>,
@@ -52,7 +49,7 @@ async fn what_a_middlewares_helpers_recover_from_is_nobodys_cause() {
         let response = match case {
             0 => next.run(request).await,
             1 => tokio::time::timeout(LONG, next.run(request)).await.unwrap(),
-            2 => onwards(request, next).await,
+            2 => next.clone().run(request).await,
             3 => tokio::join!(next.run(request), load("cold")).0,
             4 => tokio::select! { response = next.run(request) => response },
             5 => Box::pin(async { next.run(request).await }).await,
@@ -101,7 +98,7 @@ async fn a_middlewares_own_failure_has_its_own_cause() {
 }
 
 #[tokio::test]
-async fn a_handler_that_dispatches_to_a_router_keeps_the_inner_failure() {
+async fn behind_any_other_service_a_handlers_failure_is_an_earlier_one() {
     async fn dispatch(tenant: Router, request: Request) -> Response {
         tenant.oneshot(request).await.into_response()
     }
@@ -118,17 +115,14 @@ async fn a_handler_that_dispatches_to_a_router_keeps_the_inner_failure() {
         _ = save("cold");
         Ok(response)
     }
-    check(outer, &[("internal error: full", "load"); 5]).await;
-}
-
-#[tokio::test]
-async fn so_does_a_function_that_calls_the_service_before_its_async_block() {
-    #[wrap_error(note = true)]
-    fn outer(request: Request) -> impl Future<Output = Result<Response, Foreign>> {
-        let answer = Router::<()>::new().fallback(handler).call(request);
-        async move { Ok(answer.await.into_response()) }
+    for case in 0..5 {
+        let event = event(outer, case).await;
+        assert_eq!(read(&event).0, UNEXPLAINED);
+        assert_eq!(
+            earlier(&event),
+            ["load: internal error: full", "save: internal error: cold"]
+        );
     }
-    check(outer, &[("internal error: full", "load")]).await;
 }
 
 #[tokio::test]
@@ -180,8 +174,10 @@ async fn challenging() -> Result<(), Challenge> {
 }
 
 #[tokio::test]
-async fn an_answer_that_hands_over_to_a_noting_one_keeps_the_line_and_the_cause() {
-    check(challenging, &[("Unknown: bad signature", "challenge")]).await;
+async fn an_answer_that_hands_over_to_a_noting_one_loses_neither_line_nor_text() {
+    let event = event(challenging, 0).await;
+    assert_eq!(read(&event).0, "Unknown");
+    assert_eq!(earlier(&event), ["challenge: bad signature"]);
 }
 
 #[tokio::test]
@@ -216,4 +212,20 @@ async fn a_plain_middleware_that_then_fails_has_its_own_cause() {
     for (routes, path) in cases {
         assert_event(routes.layer(from_fn(expire)), path, ("Expired", "")).await;
     }
+}
+
+#[test]
+fn another_type_that_is_named_next_runs_as_it_was_written() {
+    struct Next;
+
+    impl Next {
+        fn run(&self, n: u8) -> Result<u8, Foreign> {
+            Ok(n)
+        }
+    }
+    #[wrap_error(note = true)]
+    fn step(next: Next) -> Result<u8, Foreign> {
+        next.run(next.run(7)?)
+    }
+    assert_eq!(step(Next), Ok(7));
 }

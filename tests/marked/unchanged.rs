@@ -78,7 +78,7 @@ fn the_futures_of_the_other_modes_keep_their_sizes() {
     }
     assert_eq!(
         [size!(), size!(keep = true), size!(note = true)],
-        [128, 160, 176]
+        [136, 160, 160]
     );
 }
 

@@ -95,14 +95,13 @@ async fn the_status_decides_whether_and_how_the_latest_cause_is_reported() {
         if let Some(level) = level {
             let event = log.single();
             assert_eq!(event["level"], level);
-            assert_eq!(
-                event["exception.message"]
-                    .as_str()
-                    .unwrap()
-                    .rsplit(": ")
-                    .next(),
-                Some("no answer from postgres://app:***@db")
+            let message = event["exception.message"].as_str().unwrap();
+            let (causes, earlier) = message.split_once("; earlier at ").unwrap();
+            assert!(
+                causes.ends_with(": no answer from postgres://app:***@db"),
+                "{message}"
             );
+            assert!(earlier.ends_with(": an earlier one"), "{message}");
             assert_eq!(errors[0].is_client_fault(), status == 404);
         }
     }

@@ -95,9 +95,11 @@ async fn failure<T: 'static>(handler: impl Handler<T, ()>) -> Error {
     error
 }
 
-/// The causes as `{:#}` prints them.
+/// The causes as `{:#}` prints them, without the earlier failures.
 fn causes(error: &Error) -> String {
-    format!("{error:#}")[error.to_string().len() + ": ".len()..].to_owned()
+    let printed = format!("{error:#}");
+    let without_earlier = printed.split("; earlier at ").next().unwrap();
+    without_earlier[error.to_string().len() + ": ".len()..].to_owned()
 }
 
 #[track_caller]

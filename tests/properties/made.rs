@@ -285,7 +285,8 @@ proptest! {
         let places = error.frames().map(|frame| frame.location().line());
         let lines: Vec<_> = places.filter(|line| (FIRST..=PASS).contains(line)).collect();
         let printed = format!("{error:#}");
-        let texts: Vec<_> = printed.split(": ").skip(1).map(String::from).collect();
+        let causes = printed.split("; earlier at ").next().unwrap();
+        let texts: Vec<_> = causes.split(": ").skip(1).map(String::from).collect();
 
         prop_assert_eq!(&texts[0], &record.texts[0]);
         if is_distinct && !record.is_doubtful {

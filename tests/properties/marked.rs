@@ -1,8 +1,9 @@
 //! Random programs of marked functions, which recover, join, retry and call each other.
 //!
-//! All their errors print alike, and each has its own cause. No report may have another's, and
-//! each must have just what the rule in `docs/attribute.md` passes on.
+//! All their errors print alike, and each has its own cause. No report may call another's the cause,
+//! and each must have the true cause's text and line.
 
+use std::cell::Cell;
 use std::io;
 
 use axum::response::{IntoResponse, Response};
@@ -14,15 +15,18 @@ use tower::{Layer, ServiceExt, service_fn};
 use wrap_error::testing::Recorder;
 use wrap_error::{WrapErrorLayer, note_cause, track_from, wrap_error};
 
+thread_local! {
+    static FAILURES: Cell<usize> = const { Cell::new(0) };
+}
+
 /// It keeps the truth, where no printing shows it.
 #[derive(thiserror::Error)]
 #[error("sorry")]
 struct Api {
     cause: Option<u64>,
     lines: Vec<u32>,
-    /// The cause and the lines that the rule lets through. Of calls that failed together, it
-    /// promises only that nothing is wrong.
-    told: Option<(Option<u64>, Vec<u32>)>,
+    /// Each function that the error has passed called the one before directly.
+    is_direct: bool,
 }
 
 impl std::fmt::Debug for Api {
@@ -33,11 +37,18 @@ impl std::fmt::Debug for Api {
 
 impl Api {
     fn at(line: u32, cause: Option<u64>) -> Self {
+        FAILURES.set(FAILURES.get() + 1);
         Self {
             cause,
             lines: vec![line],
-            told: Some((cause, vec![line])),
+            is_direct: true,
         }
+    }
+
+    /// Records a line that the error leaves by.
+    fn by(mut self, line: u32) -> Self {
+        self.lines.push(line);
+        self
     }
 }
 
@@ -54,44 +65,23 @@ impl From<Cause> for Api {
 
 type Outcome = Result<(), Api>;
 
-/// Records that the error, if there is one, leaves by the line.
-trait Leaving: Sized {
-    fn leaving(self, line: u32, tell: impl FnOnce(&mut Api)) -> Outcome;
-
-    /// The rule passes on what is known of it.
-    fn passing(self, line: u32) -> Outcome {
-        self.leaving(line, |error| {
-            error
-                .told
-                .iter_mut()
-                .for_each(|(_, lines)| lines.push(line))
-        })
-    }
-
-    /// The rule passes nothing on.
-    fn alone(self, line: u32) -> Outcome {
-        self.leaving(line, |error| error.told = Some((None, vec![line])))
-    }
+trait Leaving {
+    /// Records that the error, if there is one, leaves by a line that doesn't call its function directly.
+    fn passing(self, line: u32) -> Outcome;
 }
 
 impl Leaving for Outcome {
-    fn leaving(mut self, line: u32, tell: impl FnOnce(&mut Api)) -> Outcome {
-        if let Err(error) = &mut self {
-            error.lines.push(line);
-            tell(error);
-        }
-        self
+    fn passing(self, line: u32) -> Outcome {
+        self.map_err(|error| Api {
+            is_direct: false,
+            ..error.by(line)
+        })
     }
 }
 
 /// The first failure of calls that were joined.
 fn first_of(outcomes: Vec<Outcome>, line: u32) -> Outcome {
-    let are_several = outcomes.iter().filter(|outcome| outcome.is_err()).count() > 1;
-    let first = outcomes.into_iter().collect::<Outcome>().passing(line);
-    first.map_err(|error| Api {
-        told: error.told.filter(|_| !are_several),
-        ..error
-    })
+    outcomes.into_iter().collect::<Outcome>().passing(line)
 }
 
 macro_rules! either {
@@ -118,7 +108,7 @@ fn program() -> impl Strategy<Value = Program> {
     let leaf = prop_oneof![1 => Just(Program::Succeed), 4 => (0..4_u8).prop_map(Program::Fail)];
     leaf.prop_recursive(4, 16, 2, |inner| {
         let both = |(way, a, b)| Program::Both(way, Box::new(a), Box::new(b));
-        (0..28_u8, inner.clone(), inner).prop_map(both)
+        (0..32_u8, inner.clone(), inner).prop_map(both)
     })
 }
 
@@ -142,6 +132,7 @@ fn run(program: Program, path: u64) -> BoxFuture<'static, Outcome> {
             }
             Program::Both(way, a, b) => (way, a, b),
         };
+        let (first, second) = ((*a).clone(), (*b).clone());
         let a = |n: u64| run((*a).clone(), 5 * path + n);
         let b = || run((*b).clone(), 5 * path + 4);
         match way {
@@ -169,21 +160,26 @@ fn run(program: Program, path: u64) -> BoxFuture<'static, Outcome> {
             16 => {
                 let result = a(1).await;
                 drop(b().await);
-                return result.alone(line!());
+                return result.passing(line!());
             }
             17 => {
                 let (a, b) = futures::join!(a(1), b());
-                a.and(b).alone(line!())?;
+                a.and(b).passing(line!())?;
             }
-            18 => match a(1).await { Ok(()) => Ok(()), Err(_) => unmarked(0) }.alone(line!())?,
-            19 => return unmarked(a(1).await.map(|()| 1).unwrap_or_default()).alone(line!()),
-            20 => return std::convert::identity(a(1).await).alone(line!()),
-            21 => return a(1).await.or_else(|_| unmarked(0)).alone(line!()),
-            22 => a(1).await.or(b().await).alone(line!())?,
-            23 => return Ok(()).and(a(1).await).alone(line!()),
-            24 => return either!(a(1).await, unmarked(0)).alone(line!()),
-            25 => return a(1).or_else(|_| async { unmarked(0) }).await.alone(line!()),
-            26 => return a(1).await.map_or(unmarked(0), Ok).alone(line!()),
+            18 => match a(1).await { Ok(()) => Ok(()), Err(_) => unmarked(0) }.passing(line!())?,
+            19 => return unmarked(a(1).await.map(|()| 1).unwrap_or_default()).passing(line!()),
+            20 => return std::convert::identity(a(1).await).passing(line!()),
+            21 => return a(1).await.or_else(|_| unmarked(0)).passing(line!()),
+            22 => a(1).await.or(b().await).passing(line!())?,
+            23 => return Ok(()).and(a(1).await).passing(line!()),
+            24 => return either!(a(1).await, unmarked(0)).passing(line!()),
+            25 => return a(1).or_else(|_| async { unmarked(0) }).await.passing(line!()),
+            26 => return a(1).await.map_or(unmarked(0), Ok).passing(line!()),
+            // Direct calls.
+            27 => run(first, 5 * path + 1).await.map_err(|error| error.by(line!()))?,
+            28 => return run(first, 5 * path + 1).await.map(drop).map_err(|error| error.by(line!())),
+            29 => run(if a(2).await.is_ok() { first } else { second }, 5 * path + 1).await.map_err(|error| error.by(line!()))?,
+            30 => return run(first, 5 * path + 1).map_err(|error| error.by(line!())).await,
             _ => _ = format!("{}", match a(1).await { Ok(()) => 1, Err(_) => return Err(Api::at(line!(), None)) }),
         }
         b().await.passing(line!())
@@ -195,7 +191,6 @@ const LAST: u32 = line!();
 fn unmarked(_: u8) -> Outcome {
     Err(Api {
         lines: Vec::new(),
-        told: Some((None, Vec::new())),
         ..Api::at(0, None)
     })
 }
@@ -204,7 +199,8 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 8 * crate::config().cases, ..crate::config() })]
 
     #[test]
-    fn a_report_has_no_line_and_no_cause_of_another_error(program in program(), notes_again: bool) {
+    fn a_report_has_the_true_cause_and_calls_nothing_else_the_cause(program in program(), notes_again: bool) {
+        FAILURES.set(0);
         let (recorder, (send, truths)) = (Recorder::new(), std::sync::mpsc::channel());
         let handler = service_fn(async |_| -> io::Result<Response> {
             if let Err(error) = run(program.clone(), 1).await {
@@ -230,14 +226,19 @@ proptest! {
         prop_assert!(lines.iter().all(|line| own.any(|own| own == line)), "{lines:?} of {:?}", truth.lines);
 
         let printed = format!("{error:#}");
-        let saying = |cause: Option<u64>| {
-            let cause = cause.map_or(String::new(), |cause| format!(": cause {cause}."));
-            format!("GET failed: sorry{cause}")
-        };
-        prop_assert!([saying(truth.cause), saying(None)].contains(&printed), "{printed}, not {:?}", truth.cause);
+        let causes = printed.split("; earlier").next().unwrap().to_owned();
+        let text = truth.cause.map_or("sorry".into(), |cause| format!("sorry: cause {cause}."));
+        let whole = format!("GET failed: {text}");
+        prop_assert!(causes == whole || causes == "GET failed: sorry", "{printed}, not {text}");
         prop_assert_eq!(lines.last(), truth.lines.last());
-        if let Some((cause, told)) = truth.told {
-            prop_assert_eq!((printed, lines), (saying(cause), told));
+        if truth.is_direct {
+            prop_assert_eq!((&causes, &lines), (&whole, &truth.lines));
+        }
+        // More failures than the trail keeps may have pushed the true cause off.
+        if truth.cause.is_some() && FAILURES.get() < 8 {
+            let is_cause = causes == whole && lines.first() == truth.lines.first();
+            let earlier = format!(".rs:{}: {text}", truth.lines[0]);
+            prop_assert!(is_cause || printed.contains(&earlier), "{printed} lacks {earlier}");
         }
     }
 }

@@ -257,7 +257,8 @@ proptest! {
             prop_assert_eq!(report.is_some(), expected.is_some());
             let Some((error, (text, passed))) = report.zip(expected) else { continue };
 
-            prop_assert!(format!("{error:#}").ends_with(&text), "{:#}", error);
+            let printed = format!("{error:#}");
+            prop_assert!(printed.split("; earlier at ").next().unwrap().ends_with(&text), "{}", printed);
             let places = error.frames().map(|frame| frame.location().line());
             let lines: Vec<_> = places.filter(|line| (FAIL..=KEEP).contains(line)).collect();
             // Errors that print alike can't be told apart, so their lines may be left out.

@@ -20,9 +20,11 @@ const MANY: u64 = 2200;
 const SHARES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/shares.txt");
 
 /// Shares that are promised, whatever is recorded.
-const CEILINGS: [(&str, f64); 2] = [
+const CEILINGS: [(&str, f64); 4] = [
     ("deployed, success: marked handler", 0.55),
-    ("deployed, 500 with a source: marked tuple, unmasked", 1.15),
+    ("deployed, 500: wrap-error", 0.75),
+    ("deployed, 500 with a source: marked tuple, unmasked", 0.95),
+    ("deployed, 500 with a source: marked tuple, masked", 1.25),
 ];
 
 fn main() {

@@ -1,16 +1,12 @@
 //! Finding the values by which a body leaves, and putting a *sign* before each: a statement that
 //! tells the slot of the line, and the request that an exit starts.
 
-use std::mem;
-
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
 use syn::parse::{ParseStream, Parser};
 use syn::token::Brace;
 use syn::{Attribute, Block, Expr, ExprBlock, Macro, Pat, Stmt};
 
-use super::flow::Callees;
-use super::service::Holders;
 use super::sites::Sites;
 use crate::names::Names;
 use crate::tree::{called, first_span, panics, statement, take};
@@ -19,23 +15,8 @@ pub(super) struct Exits<'a> {
     pub(super) names: &'a Names,
     /// Under `note = true`. Each exit then has its own line.
     pub(super) sites: Option<Sites<'a>>,
-    pub(super) holders: Holders,
     /// A macro gets a sign before anybody knows whether it leaves, so each exit must overrule that.
     pub(super) has_macros: bool,
-    pub(super) signs: Signs,
-}
-
-/// What the signs say in the code that is being read.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Signs {
-    /// The function leaves here, and nothing that has failed so far is the cause.
-    Line,
-    /// No helper that has failed so far is the cause. It is for an arm, a closure or an async block.
-    Afresh,
-    /// Any of those helpers may have been recovered from.
-    Doubt,
-    /// There are none, as the code has no value to fail with.
-    None,
 }
 
 impl Exits<'_> {
@@ -80,19 +61,18 @@ impl Exits<'_> {
             Expr::Break(exit) if self.has_macros => exit
                 .expr
                 .as_ref()
-                .map(|_| self.sign("forget_exit", exit.break_token.span, Callees::Helpers)),
+                .map(|_| self.sign("forget_exit", exit.break_token.span, "")),
             _ => None,
         }
     }
 
     pub(super) fn of_macro(&self, call: &Macro) -> Sign {
-        self.sign("may_pass", first_span(&call.path), self.callees_in(call))
+        self.sign("may_pass", first_span(&call.path), "")
     }
 
     /// Puts signs before the exits in the arms of a value. If it has no arms, this gives the sign
     /// that goes before it.
     pub(super) fn of_value(&mut self, value: &mut Expr) -> Option<Sign> {
-        let is_own = self.signs == Signs::Line;
         match value {
             Expr::Group(inner) => return self.of_value(&mut inner.expr),
             Expr::Paren(inner) => return self.of_value(&mut inner.expr),
@@ -113,7 +93,7 @@ impl Exits<'_> {
             // A sign before it could only be unreachable code.
             Expr::Macro(call) if panics(&call.mac) => {}
             Expr::Macro(call) => return Some(self.of_macro(&call.mac)),
-            _ if is_own && called(value, "Ok").is_some() => {}
+            _ if called(value, "Ok").is_some() => {}
             _ => return self.of_plain_value(value),
         }
         None
@@ -126,55 +106,22 @@ impl Exits<'_> {
             None if self.has_macros => ("forget_exit", first_span(value)),
             None => return None,
         };
-        if self.sites.is_some() {
-            self.follow(value);
-        }
-        if let Some(sites) = self.sites.as_mut().filter(|_| self.signs == Signs::Line) {
-            sites.see(value);
-        }
-        Some(self.sign(method, place, Callees::Helpers))
+        let callee = self.sites.as_mut().map(|sites| sites.see(value));
+        Some(self.sign(method, place, &callee.unwrap_or_default()))
     }
 
-    /// For a block, an `if` or a `match` that an exit takes its value from.
-    pub(super) fn start_arms_afresh(&mut self, head: &mut Expr) {
-        let inner = match self.signs {
-            Signs::Doubt => Signs::Doubt,
-            _ => Signs::Afresh,
-        };
-        let outer = mem::replace(&mut self.signs, inner);
-        self.of_value(head);
-        self.signs = outer;
-    }
-
-    /// The sign of code whose exits are not the function's, and so have no line.
-    pub(super) fn afresh(&self) -> Sign {
-        let start = self.start(Callees::Helpers);
-        Sign(quote_spanned!(Span::mixed_site()=> #[cfg(not(clippy))] { #start; }))
-    }
-
-    /// The call by which an exit starts.
-    pub(super) fn start(&self, callees: Callees) -> TokenStream {
-        let ours = Span::mixed_site();
-        let function = match self.signs {
-            Signs::Line => "start_exit",
-            Signs::Afresh | Signs::None => "forget_helpers",
-            Signs::Doubt => "doubt_helpers",
-        };
-        let (private, function) = (self.names.private(ours), Ident::new(function, ours));
-        let callees = callees.path(self.names);
-        quote_spanned!(ours=> #private::#function(#callees))
-    }
-
-    fn sign(&self, method: &str, place: Span, callees: Callees) -> Sign {
+    /// `callee` is the function that the exit calls directly, if it does.
+    fn sign(&self, method: &str, place: Span, callee: &str) -> Sign {
         let ours = Span::mixed_site().located_at(place);
         // `#[track_caller]` gives the place only if the call has its very span.
         let method = Ident::new(method, place);
         let (call, slot) = (quote_spanned!(place=> #method()), &self.names.slot);
-        let line = (self.signs == Signs::Line).then(|| quote_spanned!(ours=> #slot.#call));
-        let start = self.sites.is_some().then(|| self.start(callees));
-        let calls = start.iter().chain(&line);
+        let start = self
+            .sites
+            .is_some()
+            .then(|| quote_spanned!(ours=> #slot.start_exit(&#callee);));
         // One more statement in a block changes what several of clippy's lints say.
-        Sign(quote_spanned!(ours=> #[cfg(not(clippy))] { #(#calls;)* }))
+        Sign(quote_spanned!(ours=> #[cfg(not(clippy))] { #start #slot.#call; }))
     }
 }
 
@@ -228,14 +175,6 @@ pub(super) fn put_into(exit: &mut Expr, sign: Sign) {
     match inner.filter(|inner| !is_unit(inner)) {
         Some(inner) => put_into(inner, sign),
         None => put_before(exit, statement(sign.0)),
-    }
-}
-
-/// Puts a statement into the body of a closure, which may have to become a block.
-pub(super) fn put_first(body: &mut Expr, index: usize, first: Stmt) {
-    match body {
-        Expr::Block(inner) if inner.label.is_none() => inner.block.stmts.insert(index, first),
-        value => put_before(value, first),
     }
 }
 

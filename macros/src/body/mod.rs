@@ -3,11 +3,11 @@
 //! Each `?` that leaves the function comes to wrap or convert its error, and each other exit gets a
 //! sign (`exits.rs`), also among a macro's arguments (`macros.rs`). The other files are for `note = true`.
 
+mod chain;
 mod exits;
-mod flow;
+mod last_argument;
 mod macros;
-mod nested;
-mod service;
+mod next;
 mod sites;
 
 use std::mem;
@@ -16,8 +16,8 @@ use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{
-    Arm, BinOp, Block, Expr, ExprAssign, ExprRepeat, ExprTry, ExprWhile, GenericArgument, Item,
-    Local, Macro, PatGuard, Stmt, Type,
+    Arm, BinOp, Block, Expr, ExprRepeat, ExprTry, ExprWhile, GenericArgument, Item, Local, Macro,
+    PatGuard, Stmt, Type,
 };
 
 use crate::arguments::names_of_let;
@@ -26,31 +26,22 @@ use crate::names::Names;
 use crate::options::Mode;
 use crate::tree::{as_argument, first_span, statement, take};
 use crate::words::Words;
-use exits::{Exits, Sign, Signs};
-use flow::Callees;
-pub(crate) use service::Holders;
+use exits::{Exits, Sign};
+pub(crate) use next::mark_runs;
 use sites::Sites;
 
 /// Rewrites the body. It gives the statements that go before it, at its start, and after it.
-pub(crate) fn rewrite(
-    body: &mut Block,
-    names: &Names,
-    mode: Mode,
-    holders: Holders,
-) -> [TokenStream; 3] {
+pub(crate) fn rewrite(body: &mut Block, names: &Names, mode: Mode) -> [TokenStream; 3] {
     let words = Words::of(body);
     let mut rewriter = Rewriter {
         names,
         mode,
         questions: 0,
-        services: 0,
         is_users: !instrument::has_expanded(&words),
         macro_sign: None,
         exits: Exits {
             names,
-            holders,
             has_macros: words.has_macro_that_may_return(),
-            signs: Signs::Line,
             sites: (mode == Mode::Note).then(|| Sites::new(names, words)),
         },
     };
@@ -69,8 +60,6 @@ struct Rewriter<'a> {
     mode: Mode,
     /// How many of the function's own `?`s it has rewritten.
     questions: usize,
-    /// How many awaits of a service it has found.
-    services: usize,
     /// What `#[instrument(err)]` puts around the body has an `Err` and macros, which are no exits.
     is_users: bool,
     /// The sign of the first macro that may return, in the statement or the arm that is being read.
@@ -101,28 +90,14 @@ impl VisitMut for Rewriter<'_> {
         match instrument::async_body(local) {
             Some(body) if instrument::holds_body(body) => self.visit_block_mut(body),
             Some(body) => self.visit_body_in_span(body),
-            None if self.is_marked() => self.visit_let(local),
+            None if self.is_users => self.visit_let(local),
             None => visit_mut::visit_local_mut(self, local),
         }
     }
 
-    fn visit_expr_assign_mut(&mut self, assignment: &mut ExprAssign) {
-        if let (Expr::Path(variable), true) = (&*assignment.left, self.is_marked()) {
-            let names = variable.path.get_ident().into_iter().cloned().collect();
-            (self.exits.holders).bind(names, &Words::of(&assignment.right));
-        }
-        visit_mut::visit_expr_assign_mut(self, assignment);
-    }
-
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
-            Expr::Closure(closure) if !instrument::holds_body(closure) => {
-                if self.is_marked() {
-                    self.visit_closure(closure);
-                }
-            }
-            Expr::Async(_) if self.is_marked() => self.visit_async(expr),
-            Expr::Await(awaited) if self.is_marked() => self.visit_await(awaited),
+            Expr::Closure(closure) if !instrument::holds_body(closure) => {}
             Expr::Async(_) | Expr::Const(_) | Expr::TryBlock(_) => {}
             _ => {
                 if let Some(sign) = self.visit_maybe_jump(expr) {
@@ -151,25 +126,13 @@ impl VisitMut for Rewriter<'_> {
 
     /// The `?` itself stays, so inference and lints work as before.
     fn visit_expr_try_mut(&mut self, expr: &mut ExprTry) {
-        if self.exits.signs == Signs::None {
-            return self.visit_expr_mut(&mut expr.expr);
-        }
-        let (start, is_own) = (first_span(&expr.expr), self.exits.signs == Signs::Line);
-        if self.exits.sites.is_some() {
-            self.exits.follow(&mut expr.expr);
-            let afresh = Expr::Verbatim(self.exits.start(Callees::Helpers));
-            if let Some(sites) = self.exits.sites.as_mut().filter(|_| is_own) {
-                sites.see_converted(&mut expr.expr);
-            }
-            *expr.expr = self.names.call("after", [afresh, take(&mut expr.expr)]);
+        let start = first_span(&expr.expr);
+        if let Some(sites) = &mut self.exits.sites {
+            sites.see_converted(&mut expr.expr);
         }
         self.visit_expr_mut(&mut expr.expr);
-
-        let mut operand = as_argument(take(&mut expr.expr));
-        if is_own {
-            self.questions += 1;
-            operand = self.raised(&operand, expr.question_token.span);
-        }
+        self.questions += 1;
+        let operand = self.raised(&as_argument(take(&mut expr.expr)), expr.question_token.span);
         // With the user's span at both ends, clippy takes the `?` for the user's and lints what is
         // around it. What is inside stays ours.
         *expr.expr = Expr::Verbatim(quote_spanned!(start=> (#operand)));
@@ -181,15 +144,6 @@ impl VisitMut for Rewriter<'_> {
 }
 
 impl Rewriter<'_> {
-    /// Whether the code is the user's, under `note = true`.
-    fn is_marked(&self) -> bool {
-        self.mode == Mode::Note && self.is_users
-    }
-
-    fn has_signs(&self) -> bool {
-        self.is_users && self.exits.signs != Signs::None
-    }
-
     /// The operand of the `?` that is `at` a place, with its error wrapped or converted.
     fn raised(&self, operand: &Expr, at: Span) -> Expr {
         let ours = Span::mixed_site().located_at(at);
@@ -242,15 +196,13 @@ impl Rewriter<'_> {
     }
 
     fn visit_let(&mut self, local: &mut Local) {
-        let (names, is_own) = (names_of_let(local), self.exits.signs == Signs::Line);
-        let value = local.init.as_ref().map(|init| Words::of(&init.expr));
-        if let (Some(sites), Some(init), [name], true) =
-            (&mut self.exits.sites, &mut local.init, &names[..], is_own)
+        let names = names_of_let(local);
+        if let (Some(sites), Some(init), [name]) =
+            (&mut self.exits.sites, &mut local.init, &names[..])
         {
             sites.see_let(name, &mut init.expr);
         }
         visit_mut::visit_local_mut(self, local);
-        self.exits.holders.bind(names, &value.unwrap_or_default());
     }
 
     /// A loop's condition and an arm's guard run after the statement's start, so a macro's sign
@@ -280,7 +232,7 @@ impl Rewriter<'_> {
 
     /// Visits the expression. If that is a `return` or a `break`, it gives the sign to go before it.
     fn visit_maybe_jump(&mut self, expr: &mut Expr) -> Option<Sign> {
-        let sign = self.has_signs().then(|| self.exits.of_jump(expr)).flatten();
+        let sign = self.is_users.then(|| self.exits.of_jump(expr)).flatten();
         visit_mut::visit_expr_mut(self, expr);
         sign
     }

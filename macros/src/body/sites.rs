@@ -4,11 +4,12 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote_spanned};
-use syn::{Expr, ExprMatch, ExprMethodCall, parse_quote_spanned};
+use syn::{Expr, ExprMatch, parse_quote_spanned};
 
-use super::flow::Method;
+use super::chain::{direct_callee, has_map_err, head_of, mark_return, passes_error_on};
+use super::last_argument::LastArgument;
 use crate::names::Names;
-use crate::tree::{as_argument, bare, is_lower_case, is_variable_or_field, panics, pins, take};
+use crate::tree::{as_argument, bare, is_lower_case, is_variable_or_field, take};
 use crate::words::Words;
 
 /// Functions whose error's type may be inferred only after the exit.
@@ -20,8 +21,10 @@ pub(super) struct Sites<'a> {
     body: Words,
     /// Those that are declared before the body, and chosen after it.
     all: Vec<Ident>,
-    /// The variables that hold what a call was given, and the user's variable with its result.
-    given: Vec<(Ident, Option<Ident>)>,
+    /// The variables that hold what a call was given.
+    given: Vec<Ident>,
+    /// The user's variables that hold the result of a call, each with the code for what that was given.
+    results: Vec<(Ident, TokenStream)>,
     /// How many macros the code is an argument of. Each may repeat it, with other types.
     pub(super) macros_around: usize,
 }
@@ -33,6 +36,7 @@ impl<'a> Sites<'a> {
             body,
             all: Vec::new(),
             given: Vec::new(),
+            results: Vec::new(),
             macros_around: 0,
         }
     }
@@ -41,45 +45,49 @@ impl<'a> Sites<'a> {
     pub(super) fn around_body(&self) -> [TokenStream; 3] {
         let ours = Span::mixed_site();
         let (private, all) = (self.names.private(ours), &self.all);
-        let given = self.given.iter().map(|(given, _)| given);
+        let given = &self.given;
         [
             quote_spanned!(ours=> #(let #all = #private::site();)*),
-            quote_spanned!(ours=> #(let mut #given = #private::Given::NONE;)*),
+            quote_spanned!(ours=> #(let mut #given = #private::Given::Nothing;)*),
             quote_spanned!(ours=> #(#all.choose(#all.traits().error().level());)*),
         ]
     }
 
-    /// Gives a site to each `.map_err(..)` whose error becomes that of the whole chain.
-    pub(super) fn see(&mut self, exit: &mut Expr) {
-        if has_map_err(exit) {
-            let given = self.watch(exit, None);
+    /// Gives a site to each `.map_err(..)` whose error becomes that of the whole exit. Returns the
+    /// name of the function that the exit calls directly.
+    pub(super) fn see(&mut self, exit: &mut Expr) -> String {
+        let callee = direct_callee(exit);
+        let given = has_map_err(exit).then(|| self.watch(exit));
+        mark_return(exit, &callee, self.names);
+        if let Some(given) = given {
             self.see_chain(exit, &given);
         }
+        callee
     }
 
     /// The same for the operand of a `?`, whose conversion may drop the error too.
     pub(super) fn see_converted(&mut self, operand: &mut Expr) {
-        let (given, slot) = (self.watch(operand, None), &self.names.slot);
+        let (callee, given) = (direct_callee(operand), self.watch(operand));
+        mark_return(operand, &callee, self.names);
         self.see_chain(operand, &given);
-        let look = |value| quote_spanned!(Span::mixed_site()=> converting(#value, #given, #slot));
-        self.pass_through(operand, look);
+        let slot = &self.names.slot;
+        let look = |value| quote_spanned!(Span::mixed_site()=> converting(#value, #given, &#callee, #slot));
+        self.pass_through(operand, self.names.call("start_exit", []), look);
     }
 
     /// Watches the call in a `let`, if an exit may take its value from that variable.
     pub(super) fn see_let(&mut self, name: &Ident, value: &mut Expr) {
-        self.given.iter_mut().for_each(|(_, result)| {
-            result.take_if(|result| result == name);
-        });
-        if self.body.tries(name) {
-            self.watch(value, Some(name));
-        }
+        let given = self.body.tries(name).then(|| self.watch(value));
+        self.results.retain(|(result, _)| result != name);
+        self.results
+            .extend(given.map(|given| (name.clone(), given)));
     }
 
     fn see_chain(&mut self, chain: &mut Expr, given: &TokenStream) {
         let Expr::MethodCall(call) = bare(chain) else {
             return;
         };
-        if is_step(call) {
+        if passes_error_on(call) {
             self.see_chain(&mut call.receiver, given);
         }
         if call.method != "map_err" {
@@ -100,12 +108,17 @@ impl<'a> Sites<'a> {
                 .call("after", [Expr::Verbatim(look), take(chain)]);
         } else if !matches!(receiver, Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)) {
             let look = |value| quote_spanned!(ours=> dropping(#value, #given));
-            self.pass_through(&mut call.receiver, look);
+            self.pass_through(&mut call.receiver, parse_quote_spanned!(ours=> ()), look);
         }
     }
 
-    /// Has the value go through the method of a new site that `look` calls.
-    fn pass_through(&mut self, value: &mut Expr, look: impl FnOnce(Ident) -> TokenStream) {
+    /// Has the value go through the method of a new site that `look` calls. `first` runs before both.
+    fn pass_through(
+        &mut self,
+        value: &mut Expr,
+        first: Expr,
+        look: impl FnOnce(Ident) -> TokenStream,
+    ) {
         let ours = Span::mixed_site();
         let name = Ident::new("__wrap_error_value", ours);
         let is_known = self.macros_around > 0 && {
@@ -117,34 +130,26 @@ impl<'a> Sites<'a> {
         let arm = Expr::Verbatim(quote_spanned!(ours=> { #prepare #site.#look }));
         let mut seen: ExprMatch = parse_quote_spanned!(ours=> match () { #name => () });
         (*seen.expr, *seen.arms[0].body) = (as_argument(take(value)), arm);
-        let nothing = parse_quote_spanned!(ours=> ());
-        *value = self.names.call("after", [nothing, Expr::Match(seen)]);
+        *value = self.names.call("after", [first, Expr::Match(seen)]);
     }
 
     /// Remembers the last argument of the call that the chain starts with, which that may hand
     /// back as its error. It gives the code that tells what that was.
-    fn watch(&mut self, chain: &mut Expr, result: Option<&Ident>) -> TokenStream {
+    fn watch(&mut self, chain: &mut Expr) -> TokenStream {
         let ours = Span::mixed_site();
         let private = self.names.private(ours);
         let head = head_of(chain);
-        let stored = self.given.iter().find(|(_, result)| {
-            let is_it = |name| matches!(&*head, Expr::Path(path) if path.path.is_ident(name));
-            result.as_ref().is_some_and(is_it)
-        });
-        if let Some((given, _)) = stored {
-            return given.to_token_stream();
+        let is_head = |name| matches!(&*head, Expr::Path(path) if path.path.is_ident(name));
+        if let Some((_, given)) = self.results.iter().find(|(result, _)| is_head(result)) {
+            return given.clone();
         }
-        let argument = match head {
-            Expr::Call(call) if is_lower_case(&call.func) && !pins(call) => call.args.last_mut(),
-            // Its argument is meant as the error.
-            Expr::MethodCall(call) if call.method != "ok_or" => call.args.last_mut(),
-            _ => None,
-        };
-        let Some(argument) = argument.filter(|argument| may_be_handed_back(argument)) else {
-            return quote_spanned!(ours=> #private::Given::NONE);
+        let argument = match LastArgument::of(head) {
+            LastArgument::Harmless => return quote_spanned!(ours=> #private::Given::Nothing),
+            LastArgument::Unknown => return quote_spanned!(ours=> #private::Given::Unknown),
+            LastArgument::Checkable(argument) => argument,
         };
         let given = format_ident!("__wrap_error_given_{}", self.given.len(), span = ours);
-        self.given.push((given.clone(), result.cloned()));
+        self.given.push(given.clone());
         let name = quote_spanned!(ours=> __wrap_error_value);
         let (site, prepare) = self.add(&name, true);
         let arguments = [
@@ -176,47 +181,5 @@ impl<'a> Sites<'a> {
             #site.choose(#site.traits().error().level());
         };
         (site, prepare)
-    }
-}
-
-/// Whether the call's error is its receiver's, or what a `.map_err(..)` has made of that.
-fn is_step(call: &ExprMethodCall) -> bool {
-    call.method == "map_err" || Method::of(call) == Method::Keeps
-}
-
-fn has_map_err(chain: &mut Expr) -> bool {
-    let Expr::MethodCall(call) = bare(chain) else {
-        return false;
-    };
-    call.method == "map_err" || (is_step(call) && has_map_err(&mut call.receiver))
-}
-
-/// What the chain's error comes from, before any `.map_err(..)`.
-fn head_of(chain: &mut Expr) -> &mut Expr {
-    let chain = bare(chain);
-    if matches!(&*chain, Expr::MethodCall(call) if !is_step(call)) {
-        return chain;
-    }
-    match chain {
-        Expr::Await(awaited) => head_of(&mut awaited.base),
-        Expr::MethodCall(call) => head_of(&mut call.receiver),
-        head => head,
-    }
-}
-
-/// A literal or a constant is nobody's data, and a closure must see the type that it is wanted as.
-fn may_be_handed_back(argument: &Expr) -> bool {
-    match argument {
-        Expr::Path(_) => is_lower_case(argument),
-        Expr::Macro(call) => !panics(&call.mac),
-        Expr::Await(_)
-        | Expr::Call(_)
-        | Expr::Field(_)
-        | Expr::MethodCall(_)
-        | Expr::Index(_)
-        | Expr::Struct(_)
-        | Expr::Try(_)
-        | Expr::Unary(_) => true,
-        _ => false,
     }
 }

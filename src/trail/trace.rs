@@ -1,10 +1,12 @@
 use std::sync::Arc;
 
-use crate::error::{Chain, Copied, Error, Frame, Kind, MAX_FRAMES};
+use crate::error::{Cause, Chain, Copied, Error, Frame, Kind, MAX_FRAMES, Phase};
 use crate::foreign::Outline;
 use crate::foreign::tracing_error::OpenSpans;
+use crate::history::Blame;
 
-/// The way that one of the user's errors has come. An error of ours gets all of it.
+/// What is known of one of the user's errors besides its own text: the lines that it passed, and the
+/// errors that were dropped to make it.
 #[derive(Clone, Default)]
 #[allow(missing_debug_implementations)]
 pub struct Trace {
@@ -14,6 +16,8 @@ pub struct Trace {
     pub(crate) spans: Option<Arc<str>>,
     /// What tracked and marked functions were given on the way, and may have thrown away.
     pub(crate) dropped: Option<Arc<Copied>>,
+    /// Whose fault a note has said that the failure is.
+    pub(crate) blame: Option<Blame>,
     /// The error has passed lines that aren't among the frames.
     pub(crate) has_gaps: bool,
 }
@@ -45,34 +49,54 @@ impl Trace {
         self.frames.last().is_some_and(is_same)
     }
 
-    /// Copies the error that has come this way, since it is about to be thrown away.
-    pub(crate) fn add_copy(&mut self, chain: Chain<'_>, ours: Option<&Error>, top: &Outline) {
-        let mut copied = Copied::of(chain, ours, top);
-        if let Some(ours) = ours {
-            copied.extend(&Copied::of_ours(ours));
-            self.start_with(ours);
+    /// Copies an error that is about to be dropped. `wrapped` is the [`Error`] inside it, and `top`
+    /// is the outline of its first link.
+    pub(crate) fn add_copy(&mut self, chain: Chain<'_>, wrapped: Option<&Error>, top: &Outline) {
+        let mut copied = Copied::of(chain, wrapped, top);
+        if let Some(wrapped) = wrapped {
+            copied.extend(&Copied::of_wrapped(wrapped));
+            self.start_with(wrapped);
         }
-        if let Some(earlier) = &self.dropped {
-            copied.extend(earlier);
-        }
-        self.dropped = Some(Arc::new(copied));
+        self.add_dropped_on_top(copied);
     }
 
-    /// Copies only the top of the error, if the earlier copy has the rest. It tells whether so.
-    pub(crate) fn add_top(&mut self, top: Chain<'_>, ours: Option<&Error>) -> bool {
-        let mut copied = Copied::of_texts(top, ours);
-        let is_reached = |earlier: &&Arc<Copied>| {
-            earlier
-                .texts()
-                .first()
-                .is_some_and(|text| copied.texts().contains(text))
+    pub(crate) fn add_dropped_on_top(&mut self, mut copied: Copied) {
+        if let Some(beneath) = &self.dropped {
+            copied.extend(beneath);
+        }
+        self.dropped = (!copied.is_empty()).then(|| Arc::new(copied));
+    }
+
+    /// Once a note has blamed the server, no later note can blame the client.
+    pub(crate) fn add_blame(&mut self, blame: Option<Blame>) {
+        if self.blame != Some(Blame::Server) {
+            self.blame = blame.or(self.blame);
+        }
+    }
+
+    /// Makes an error of `cause`, or continues the error `wrapped` that is inside `cause`.
+    pub(crate) fn into_error(mut self, mut cause: Cause, wrapped: Option<Error>) -> Error {
+        let error = if let Some(wrapped) = wrapped {
+            wrapped.under(cause)
+        } else {
+            cause.spans = self.spans.take();
+            Error::unframed(cause, None)
         };
-        let Some(earlier) = self.dropped.as_ref().filter(is_reached) else {
-            return false;
-        };
-        copied.extend(earlier);
-        self.dropped = Some(Arc::new(copied));
-        true
+        self.add_to(error)
+    }
+
+    /// Gives `error` the dropped errors, the blame, and each frame that `error` lacks.
+    pub(crate) fn add_to(mut self, mut error: Error) -> Error {
+        self.skip_those_of(&error);
+        error.add_dropped(self.dropped);
+        let blame = self
+            .blame
+            .filter(|&blame| blame == Blame::Server || !error.is_panic());
+        if blame.is_some() {
+            error.history_mut().chosen_blame = blame;
+        }
+        let frames = self.frames.into_iter();
+        frames.fold(error, |error, frame| error.push(frame, Phase::Call))
     }
 
     /// Adds what else is known of the same error, further along its way.
@@ -87,26 +111,12 @@ impl Trace {
         self.frames.truncate(MAX_FRAMES);
         self.spans = self.spans.take().or(later.spans);
         self.dropped = Copied::join(later.dropped, self.dropped.take());
+        self.add_blame(later.blame);
         self.has_gaps |= later.has_gaps;
     }
 
-    /// The way of a noted error, and its texts.
-    pub(super) fn of_note(note: &Error) -> Self {
-        let own = note
-            .own_frames()
-            .map(|frame| frame.clone().with_context(None));
-        let mut frames: Vec<_> = own.collect();
-        frames.reverse();
-        Self {
-            frames,
-            spans: note.innermost_cause().spans.clone(),
-            dropped: Some(Arc::new(Copied::of_note(note))),
-            has_gaps: false,
-        }
-    }
-
     /// Puts the frames of an error of ours in front, for when only a copy of it goes on.
-    fn start_with(&mut self, ours: &Error) {
+    pub(super) fn start_with(&mut self, ours: &Error) {
         self.skip_those_of(ours);
         let frames = ours.frames().map(|frame| frame.clone().with_context(None));
         self.frames.splice(..0, frames);
@@ -115,7 +125,7 @@ impl Trace {
     }
 
     /// Drops the frames that an error of ours has itself.
-    pub(crate) fn skip_those_of(&mut self, ours: &Error) {
+    fn skip_those_of(&mut self, ours: &Error) {
         self.frames.retain(|frame| {
             let mut known = ours.frames_outermost_first();
             known.all(|known| known.location() != frame.location())
@@ -123,26 +133,26 @@ impl Trace {
     }
 
     /// Whether its first lines are all those of `other`.
-    pub(super) fn continues(&self, other: &Self) -> bool {
+    pub(crate) fn continues(&self, other: &Self) -> bool {
         let mut own = self.frames.iter().map(Frame::location);
         (other.frames.iter()).all(|frame| own.next() == Some(frame.location()))
     }
 
     /// Whether both are known to have come by just the same lines.
-    pub(super) fn has_the_way_of(&self, other: &Self) -> bool {
+    pub(crate) fn has_the_way_of(&self, other: &Self) -> bool {
         let is_whole = |trace: &Self| !trace.has_gaps && !trace.frames.is_empty();
         is_whole(self) && is_whole(other) && self.continues(other) && other.continues(self)
     }
 
     /// Whether both have the same lines and the same cause.
-    pub(super) fn is_like(&self, other: &Self) -> bool {
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
         self.frames.len() == other.frames.len()
             && self.continues(other)
             && self.dropped == other.dropped
     }
 
     /// Keeps only what is true of both.
-    pub(super) fn keep_common(&mut self, other: &Self) {
+    pub(crate) fn keep_common(&mut self, other: &Self) {
         let is_like = self.is_like(other);
         self.has_gaps |= other.has_gaps || !is_like;
         if !is_like || self.spans != other.spans {
@@ -151,6 +161,7 @@ impl Trace {
         if self.dropped != other.dropped {
             self.dropped = None;
         }
+        self.blame = self.blame.filter(|_| self.blame == other.blame);
         let first = in_common(self.frames.iter(), other.frames.iter());
         let (own, others) = (&self.frames[first..], &other.frames[first..]);
         let last = in_common(own.iter().rev(), others.iter().rev());

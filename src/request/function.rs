@@ -1,0 +1,101 @@
+//! The function under `keep = true` or `note = true` that is running.
+
+use std::mem;
+
+use super::contents::Contents;
+use super::origins::Origins;
+use super::scope::{Current, if_contents, with_contents, with_current};
+use crate::trail::ExitState;
+
+/// What one call of such a function collects. It is allocated only once there is something.
+///
+/// While the function is being polled, the request holds this in place of the caller's. Outside any
+/// such function, the request has one of its own.
+#[derive(Default)]
+#[allow(missing_debug_implementations)]
+pub struct FunctionState {
+    /// A kept error looks just like that of an earlier call, so only an origin that was left during
+    /// this call can be its own.
+    pub(crate) origins: Origins,
+    pub(crate) exit: ExitState,
+}
+
+/// The innermost marked function that is running.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Role {
+    /// There is none, or only a middleware that is awaiting `next.run(..)`.
+    #[default]
+    Unmarked,
+    /// The function has no marked caller.
+    Handler,
+    Helper,
+}
+
+#[inline]
+pub(crate) fn role() -> Role {
+    with_current(|current| current.role).unwrap_or_default()
+}
+
+/// Runs one poll of a function's body, which must not unwind, with that function's `state`.
+#[inline]
+pub(crate) fn in_function<R>(
+    state: &mut Option<Box<FunctionState>>,
+    own_role: impl FnOnce(Role) -> Role,
+    poll: impl FnOnce() -> R,
+) -> R {
+    let callers_role = with_current(|current| {
+        swap(current, state);
+        let own = own_role(current.role);
+        mem::replace(&mut current.role, own)
+    });
+    let result = poll();
+    if let Some(role) = callers_role {
+        with_current(|current| {
+            swap(current, state);
+            current.role = role;
+        });
+    }
+    result
+}
+
+#[inline]
+fn swap(current: &mut Current, state: &mut Option<Box<FunctionState>>) {
+    let contents = &mut current.notes.0;
+    if contents.is_some() || state.is_some() {
+        mem::swap(&mut allocated(contents).function, state);
+    }
+}
+
+/// This stays out of line, so that what a success runs is small enough to be inlined.
+#[cold]
+fn allocated(contents: &mut Option<Box<Contents>>) -> &mut Contents {
+    contents.get_or_insert_default()
+}
+
+/// While this guard lives, no marked function counts as running.
+pub(crate) struct RoleGuard(Role);
+
+impl RoleGuard {
+    #[inline]
+    pub(crate) fn unmarked() -> Self {
+        Self(with_current(|current| mem::take(&mut current.role)).unwrap_or_default())
+    }
+}
+
+impl Drop for RoleGuard {
+    #[inline]
+    fn drop(&mut self) {
+        with_current(|current| current.role = self.0);
+    }
+}
+
+/// Runs `run` on the running function's exit. `run` must not call the user's code.
+pub(crate) fn with_exit_state<R>(run: impl FnOnce(&mut ExitState) -> R) -> Option<R> {
+    with_contents(|contents| run(&mut contents.function.get_or_insert_default().exit))
+}
+
+/// The same, but only if the function has collected anything.
+#[inline]
+pub(crate) fn if_exit_state<R>(run: impl FnOnce(&mut ExitState) -> R) -> Option<R> {
+    if_contents(|contents| Some(run(&mut contents.function.as_mut()?.exit)))
+}

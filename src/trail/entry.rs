@@ -1,0 +1,56 @@
+use std::panic::Location;
+
+use super::trace::Trace;
+use crate::error::{Copied, Error, Frame, Kind};
+use crate::history::Blame;
+
+/// One note, or one failure of a marked or kept function.
+///
+/// An entry has only texts and lines, so the trail keeps none of the user's errors alive.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    /// The error that was returned or noted.
+    pub(crate) error: Copied,
+    /// The lines that the error passed, and the errors that were dropped to make it. There is at
+    /// least one frame.
+    pub(crate) trace: Trace,
+}
+
+impl Entry {
+    /// `wrapped` is the [`Error`] inside the copied error, if there is one.
+    pub(crate) fn new(error: Copied, wrapped: Option<&Error>, mut trace: Trace) -> Self {
+        if let Some(wrapped) = wrapped {
+            trace.start_with(wrapped);
+            trace.add_dropped_on_top(Copied::of_wrapped(wrapped).without_digest());
+        }
+        Self { error, trace }
+    }
+
+    /// The texts that an event of this failure would have, outermost first.
+    pub(crate) fn texts(&self) -> impl Iterator<Item = &String> + Clone {
+        let dropped = self
+            .trace
+            .dropped
+            .iter()
+            .flat_map(|dropped| dropped.texts());
+        self.error.texts().iter().chain(dropped)
+    }
+
+    /// Where the failure started. For a note with no other line, that is the note itself.
+    pub(super) fn place(&self) -> &'static Location<'static> {
+        let frames = &self.trace.frames;
+        let is_own = |frame: &&Frame| !matches!(frame.kind, Kind::Shared | Kind::InStd);
+        let place = frames.iter().find(is_own).or(frames.last());
+        place.expect("an entry has a frame").location()
+    }
+
+    pub(super) fn blames_server(&self) -> bool {
+        self.trace.blame == Some(Blame::Server)
+    }
+
+    /// Whether `other` has each of this entry's texts.
+    pub(super) fn is_said_by(&self, other: &Self) -> bool {
+        let mut texts = self.texts();
+        texts.all(|text| other.texts().any(|said| said == text))
+    }
+}

@@ -1,0 +1,50 @@
+//! Errors of the user's own type, which have to leave a wrapper as they came.
+
+use std::any::TypeId;
+use std::fmt::Debug;
+use std::mem::discriminant;
+
+use crate::catch::contain;
+use crate::error::{Error, briefly};
+use crate::foreign::AnyError;
+use crate::foreign::debug::UpToBacktrace;
+use crate::text::Printed;
+
+/// An error whose `Debug` is longer than this is not compared, and so is not rebuilt.
+const MAX_DEBUG: usize = 64 * 1024;
+
+/// Whether `E` can hold an [`Error`] and lose nothing, so that wrapping an `E` again does no harm.
+pub(crate) fn carries_errors_whole<E: 'static>() -> bool {
+    #[cfg(feature = "tonic")]
+    if TypeId::of::<E>() == TypeId::of::<tonic::Status>() {
+        return true;
+    }
+    TypeId::of::<E>() == TypeId::of::<Error>() || AnyError::is_one::<E>()
+}
+
+/// A value's `Debug`, with only the id of each [`Error`] in it, and those errors.
+pub(crate) type DebugText = (String, Vec<Error>);
+
+pub(crate) fn debug_text(value: &dyn Debug) -> Option<DebugText> {
+    let print = || Printed::start_of(UpToBacktrace(format_args!("{value:#?}")), MAX_DEBUG);
+    let (printed, wrapped) = briefly(|| contain("a cause's Debug", print));
+    Some((printed.filter(|printed| printed.whole)?.text, wrapped))
+}
+
+/// Makes `error` anew around `change(wrapped)`, where `wrapped` is the one [`Error`] inside it.
+///
+/// `None` unless `from_error` makes the same variant with the same `Debug`. So `AppError::Wrapped(e)`
+/// is rebuilt, and `AppError::Saving { path, source: e }` isn't.
+pub(crate) fn rebuild<E>(
+    error: &E,
+    from_error: fn(Error) -> E,
+    debug_text: impl Fn(&E) -> Option<DebugText>,
+    change: impl FnOnce(Error) -> Error,
+) -> Option<E> {
+    let (before, wrapped) = debug_text(error)?;
+    let [wrapped]: [Error; 1] = wrapped.try_into().ok()?;
+    let changed = change(wrapped);
+    let rebuilt = contain("an error's From<Error>", || from_error(changed))?;
+    let (after, _) = debug_text(&rebuilt)?;
+    (discriminant(&rebuilt) == discriminant(error) && after == before).then_some(rebuilt)
+}
