@@ -1,4 +1,4 @@
-"""Fails if top-level modules import each other, directly or in a ring.
+"""Fails if files, or top-level modules, import each other, directly or in a ring.
 
 A name that a `mod.rs` re-exports counts as an import of the file that defines it.
 """
@@ -67,7 +67,8 @@ for source in sys.argv[1:]:
     if count == 0:
         sys.exit(f"{source}: found no import to check")
     try:
-        graphlib.TopologicalSorter(folders).prepare()
+        for graph in (files, folders):
+            graphlib.TopologicalSorter(graph).prepare()
     except graphlib.CycleError as error:
         sys.exit(f"{source}: " + " <- ".join("::".join(module) for module in error.args[1]))
     print(f"{source}: {count} imports among {len(folders)} top-level modules, and no ring")

@@ -109,17 +109,12 @@ mod classify;
 mod error;
 mod foreign;
 mod function;
-mod history;
 mod layer;
 mod note;
-mod panic_hook;
-#[cfg(feature = "http")]
-mod problem;
 mod report;
 mod request;
 mod text;
 mod trail;
-mod wrap;
 
 #[cfg(feature = "tonic")]
 pub mod grpc;
@@ -146,18 +141,17 @@ pub mod prelude;
 pub mod testing;
 
 pub use catch::{Panic, PanicLocation};
-pub use error::{Error, ErrorId, Fingerprint, Frame, Phase, Result};
+pub use error::{Blame, Error, ErrorId, Fingerprint, Frame, Phase, Result};
 pub use function::{WrapFuture, WrapStream, WrappedFuture, WrappedStream, wrap, wrap_with};
-pub use history::Blame;
 pub use layer::{
     IntoError, NoContext, Reporter, ResponseFuture, WithContext, WrapError, WrapErrorLayer,
 };
-pub use panic_hook::install_panic_hook;
 #[cfg(any(feature = "metrics", feature = "metrics-0-24"))]
 pub use report::counters::register_metrics;
 #[cfg(feature = "registry")]
 pub use report::registry::{Operation, operations};
 pub use report::{Errors, channel, throttled};
+pub use request::install_panic_hook;
 
 #[cfg_attr(doc, doc = links!())]
 #[doc = include_str!("../docs/attribute.md")]

@@ -12,7 +12,7 @@ use syn::{
     Stmt, Token, Type,
 };
 
-use crate::words::{Words, name_of};
+use crate::token_summary::{TokenSummary, name_of};
 
 #[derive(Default)]
 pub(crate) struct Captures {
@@ -28,8 +28,8 @@ pub(crate) struct Captures {
 /// Plans the captures. For a future, an argument that stays behind may be made `mut`.
 pub(crate) fn captures(
     signature: &mut Signature,
-    body: &Words,
-    callback: &Words,
+    body: &TokenSummary,
+    callback: &TokenSummary,
     is_future: bool,
 ) -> Captures {
     let mut captures = Captures {
@@ -165,14 +165,14 @@ pub(crate) fn is_variable(binding: &PatIdent) -> bool {
 }
 
 /// Adds uses that make a future hold `&mut T`, which is `Send` if `T` is. `&T` would need `Sync`.
-fn borrow_uniquely(argument: &mut FnArg, body: &Words, uses: &mut Vec<TokenStream>) {
-    let ours = Span::mixed_site();
+fn borrow_uniquely(argument: &mut FnArg, body: &TokenSummary, uses: &mut Vec<TokenStream>) {
+    let mixed_site = Span::mixed_site();
     let mut borrow = |name: &Ident, mutability: &mut Option<Token![mut]>, passing| match passing {
         Passing::Shared => {}
-        Passing::Unique => uses.push(quote_spanned!(ours=> &mut *#name)),
+        Passing::Unique => uses.push(quote_spanned!(mixed_site=> &mut *#name)),
         Passing::Value => {
             mutability.get_or_insert(Token![mut](name.span()));
-            uses.push(quote_spanned!(ours=> &mut #name));
+            uses.push(quote_spanned!(mixed_site=> &mut #name));
         }
     };
     let typed = match argument {

@@ -20,8 +20,8 @@ use crate::arguments::Captures;
 use crate::function::{Function, final_async_block};
 use crate::names::Names;
 use crate::options::{Mode, Options};
+use crate::token_summary::TokenSummary;
 use crate::tree::statement;
-use crate::words::Words;
 use crate::{arguments, body, returns};
 
 pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
@@ -32,7 +32,7 @@ pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
         function: item.sig.ident.clone(),
         names: Names::new(options.krate.clone()),
     };
-    let callback = Words::of(&options.callback);
+    let callback = TokenSummary::of(&options.callback);
     if options.mode() == Mode::Note {
         let next = arguments::names_of_type(&item.sig, "Next");
         body::mark_runs(&mut item.block, &next, &shell.names);
@@ -50,7 +50,7 @@ pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
         return item.into_token_stream();
     }
 
-    let body = Words::of(&item.block);
+    let body = TokenSummary::of(&item.block);
     // Awaiting a body that doesn't would hide it from `clippy::unused_async`.
     let is_future = is_async && body.may_await();
     let captures = arguments::captures(&mut item.sig, &body, &callback, is_future);
@@ -81,8 +81,8 @@ struct Shell<'a> {
 }
 
 impl Shell<'_> {
-    fn wrap_async_block(&self, future: &mut ExprAsync, callback: &Words) {
-        let moves = future.capture.is_some() && !callback.overlap(&Words::of(&future.block));
+    fn wrap_async_block(&self, future: &mut ExprAsync, callback: &TokenSummary) {
+        let moves = future.capture.is_some() && !callback.overlap(&TokenSummary::of(&future.block));
         let run = self.run(
             future.block.clone(),
             Runner::Future { moves },
@@ -96,11 +96,12 @@ impl Shell<'_> {
 
     /// Makes the slot. Whatever is wrong with the return type shows here, and nowhere else.
     fn open(&self, declared: &Type) -> TokenStream {
-        let ours = Span::mixed_site();
-        let at = ours.located_at(declared.span());
+        let mixed_site = Span::mixed_site();
+        let at = mixed_site.located_at(declared.span());
         let (private, slot) = (self.names.private(at), &self.names.slot);
         let function = self.function.unraw().to_string();
-        let path = quote_spanned!(ours=> ::core::concat!(::core::module_path!(), "::", #function));
+        let path =
+            quote_spanned!(mixed_site=> ::core::concat!(::core::module_path!(), "::", #function));
         let name = self.options.name.as_ref();
         let listed = name
             .filter(|name| is_literal(name))
@@ -116,11 +117,10 @@ impl Shell<'_> {
             quote_spanned!(at=> wrapping)
         };
         let callback = self.options.callback.as_ref();
-        let callback = callback.map(|_| quote_spanned!(ours=> .with_callback()));
-        let context =
-            self.options.context.as_ref().map(
-                |context| quote_spanned!(ours.located_at(context.span())=> .context(|| #context)),
-            );
+        let callback = callback.map(|_| quote_spanned!(mixed_site=> .with_callback()));
+        let context = self.options.context.as_ref().map(
+            |context| quote_spanned!(mixed_site.located_at(context.span())=> .context(|| #context)),
+        );
         quote_spanned! {at=>
             #private::register! { #operation }
             let mut #slot = #private::shape::<#declared, _>().#open(#name) #callback #context;
@@ -131,21 +131,21 @@ impl Shell<'_> {
     fn run(&self, mut body: Block, runner: Runner, captures: &Captures) -> TokenStream {
         let mode = self.options.mode();
         let [declare, variables, choose] = body::rewrite(&mut body, &self.names, mode);
-        let ours = Span::mixed_site();
-        let (private, slot) = (self.names.private(ours), &self.names.slot);
-        let caught = Ident::new("__wrap_error_caught", ours);
+        let mixed_site = Span::mixed_site();
+        let (private, slot) = (self.names.private(mixed_site), &self.names.slot);
+        let caught = Ident::new("__wrap_error_caught", mixed_site);
 
         // rustc would tell the user to remove the braces around a lone expression.
         let braces = body.brace_token.span.join();
         if body.stmts.len() == 1 {
-            body.brace_token = Brace(ours.located_at(braces));
+            body.brace_token = Brace(mixed_site.located_at(braces));
         }
 
         let Captures { uses, needed, .. } = captures;
-        let mut capture = quote_spanned!(ours=> #slot.capture((#(#uses,)*)););
+        let mut capture = quote_spanned!(mixed_site=> #slot.capture((#(#uses,)*)););
         // Clippy would take a closure's captures for real uses, and miss a needless pass by value.
         if matches!(runner, Runner::Closure) {
-            capture = quote_spanned! {ours=>
+            capture = quote_spanned! {mixed_site=>
                 #[cfg(not(clippy))]
                 #capture
                 #[cfg(clippy)]
@@ -153,52 +153,53 @@ impl Shell<'_> {
             };
         }
         // The first `return` gives the block the declared type, to which the others coerce.
-        let mut prelude = quote_spanned! {ours=>
+        let mut prelude = quote_spanned! {mixed_site=>
             if false {
                 #capture
                 return #slot.declared();
             }
         };
         if mode == Mode::Note {
-            prelude.extend(quote_spanned!(ours=> use #private::InMarkedBody as _; #variables));
+            prelude
+                .extend(quote_spanned!(mixed_site=> use #private::InMarkedBody as _; #variables));
         }
         let (name, option) = (
             self.function.unraw().to_string(),
-            quote_spanned!(ours=> ::core::option::Option),
+            quote_spanned!(mixed_site=> ::core::option::Option),
         );
         let mode = match mode {
-            Mode::Wrap => quote_spanned!(ours=> #private::Wrapping),
-            Mode::Keep => quote_spanned!(ours=> #private::Keeping::new(#option::None)),
-            Mode::Note => quote_spanned!(ours=> #private::Keeping::new(#option::Some(#name))),
+            Mode::Wrap => quote_spanned!(mixed_site=> #private::Wrapping),
+            Mode::Keep => quote_spanned!(mixed_site=> #private::Keeping::new(#option::None)),
+            Mode::Note => quote_spanned!(mixed_site=> #private::Keeping::new(#option::Some(#name))),
         };
         // With the user's span on it, clippy lints the closure or block as it would the function.
         let run = match runner {
             Runner::Closure => {
                 let closure = quote_spanned!(braces=> || { #prelude #body });
-                quote_spanned!(ours=> #private::run(#mode, #closure))
+                quote_spanned!(mixed_site=> #private::run(#mode, #closure))
             }
             Runner::Future { moves } => {
                 let capture = moves.then(|| Token![move](braces));
                 let future = quote_spanned!(braces=> async #capture { #prelude #body });
-                quote_spanned!(ours=> #private::Running::new(#mode, #future).await)
+                quote_spanned!(mixed_site=> #private::Running::new(#mode, #future).await)
             }
         };
         // The error's traits are asked only now, since an `impl Trait` is unknown before the body.
-        let mut traits = quote_spanned!(ours=> #slot.traits().if_own_type());
+        let mut traits = quote_spanned!(mixed_site=> #slot.traits().if_own_type());
         if self.options.keeps() {
-            traits = quote_spanned! {ours=>
+            traits = quote_spanned! {mixed_site=>
                 ::core::option::Option::Some(#private::ErrorTraits {
                     lender: #slot.traits().lender(),
                     boxing: #slot.traits().boxing(),
-                    from_error: #slot.traits().room(),
+                    from_error: #slot.traits().error_conversion(),
                 })
             };
         }
-        let close = self.close(&quote_spanned!(ours=> #caught, #traits));
+        let close = self.close(&quote_spanned!(mixed_site=> #caught, #traits));
         // Whether the error is too large is for clippy to say of the function, not of our closure.
         let lints = matches!(runner, Runner::Closure)
-            .then(|| quote_spanned!(ours=> #[allow(clippy::result_large_err)]));
-        quote_spanned! {ours=>
+            .then(|| quote_spanned!(mixed_site=> #[allow(clippy::result_large_err)]));
+        quote_spanned! {mixed_site=>
             #declare
             #lints
             let #caught = {
@@ -212,19 +213,19 @@ impl Shell<'_> {
 
     /// The call has the span of the function's name: the place of a failure with no line of its own.
     fn close(&self, caught: &TokenStream) -> TokenStream {
-        let (ours, at) = (Span::mixed_site(), self.function.span());
-        let private = self.names.private(ours);
-        let mut lazy = quote_spanned!(ours=> #private::NO_CALLBACK);
+        let (mixed_site, at) = (Span::mixed_site(), self.function.span());
+        let private = self.names.private(mixed_site);
+        let mut lazy = quote_spanned!(mixed_site=> #private::NO_CALLBACK);
         if let Some(callback) = &self.options.callback {
             let private = self.names.private(callback.span());
-            let error = Ident::new("__wrap_error", ours);
-            lazy = quote_spanned! {ours.located_at(callback.span())=>
+            let error = Ident::new("__wrap_error", mixed_site);
+            lazy = quote_spanned! {mixed_site.located_at(callback.span())=>
                 ::core::option::Option::Some(|#error: &_| #private::call(#callback, #error))
             };
         }
         let call = quote_spanned!(at=> close(#caught, #lazy));
         let slot = &self.names.slot;
-        quote_spanned!(ours=> #slot.#call)
+        quote_spanned!(mixed_site=> #slot.#call)
     }
 }
 

@@ -11,9 +11,9 @@ mod instrument;
 mod names;
 mod options;
 mod returns;
+mod token_summary;
 mod track_from;
 mod tree;
-mod words;
 
 use proc_macro2::TokenStream;
 

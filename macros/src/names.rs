@@ -20,9 +20,9 @@ impl Names {
 
     /// A call of one of our functions. It is a tree, so that the exits in it can still be found.
     pub(crate) fn call(&self, function: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
-        let ours = Span::mixed_site();
-        let (private, function) = (self.private(ours), Ident::new(function, ours));
-        let mut call: ExprCall = parse_quote_spanned!(ours=> #private::#function());
+        let mixed_site = Span::mixed_site();
+        let (private, function) = (self.private(mixed_site), Ident::new(function, mixed_site));
+        let mut call: ExprCall = parse_quote_spanned!(mixed_site=> #private::#function());
         call.args.extend(arguments.into_iter().map(as_argument));
         Expr::Call(call)
     }

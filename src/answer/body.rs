@@ -15,10 +15,9 @@ use super::header::content_length;
 use super::length::has_body;
 use super::protocol::Protocol;
 use crate::catch::Caught;
-use crate::error::{Error, Phase};
+use crate::error::{Error, Failure, Phase};
 use crate::layer::{Watched, Watcher, cancel};
 use crate::request;
-use crate::wrap::Failure;
 
 pin_project! {
     /// The response body of a service in the mode `P`: the inner body `B`, watched for errors and

@@ -11,8 +11,8 @@ use tower::BoxError;
 
 use super::length::Measured;
 use crate::catch::{Caught, Guarded};
+use crate::error::Failure;
 use crate::layer::Settings;
-use crate::wrap::Failure;
 
 /// The longest body whose text goes into a report.
 pub(crate) const MAX_TEXT: u64 = 16 * 1024;
@@ -70,6 +70,10 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Preview for Unsent<'_, '_, B> {
 }
 
 impl<B: Body> Inner<B> {
+    #[allow(
+        clippy::unnecessary_box_returns,
+        reason = "the body may be boxed already"
+    )]
     pub(super) fn into_buffered(self) -> Box<Buffered<B>> {
         match self {
             Self::Buffered { body } => body,

@@ -5,9 +5,8 @@ use std::fmt;
 
 use http::StatusCode;
 
-use crate::error::{Cause, Error};
+use crate::error::{Cause, Error, Failure};
 use crate::text::quotes;
-use crate::wrap::Failure;
 
 #[derive(Debug)]
 struct ErrorResponse {
@@ -44,7 +43,7 @@ pub(crate) fn failure_of_response(
         !cause.has_no_text() && (body.is_empty() || quotes(&said(), body.trim()))
     };
     if let Some(cause) = cause.take_if(says_it_all) {
-        return Failure::Ours(cause);
+        return Failure::Wrapped(cause);
     }
     let reason = status.canonical_reason().unwrap_or("<unknown status code>");
     let colon = if body.is_empty() { "" } else { ": " };
@@ -55,5 +54,5 @@ pub(crate) fn failure_of_response(
         return Failure::new(ErrorResponse { text, cause });
     };
     let answer = Cause::above(Box::new(ErrorResponse { text, cause }));
-    Failure::Ours(Error::unframed(answer, Some(inner)))
+    Failure::Wrapped(Error::unframed(answer, Some(inner)))
 }

@@ -6,21 +6,20 @@ use http::{Extensions, Method, Request};
 use tracing::Span;
 use tracing::level_filters::LevelFilter;
 
-use super::protocol::Protocol;
+use super::describe::Describe;
 use super::request::Snapshot;
 use super::upload::Upload;
 use crate::catch::Redacting;
-use crate::error::{Context, Phase};
+use crate::error::{Context, Failure, Phase};
 use crate::layer::Settings;
 use crate::request::{Notes, Scope};
 use crate::text::Redact;
-use crate::wrap::Failure;
 
 /// One request in flight: all that it takes to report its failure, up to the end of the body.
 ///
 /// It is boxed, because servers move a future and a body many times.
 #[allow(missing_debug_implementations)]
-pub struct Exchange<P: Protocol> {
+pub struct Exchange<P: Describe> {
     pub(crate) settings: Arc<Settings>,
     pub(crate) saved: P::Saved,
     pub(crate) context: Option<Arc<dyn Context>>,
@@ -37,7 +36,7 @@ pub struct Exchange<P: Protocol> {
     pub(super) early: Option<(Failure, Phase)>,
 }
 
-impl<P: Protocol> Exchange<P> {
+impl<P: Describe> Exchange<P> {
     /// Call this in the layer's scope.
     pub(super) fn new<B: 'static>(
         settings: Arc<Settings>,

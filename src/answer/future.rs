@@ -17,10 +17,9 @@ use super::header::{content_length, is_failed};
 use super::length::{Measured, WrongLength, has_body};
 use super::protocol::{Handling, Protocol, Rewrite};
 use crate::catch::Guarded;
-use crate::error::Phase;
+use crate::error::{Failure, Phase};
 use crate::layer::Watched;
 use crate::request::{Notes, Scope};
-use crate::wrap::Failure;
 
 pin_project! {
     /// The future of a service in the mode `P`, whose inner future `F` gives a body `B`.

@@ -8,7 +8,7 @@ use http::response::Parts;
 use http::{Method, StatusCode};
 use http_body::{Body, Frame, SizeHint};
 
-use crate::wrap::Failure;
+use crate::error::Failure;
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum WrongLength {

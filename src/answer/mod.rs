@@ -6,6 +6,7 @@
 mod body;
 mod buffered;
 pub(crate) mod carried;
+mod describe;
 mod error_response;
 mod exchange;
 mod future;
@@ -21,6 +22,7 @@ mod upload;
 
 pub use body::ResponseBody;
 pub(crate) use buffered::{MAX_TEXT, Preview};
+pub(crate) use describe::Describe;
 pub(crate) use error_response::failure_of_response;
 pub(crate) use exchange::Exchange;
 pub use future::ResponseFuture;

@@ -1,24 +1,18 @@
 use bytes::Bytes;
 use http::response::Parts;
-use http::{HeaderMap, Request, Response};
+use http::{HeaderMap, Response};
 
 use super::buffered::Preview;
+use super::describe::Describe;
 use super::exchange::Exchange;
 use super::readiness::Readiness;
 use super::reporting::Reporting;
-use super::request::RequestInfo;
-use crate::error::{Error, Phase};
+use crate::error::{Error, Failure, Phase};
 use crate::layer::{Watcher, cancel};
-use crate::report::RequestFields;
-use crate::wrap::Failure;
 
-/// A mode that answers the client instead of returning an error: how it names a failure, finds one
-/// in a response, and writes one.
-pub trait Protocol: Sized + 'static {
-    /// What the client was told, as the error's context holds it.
-    type Code: Copy + Send + Sync + 'static;
-    /// What it saves of a request, besides a [`RequestInfo`].
-    type Saved: Send + Sync + 'static;
+/// A mode that answers the client instead of returning an error: how to find a failure in a
+/// response, and how to write one.
+pub trait Protocol: Describe {
     /// What must be remembered while a body is passed on.
     type Stream;
 
@@ -26,26 +20,6 @@ pub trait Protocol: Sized + 'static {
     const CANCELLED: Option<Self::Code>;
 
     fn readiness(&mut self) -> &mut Readiness;
-
-    /// `is_nested` says that a router has changed the path since the client sent it.
-    fn save<B>(request: &Request<B>, is_nested: bool) -> Self::Saved;
-
-    /// Whether the request's body is a sequence of gRPC messages.
-    fn is_grpc(_: &Self::Saved) -> bool {
-        false
-    }
-
-    /// The operation of an unnamed layer. It is grouped by, so no client may choose it.
-    fn operation(request: &RequestInfo, saved: &Self::Saved) -> String;
-
-    fn number(code: Self::Code) -> u16;
-
-    /// The protocol's fields of the event.
-    fn fields<'a>(
-        request: &'a RequestInfo,
-        saved: &'a Self::Saved,
-        code: Option<&'a Self::Code>,
-    ) -> RequestFields<'a>;
 
     /// Reports a failure that left no response, and writes one.
     fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes;

@@ -1,11 +1,11 @@
 use std::sync::Arc;
 use std::{fmt, mem};
 
-use crate::error::{Error, Phase};
+use crate::error::{Error, Failure, Phase};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::layer::Settings;
+use crate::report::wrap_without_frame;
 use crate::request::{Notes, Scope};
-use crate::wrap::{Failure, wrap_without_frame};
 
 /// Where an infallible service keeps a readiness failure, to answer each request with.
 #[derive(Default)]
@@ -40,7 +40,7 @@ impl Readiness {
     pub(super) fn failure(&mut self) -> Option<(Failure, Notes)> {
         let dead = self.0.as_mut()?;
         dead.unheard = None;
-        let failure = Failure::Ours(dead.error.clone());
+        let failure = Failure::Wrapped(dead.error.clone());
         Some((failure, mem::take(&mut dead.notes)))
     }
 }
@@ -57,7 +57,7 @@ impl Drop for Dead {
     fn drop(&mut self) {
         if let Some(settings) = self.unheard.take() {
             let _scope = settings.enter(mem::take(&mut self.notes));
-            settings.fail(Failure::Ours(self.error.clone()), Phase::Ready, &mut ());
+            settings.fail(Failure::Wrapped(self.error.clone()), Phase::Ready, &mut ());
         }
     }
 }

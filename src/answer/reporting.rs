@@ -8,49 +8,51 @@ use http::HeaderMap;
 use tracing::Span;
 use tracing::span::Entered;
 
+use super::describe::Describe;
 use super::exchange::Exchange;
 use super::path_secrets::PathSecrets;
-use super::protocol::Protocol;
 use super::request::RequestInfo;
 use super::upload::UploadFault;
 use crate::catch::contain;
 use crate::classify::would_choose_reset;
-use crate::error::{Context, Error, ErrorId, Name, Phase};
-use crate::history::Blame;
+use crate::error::{Blame, Context, Error, ErrorId, Failure, Name, Phase};
+use crate::layer::Settings;
 use crate::report::RequestFields;
 use crate::request;
 use crate::text::cut;
-use crate::wrap::Failure;
 
-impl<P: Protocol> Exchange<P> {
+/// How a failure reached the layer.
+#[derive(Clone, Copy)]
+enum Arrival {
+    /// As an `Err` or a panic.
+    Failed,
+    InResponse,
+}
+
+impl<P: Describe> Exchange<P> {
     /// Starts the report of an `Err` or a panic.
     pub(crate) fn receive(&self, failure: Failure, phase: Phase) -> Reporting<'_, P> {
-        self.receive_as(failure, phase, false)
+        self.receive_as(failure, phase, Arrival::Failed)
     }
 
     /// Starts the report of a failure that came in a response or in trailers which the service made.
     pub(crate) fn receive_response(&self, failure: Failure, phase: Phase) -> Reporting<'_, P> {
-        self.receive_as(failure, phase, true)
+        self.receive_as(failure, phase, Arrival::InResponse)
     }
 
-    fn receive_as(
-        &self,
-        failure: Failure,
-        phase: Phase,
-        came_in_response: bool,
-    ) -> Reporting<'_, P> {
+    fn receive_as(&self, failure: Failure, phase: Phase, arrival: Arrival) -> Reporting<'_, P> {
         let request = self.request.to_info();
         let context = Arc::new(RequestContext {
             operation: P::operation(&request, &self.saved),
             request,
             path_secrets: self.request.path_secrets().map(Box::new),
             code: OnceLock::new(),
-            came_in_response,
+            came_in_response: matches!(arrival, Arrival::InResponse),
             users: self.context.clone(),
         });
         let frame = self.settings.frame(Name::OfRequest, Some(context.clone()));
         let span = self.span.as_ref().map(Span::enter);
-        let mut error = self.settings.adopt(failure, frame, phase);
+        let mut error = Settings::adopt(failure, frame, phase);
         request::add_trail_to(&mut error);
         // The request has its failure now, so no layer further out may take a note for the cause.
         contain("a cause's Drop", request::clear_cause);
@@ -84,7 +86,7 @@ impl<P: Protocol> Exchange<P> {
 
 /// A request's failure, between being wrapped and being reported.
 #[allow(missing_debug_implementations)]
-pub struct Reporting<'a, P: Protocol> {
+pub struct Reporting<'a, P: Describe> {
     error: Error,
     pub(crate) exchange: &'a Exchange<P>,
     context: Arc<RequestContext<P>>,
@@ -95,7 +97,7 @@ pub struct Reporting<'a, P: Protocol> {
     _span: Option<Entered<'a>>,
 }
 
-impl<P: Protocol> Reporting<'_, P> {
+impl<P: Describe> Reporting<'_, P> {
     /// What the user's hook makes of the failure, if there is a hook and it doesn't panic.
     pub(crate) fn classify<A>(&self, hook: Option<impl FnOnce(&Error) -> Option<A>>) -> Option<A> {
         let hook = hook?;
@@ -141,7 +143,7 @@ impl<P: Protocol> Reporting<'_, P> {
     }
 }
 
-impl<P: Protocol> Deref for Reporting<'_, P> {
+impl<P: Describe> Deref for Reporting<'_, P> {
     type Target = Error;
 
     fn deref(&self) -> &Error {
@@ -150,7 +152,7 @@ impl<P: Protocol> Deref for Reporting<'_, P> {
 }
 
 /// The context in the frame of a request's failure.
-struct RequestContext<P: Protocol> {
+struct RequestContext<P: Describe> {
     operation: String,
     request: RequestInfo,
     path_secrets: Option<Box<PathSecrets>>,
@@ -161,7 +163,7 @@ struct RequestContext<P: Protocol> {
     users: Option<Arc<dyn Context>>,
 }
 
-impl<P: Protocol> Context for RequestContext<P> {
+impl<P: Describe> Context for RequestContext<P> {
     fn operation(&self) -> Option<&str> {
         Some(&self.operation)
     }

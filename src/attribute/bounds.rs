@@ -6,8 +6,7 @@ use std::task::Poll;
 
 use tower::BoxError;
 
-use crate::error::Error;
-use crate::wrap::Failure;
+use crate::error::{Error, Failure};
 
 #[diagnostic::on_unimplemented(
     message = "a function under `#[wrap_error]` can't fail with `{Self}`",

@@ -1,7 +1,7 @@
 //! `note = true`: what an exit tells the request while the exit is being evaluated.
 
-use crate::error::{Borrowed, Chain, Copied};
-use crate::request::{self, Likeness, Role};
+use crate::error::{Borrowed, Chain, ErrorCopy};
+use crate::request::{self, PrintedError, Role};
 use crate::trail::ExitState;
 
 /// Goes before each exit.
@@ -42,13 +42,13 @@ pub(super) fn copy_dropped(error: Borrowed<'_>, receiver: Receiver) {
         chain
     }
     .scan();
-    let likeness = Likeness::of(error);
+    let printed = PrintedError::of(error);
     let mut trace = dropped.unwrap_or_default();
     if request::has_origins() {
         request::with_origins(|origins| {
-            trace.extend(origins.take(&likeness, chain));
+            trace.extend(origins.take(&printed, chain));
             // The error that leaves is made from here on, so no earlier origin is its own.
-            origins.turn_into_doubts();
+            origins.make_ambiguous();
         });
     }
     // A conversion into a `Status` or an `Error` puts the trace of its argument inside its result.
@@ -59,14 +59,14 @@ pub(super) fn copy_dropped(error: Borrowed<'_>, receiver: Receiver) {
             .unwrap_or_default();
         known.extend(trace.clone());
         if !known.is_empty() {
-            request::with_origins(|origins| origins.add_certain(likeness.clone(), known));
+            request::with_origins(|origins| origins.add_certain(printed.clone(), known));
         }
     }
     // What has only `Debug` may be anybody's data.
     if error.has_display() && reads_only_top {
-        trace.add_dropped_on_top(Copied::of_texts(chain, wrapped.as_ref()));
+        trace.add_dropped_on_top(ErrorCopy::of_texts(chain, wrapped.as_ref()));
     } else if error.has_display() {
-        trace.add_copy(chain, wrapped.as_ref(), likeness.outline());
+        trace.add_copy(chain, wrapped.as_ref(), printed.shape());
     }
     request::with_exit_state(|exit| exit.set_dropped(trace));
 }

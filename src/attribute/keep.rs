@@ -7,12 +7,13 @@ use std::error::Error as StdError;
 use tower::BoxError;
 
 use super::leaving::Leaving;
-use crate::error::{Borrowed, Cause, Chain, Error, Frame, Phase};
+use crate::error::{
+    Borrowed, Cause, Chain, Error, Frame, Phase, carries_errors_whole, debug_text, rebuild,
+};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::foreign::{AnyError, Link};
 use crate::note::{ByTraits, Lender};
 use crate::report::{call_back, notify};
-use crate::wrap::{carries_errors_whole, debug_text, rebuild};
 
 const RETURNED: &str = "a lent error comes back as the type that it was";
 
@@ -54,7 +55,7 @@ impl<E: From<Error> + StdError + Send + Sync + 'static> ByTraits<E> {
 }
 
 impl<E: From<Error>> ByTraits<E> {
-    pub fn room(&self) -> Option<fn(Error) -> E> {
+    pub fn error_conversion(&self) -> Option<fn(Error) -> E> {
         Some(E::from)
     }
 }
@@ -69,7 +70,7 @@ impl<E> ByTraits<E, 1> {
         None
     }
 
-    pub fn room(&self) -> Option<fn(Error) -> E> {
+    pub fn error_conversion(&self) -> Option<fn(Error) -> E> {
         None
     }
 }
@@ -84,7 +85,7 @@ impl<E: 'static> ErrorTraits<E> {
     ) {
         if let Some(leaving) = leaving {
             self.look_at(error, |error| {
-                leaving.record(error, type_name::<E>(), frame, spans)
+                leaving.record(error, type_name::<E>(), frame, spans);
             });
         }
     }
@@ -157,7 +158,7 @@ impl<E: 'static> ErrorTraits<E> {
         }
         let error = error.expect("taken only by a branch that returns");
         let Some(boxing) = &self.boxing else {
-            let text = self.look_at(&error, |error| error.text(true).0);
+            let text = self.look_at(&error, |error| error.text_as_root().0);
             let text = if text.is_empty() {
                 type_name::<E>().into()
             } else {

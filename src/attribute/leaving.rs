@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::run::Keeping;
-use crate::error::{Borrowed, Chain, Copied, Error, Frame, briefly};
-use crate::foreign::Outline;
+use crate::error::{Borrowed, Chain, Error, ErrorCopy, Frame, briefly};
+use crate::foreign::DebugShape;
 use crate::foreign::tracing_error::OpenSpans;
-use crate::request::{self, FunctionState, Likeness, Role};
+use crate::request::{self, FunctionState, PrintedError, Role};
 use crate::trail::{Entry, RequestCause, Trace};
 
 /// A kept error that has passed this many lines may have grown at each.
@@ -25,20 +25,20 @@ impl Leaving {
     ///
     /// `callee` is the function that the exit calls directly.
     pub(super) fn new(error: Borrowed<'_>, keeping: Option<Keeping>, callee: &str) -> Self {
-        let (likeness, chain) = (Likeness::of(error), Chain::of(error));
+        let (printed, chain) = (PrintedError::of(error), Chain::of(error));
         let own = keeping.map(|keeping| (keeping.marked_as, keeping.state.unwrap_or_default()));
         let (trace, marked) = match own {
             // A plain `#[wrap_error]` leaves its origins with its caller's.
             None => (
-                request::with_origins(|origins| origins.take(&likeness, chain)),
+                request::with_origins(|origins| origins.take(&printed, chain)),
                 None,
             ),
-            Some((None, mut state)) => (state.origins.take(&likeness, chain), None),
+            Some((None, mut state)) => (state.origins.take(&printed, chain), None),
             Some((Some(name), mut state)) => {
                 let FunctionState { origins, exit } = &mut *state;
                 // An error that a direct call has passed on unchanged was not made in this function.
                 let is_helpers = exit.failure_of(callee).is_some() && exit.dropped.is_none();
-                let tracked = (!is_helpers).then(|| origins.peek(&likeness, chain));
+                let tracked = (!is_helpers).then(|| origins.peek(&printed, chain));
                 let (trace, taken) = exit.take_cause(callee, tracked.unwrap_or_default());
                 for entry in taken.iter().flatten() {
                     request::with_trail(|trail| trail.remove(entry));
@@ -73,7 +73,7 @@ impl Leaving {
             Some((_, state)) => has_marked_caller && state.exit.is_deeply_nested(),
             None => trace.frames.len() > MAX_SHALLOW,
         };
-        let (likeness, chain) = (Likeness::of(error), Chain::of(error));
+        let (printed, chain) = (PrintedError::of(error), Chain::of(error));
         let (chain, wrapped) = if reads_only_top {
             chain.only_top()
         } else {
@@ -84,13 +84,13 @@ impl Leaving {
             error,
             chain,
             wrapped.as_ref(),
-            (!reads_only_top).then_some(&likeness),
+            (!reads_only_top).then_some(&printed),
         );
         let Some((name, mut state)) = marked else {
             let entry = Entry::new(copy, wrapped.as_ref(), trace.clone());
             request::with_trail(|trail| trail.push(Arc::new(entry)));
             if !is_inside {
-                request::with_origins(|origins| origins.add(likeness, trace));
+                request::with_origins(|origins| origins.add(printed, trace));
             }
             return;
         };
@@ -112,23 +112,23 @@ impl Leaving {
 pub(super) fn hand_over_origins(state: &mut FunctionState) {
     if !state.origins.is_empty() {
         let own = std::mem::take(&mut state.origins);
-        request::with_origins(|origins| origins.append_as_doubts(own));
+        request::with_origins(|origins| origins.append_as_ambiguous(own));
     }
 }
 
-/// The texts of `error`, and with a `likeness` also what its types add to a fingerprint.
+/// The texts of `error`, and with a `printed` also what its types add to a fingerprint.
 fn copy(
     error: Borrowed<'_>,
     chain: Chain<'_>,
     wrapped: Option<&Error>,
-    likeness: Option<&Likeness<'_>>,
-) -> Copied {
-    match likeness {
+    printed: Option<&PrintedError<'_>>,
+) -> ErrorCopy {
+    match printed {
         // What has only `Debug` may be anybody's data, such as a tuple with a 4xx's body.
         _ if !error.has_display() => {
-            Copied::of_types(chain, &briefly(|| Outline::first_name_of(&error)).0)
+            ErrorCopy::of_types(chain, &briefly(|| DebugShape::first_name_of(&error)).0)
         }
-        Some(likeness) => Copied::of(chain, wrapped, likeness.outline()),
-        None => Copied::of_texts(chain, wrapped),
+        Some(printed) => ErrorCopy::of(chain, wrapped, printed.shape()),
+        None => ErrorCopy::of_texts(chain, wrapped),
     }
 }

@@ -8,24 +8,24 @@
 )]
 
 mod bounds;
+mod discard_site;
 mod exit;
-mod given;
 mod keep;
+mod last_argument;
 mod leaving;
 mod next;
 mod question;
 mod run;
 mod shape;
-mod site;
 mod slot;
 
+pub use discard_site::{after, site, tie};
 pub use exit::{returned, start_exit};
-pub use given::{Given, give};
 pub use keep::ErrorTraits;
+pub use last_argument::{LastArgument, give};
 pub use question::{offer, question};
 pub use run::{Keeping, NO_CALLBACK, Running, Wrapping, call, run};
 pub use shape::shape;
-pub use site::{after, site, tie};
 
 #[cfg(feature = "registry")]
 pub use {crate::report::registry::operation, inventory};

@@ -6,8 +6,7 @@ use std::panic::Location;
 
 use super::bounds::{Converts, Operand};
 use super::slot::Slot;
-use crate::error::{Error, Values};
-use crate::wrap::IntoFailure;
+use crate::error::{Error, IntoFailure, Values};
 
 pub fn question<T, C>(operand: impl Operand<T, C>) -> Question<T, C> {
     Question(operand.split())

@@ -9,14 +9,15 @@ use super::keep::ErrorTraits;
 use super::leaving::{Leaving, hand_over_origins};
 use super::run::{Ended, Keeping};
 use crate::catch::{Unwind, contain};
-use crate::error::{Borrowed, Error, Frame, Phase, Value, Values};
+use crate::error::{
+    Borrowed, Error, Failure, Frame, IntoFailure, Phase, Value, Values, carries_errors_whole,
+};
 use crate::foreign::take_as;
 use crate::foreign::tracing_error::OpenSpans;
 use crate::note::ByTraits;
 use crate::report::counters::count_function_failure;
-use crate::report::{call_back, notify};
+use crate::report::{call_back, notify, wrap, wrap_without_frame};
 use crate::request;
-use crate::wrap::{Failure, IntoFailure, carries_errors_whole, wrap, wrap_without_frame};
 
 /// One call of a function that returns `Result<T, E>`, with its context `V`.
 ///

@@ -42,5 +42,6 @@ pub(super) fn on_one_line(backtrace: &Backtrace, filter: Filter<'_>) -> String {
     let hook = frames.iter().position(|frame| frame.contains(END_OF_HOOK));
     let shown = frames.iter().skip(hook.map_or(0, |last| last + 1));
     let shown = shown.take(MAX_PRINTED_FRAMES);
-    Vec::from_iter(shown.map(|frame| filter.clean_own(frame))).join("; ")
+    let cleaned: Vec<_> = shown.map(|frame| filter.clean_own(frame)).collect();
+    cleaned.join("; ")
 }

@@ -7,7 +7,7 @@ use std::mem::{self, ManuallyDrop};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::panic::{Panic, payload_text};
-use super::sighting::Sighting;
+use super::record::PanicRecord;
 use crate::text::{Filter, Redact};
 
 pub(super) type Payload = Box<dyn Any + Send>;
@@ -61,12 +61,12 @@ fn dispose_unless_risky(payload: Payload) {
     }
 }
 
-pub(super) fn log(what: &'static str, message: &str, sighting: Option<&Sighting>) {
+pub(super) fn log(what: &'static str, message: &str, sighting: Option<&PanicRecord>) {
     // Taken, in case it is the hook itself that panics.
     let redact = Redacting(swap_redact(None));
     let filter = Filter::Log(redact.0.as_ref());
     let panic = match sighting {
-        Some(Sighting::Hook(panic)) => Some(&**panic),
+        Some(PanicRecord::Hook(panic)) => Some(&**panic),
         _ => None,
     };
     // `tracing` calls this only if a subscriber takes the event.

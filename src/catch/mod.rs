@@ -7,12 +7,12 @@ mod backtrace;
 mod guarded;
 mod log;
 mod panic;
-mod sighting;
+mod record;
 mod unwind;
 
 pub(crate) use backtrace::capture_backtrace;
 pub(crate) use guarded::{Caught, Guarded, catch_poll};
 pub(crate) use log::Redacting;
 pub use panic::{Panic, PanicLocation};
-pub(crate) use sighting::record_panic;
+pub(crate) use record::record_panic;
 pub(crate) use unwind::{Unwind, catch, contain};

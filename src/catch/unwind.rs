@@ -6,7 +6,7 @@ use tower::BoxError;
 
 use super::log::{Payload, dispose, log};
 use super::panic::Panic;
-use super::sighting::{Sighting, now};
+use super::record::{PanicRecord, now};
 
 /// Runs wrapped code, whose panic is a failure to report.
 #[inline]
@@ -22,12 +22,12 @@ pub(crate) fn contain<R>(what: &'static str, run: impl FnOnce() -> R) -> Option<
 
 /// A caught panic that can still be sent on its way.
 #[derive(Debug)]
-pub struct Unwind(Box<(Payload, Option<Sighting>)>);
+pub struct Unwind(Box<(Payload, Option<PanicRecord>)>);
 
 impl Unwind {
     #[cold]
     fn new(start: u64, payload: Payload) -> Self {
-        let sighting = Sighting::take(start, &*payload);
+        let sighting = PanicRecord::take(start, &*payload);
         Self(Box::new((payload, sighting)))
     }
 
@@ -44,7 +44,7 @@ impl Unwind {
     #[cold]
     pub(crate) fn resume_wrapped(self, wrap: impl FnOnce(BoxError) -> BoxError) -> ! {
         let (payload, sighting) = *self.0;
-        let sighting = Sighting::Wrapper(wrap(cause(&payload, sighting)));
+        let sighting = PanicRecord::Wrapper(wrap(cause(&payload, sighting)));
         Self(Box::new((payload, Some(sighting)))).resume()
     }
 
@@ -68,10 +68,10 @@ impl Unwind {
     }
 }
 
-fn cause(payload: &Payload, sighting: Option<Sighting>) -> BoxError {
+fn cause(payload: &Payload, sighting: Option<PanicRecord>) -> BoxError {
     match sighting {
-        Some(Sighting::Hook(panic)) => panic,
-        Some(Sighting::Wrapper(error)) => error,
+        Some(PanicRecord::Hook(panic)) => panic,
+        Some(PanicRecord::Wrapper(error)) => error,
         None => Box::new(Panic::of(&**payload)),
     }
 }

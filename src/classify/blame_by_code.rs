@@ -1,8 +1,7 @@
 //! Whose fault a failure is, by its answer. `docs/answers.md` has the table.
 
 use super::verdict::{Client, Verdict};
-use crate::error::Error;
-use crate::history::Blame;
+use crate::error::{Blame, Error};
 
 impl Error {
     /// Whether the client is to blame, so that nobody on call has to hear of the failure.

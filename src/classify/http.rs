@@ -8,9 +8,8 @@ use std::borrow::Cow;
 use http::StatusCode;
 
 use super::verdict::Client;
-use crate::error::{Cause, Error, briefly};
+use crate::error::{Cause, Error, Problem, briefly};
 use crate::foreign::{adds_context, axum, downcast};
-use crate::problem::Problem;
 
 pub(super) fn meant(error: &Error, client: Client) -> Option<Cow<'_, Problem>> {
     for (depth, cause) in error.causes().enumerate() {

@@ -13,7 +13,7 @@ pub(crate) enum Client {
 /// What a client is told. Only the first two have text that is not ours.
 pub(crate) enum Verdict<'a> {
     #[cfg(feature = "http")]
-    Problem(std::borrow::Cow<'a, crate::problem::Problem>),
+    Problem(std::borrow::Cow<'a, crate::error::Problem>),
     #[cfg(feature = "tonic")]
     Status(&'a tonic::Status),
     TimedOut,

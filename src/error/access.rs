@@ -11,7 +11,7 @@ use super::fingerprint::Fingerprint;
 use super::frame::{Frame, Kind};
 use super::id::ErrorId;
 use super::inspect::{Listen, announce};
-use super::node::{Error, MAX_FRAMES, Role};
+use super::node::{Error, MAX_FRAMES, NodeRole};
 use super::phase::Phase;
 use super::texts::TextChain;
 use crate::catch::Panic;
@@ -213,7 +213,7 @@ impl Error {
     /// What `source()` gives.
     pub(super) fn shown_source(&self) -> Link<'_> {
         match &self.0.role {
-            Role::Proxy(Some(source), _) => &**source,
+            NodeRole::Proxy(Some(source), _) => &**source,
             _ => self.cause().error.top(),
         }
     }

@@ -6,12 +6,10 @@ use std::sync::Arc;
 use tower::BoxError;
 
 use super::chain::{Borrowed, Chain, MAX_DEPTH};
-use super::digest::digest;
-use super::node::Error;
+#[cfg(feature = "http")]
+use super::problem::Problem;
 use crate::catch::Panic;
 use crate::foreign::{AnyError, Link, downcast};
-#[cfg(feature = "http")]
-use crate::problem::Problem;
 
 /// What a wrapper wrapped.
 #[derive(Debug)]
@@ -105,24 +103,5 @@ impl Cause {
         // A report also finds the error at its bottom, which is a source and not a context.
         let is_it = |link| downcast(link).is_some_and(|other| std::ptr::eq(problem, other));
         (!self.links().any(is_it)).then_some(problem)
-    }
-
-    /// Looks through a new cause, and gives the error of ours that is inside it.
-    pub(crate) fn scan(&mut self) -> Option<Error> {
-        let (chain, ours) = self.chain().scan();
-        (self.len, self.is_broken, self.task_panic) =
-            (chain.len, chain.is_broken, chain.task_panic());
-        ours
-    }
-
-    /// What its types add to a fingerprint.
-    pub(super) fn digest(&self) -> u64 {
-        #[cfg(feature = "http")]
-        let in_context = self.problem_in_context().map(|problem| problem as Link<'_>);
-        #[cfg(not(feature = "http"))]
-        let in_context = None;
-        let links = in_context.into_iter().chain(self.links());
-        self.digest
-            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None))
     }
 }

@@ -3,12 +3,9 @@
 use std::error::Error as StdError;
 use std::fmt::{self, Debug, Display};
 
-use super::inspect::{Listen, inspect};
-use super::node::Error;
-use super::texts::TextChain;
 use crate::catch::{Panic, contain};
 use crate::foreign::debug::write_on_one_line;
-use crate::foreign::{AnyError, Link, downcast, held_by, same, status, tokio};
+use crate::foreign::{AnyError, Link, held_by, status, tokio};
 use crate::text::{Printed, for_the_log, is_longer};
 
 /// Room for eight errors per kept frame, and an end to any cycle.
@@ -52,29 +49,37 @@ impl<'a> Borrowed<'a> {
         !matches!(self, Self::Printable(None, _))
     }
 
-    /// The error's text, and whether that is just what `{}` prints.
-    ///
-    /// The last of a chain may keep its causes for `{:#}`, as error-stack's report does.
-    pub(crate) fn text(self, is_last: bool) -> (String, bool) {
-        let read = || {
-            let plain = if is_last {
-                Printed::of(self)
-            } else {
-                Printed::of_pieces(self, status::without_source(self.as_error()))
-            };
-            if is_last && plain.whole && is_longer(format_args!("{self:#}"), plain.text.len()) {
-                return (Printed::of(format_args!("{self:#}")).text, false);
+    /// The text of an error that has a source, and whether that text is just what `{}` prints.
+    pub(crate) fn text(self) -> (String, bool) {
+        contained(|| Printed::of_pieces(self, status::without_source(self.as_error())))
+    }
+
+    /// Like [`text`](Self::text), for the last error of a chain. Such an error may print its causes
+    /// only under `{:#}`, as error-stack's report does.
+    pub(crate) fn text_as_root(self) -> (String, bool) {
+        contained(|| {
+            let mut printed = Printed::of(self);
+            if printed.whole && is_longer(format_args!("{self:#}"), printed.text.len()) {
+                printed = Printed::of(format_args!("{self:#}"));
+                printed.whole = false;
             }
-            (plain.text, plain.whole)
-        };
-        contain("a cause's Display", read).unwrap_or_else(|| (UNPRINTABLE.into(), false))
+            printed
+        })
     }
 
     /// At most `max` bytes of the error's text.
     pub(crate) fn start_of_text(self, max: usize) -> String {
-        let read = || Printed::start_of_pieces(self, max, status::without_source(None)).text;
-        contain("a cause's Display", read).unwrap_or_else(|| UNPRINTABLE.into())
+        contained(|| Printed::start_of_pieces(self, max, status::without_source(None))).0
     }
+}
+
+/// Runs a cause's `Display`, which may panic. Returns the text, and whether the text is whole.
+fn contained(print: impl FnOnce() -> Printed) -> (String, bool) {
+    let printed = contain("a cause's Display", print);
+    printed.map_or_else(
+        || (UNPRINTABLE.into(), false),
+        |printed| (printed.text, printed.whole),
+    )
 }
 
 #[allow(clippy::match_same_arms, reason = "the lifetimes differ")]
@@ -159,31 +164,4 @@ impl<'a> Chain<'a> {
     pub(crate) fn task_panic(self) -> Option<Box<Panic>> {
         tokio::task_panic(self.links().filter_map(Borrowed::link)).map(Box::new)
     }
-
-    /// The links above an error of ours, and that error, or else all the links.
-    pub(crate) fn scan(mut self) -> (Self, Option<Error>) {
-        let mut link = self.top;
-        for depth in 0..self.len {
-            if let Some(ours) = link.link().and_then(downcast::<Error>) {
-                return (Self { len: depth, ..self }, Some(ours.clone()));
-            }
-            let (next, mut asked) = inspect(Listen::Source, || self.beneath(link));
-            let len = depth + 1;
-            let Ok(Some(next)) = next else {
-                self.is_broken = next.is_err();
-                return (Self { len, ..self }, None);
-            };
-            if let Some(ours) = asked.pop().filter(|ours| is_source_of(next, ours)) {
-                return (Self { len, ..self }, Some(ours));
-            }
-            link = Borrowed::Link(next);
-        }
-        self.is_broken = true;
-        (self, None)
-    }
-}
-
-/// A link may ask ours for other reasons. It stands for ours only if it passes the answer on.
-fn is_source_of(link: Link<'_>, ours: &Error) -> bool {
-    same(Some(link), Some(ours.shown_source())) || link.is::<TextChain>()
 }

@@ -4,60 +4,20 @@
 use std::mem;
 use std::sync::Arc;
 
-use tower::BoxError;
-
-use super::cause::Cause;
-use super::chain::Chain;
-use super::digest::digest;
 use super::hash::combine;
-use super::node::Error;
-use super::texts::{MAX_TEXTS, TextChain, Texts, push_new, shows};
-use crate::catch::Panic;
-use crate::foreign::{AnyError, Outline};
-use crate::text::{for_the_log, quotes};
+use super::texts::{MAX_TEXTS, push_new, shows};
+use crate::text::quotes;
 
 /// What is left of a chain of errors without its types.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Copied {
+pub struct ErrorCopy {
     /// Outermost first.
     pub(super) texts: Vec<String>,
     /// What the chain's types add to a fingerprint. `None` if they add nothing.
-    digest: Option<u64>,
+    pub(super) digest: Option<u64>,
 }
 
-impl Copied {
-    /// Copies a [scanned](Chain::scan) chain, without the [`Error`] that it ends in, `wrapped`.
-    /// `top` is the outline of the first link.
-    pub(crate) fn of(chain: Chain<'_>, wrapped: Option<&Error>, top: &Outline) -> Self {
-        Self {
-            texts: texts_of(chain, wrapped),
-            ..Self::of_types(chain, top)
-        }
-    }
-
-    pub(crate) fn of_wrapped(error: &Error) -> Self {
-        Self {
-            texts: error.raw_texts().list,
-            digest: Some(error.digest()),
-        }
-    }
-
-    /// A copy that has only what the types add to a fingerprint, and no text.
-    pub(crate) fn of_types(chain: Chain<'_>, top: &Outline) -> Self {
-        Self {
-            texts: Vec::new(),
-            digest: Some(digest(chain.links(), Some(top))),
-        }
-    }
-
-    /// A copy that has only the texts. No `Debug` is printed for it.
-    pub(crate) fn of_texts(chain: Chain<'_>, wrapped: Option<&Error>) -> Self {
-        Self {
-            texts: texts_of(chain, wrapped),
-            digest: None,
-        }
-    }
-
+impl ErrorCopy {
     pub(crate) fn without_digest(self) -> Self {
         Self {
             digest: None,
@@ -78,21 +38,6 @@ impl Copied {
     pub(crate) fn digest_above(&self, beneath: Option<&Self>) -> u64 {
         let own = self.digest.unwrap_or_default();
         beneath.map_or(own, |beneath| beneath.digest_under(own))
-    }
-
-    /// `task_panic` and `wrapped` were inside the error that this is a copy of.
-    pub(crate) fn into_cause(
-        self,
-        task_panic: Option<Box<Panic>>,
-        wrapped: Option<&Error>,
-    ) -> Cause {
-        let wrapped = wrapped.map(|wrapped| Box::new(wrapped.clone()) as BoxError);
-        Cause {
-            len: self.texts.len().max(1),
-            digest: Some(self.digest.unwrap_or_default()),
-            task_panic,
-            ..Cause::new(AnyError::Boxed(TextChain::boxed(self.texts, wrapped)))
-        }
     }
 
     /// Puts the causes of `beneath` under these, unless these say them already.
@@ -138,23 +83,5 @@ impl Copied {
 
     pub(crate) fn texts(&self) -> &[String] {
         &self.texts
-    }
-}
-
-fn texts_of(chain: Chain<'_>, inner: Option<&Error>) -> Vec<String> {
-    let mut texts = Texts::new();
-    for_the_log(|| texts.add(chain.links(), inner.map(Error::operation)));
-    texts.list
-}
-
-/// A copy of a cause that is only lent. `wrapped` is the [`Error`] inside that cause.
-pub(super) fn of_cause(cause: &Cause, wrapped: Option<&Error>) -> Cause {
-    let copied = Copied {
-        digest: Some(cause.digest()),
-        ..Copied::of_texts(cause.chain(), wrapped)
-    };
-    Cause {
-        spans: cause.spans.clone(),
-        ..copied.into_cause(cause.chain().task_panic(), wrapped)
     }
 }

@@ -7,17 +7,34 @@ use std::io;
 
 use fnv::FnvHasher;
 
+use super::cause::Cause;
 use super::chain::Borrowed;
 use super::hash::{add, add_path};
 use super::inspect::briefly;
 use crate::catch::Panic;
-use crate::foreign::{Link, Outline, downcast, tonic};
+use crate::foreign::{DebugShape, Link, downcast, tonic};
 
 /// How many of the causes count. It bounds the cost.
 const MAX_LINKS: usize = 8;
 
-/// `top` is the outline of the first link, if that has been read.
-pub(super) fn digest<'a>(links: impl Iterator<Item = Borrowed<'a>>, top: Option<&Outline>) -> u64 {
+impl Cause {
+    /// What its types add to a fingerprint.
+    pub(super) fn digest(&self) -> u64 {
+        #[cfg(feature = "http")]
+        let in_context = self.problem_in_context().map(|problem| problem as Link<'_>);
+        #[cfg(not(feature = "http"))]
+        let in_context = None;
+        let links = in_context.into_iter().chain(self.links());
+        self.digest
+            .unwrap_or_else(|| digest(links.map(Borrowed::Link), None))
+    }
+}
+
+/// `top` is the shape of the first link, if that has been read.
+pub(super) fn digest<'a>(
+    links: impl Iterator<Item = Borrowed<'a>>,
+    top: Option<&DebugShape>,
+) -> u64 {
     let (mut hasher, mut read) = (FnvHasher::default(), None);
     let top = top.filter(|top| !top.is_cut);
     for (depth, link) in links.take(MAX_LINKS).enumerate() {
@@ -29,11 +46,11 @@ pub(super) fn digest<'a>(links: impl Iterator<Item = Borrowed<'a>>, top: Option<
         if above.is_some_and(|above| above.shows(&link)) {
             continue;
         }
-        let outline = match top.filter(|_| depth == 0) {
+        let shape = match top.filter(|_| depth == 0) {
             Some(top) => top,
-            None => read.insert(briefly(|| Outline::of(&link)).0),
+            None => read.insert(briefly(|| DebugShape::of(&link)).0),
         };
-        outline.names().for_each(|name| add(&mut hasher, name));
+        shape.names().for_each(|name| add(&mut hasher, name));
     }
     hasher.finish()
 }
@@ -41,7 +58,7 @@ pub(super) fn digest<'a>(links: impl Iterator<Item = Borrowed<'a>>, top: Option<
 /// Adds the link if its type is one that we know more of than its `Debug` tells.
 fn add_known(hasher: &mut FnvHasher, link: Link<'_>) -> bool {
     #[cfg(feature = "http")]
-    if let Some(problem) = downcast::<crate::problem::Problem>(link) {
+    if let Some(problem) = downcast::<super::problem::Problem>(link) {
         add(hasher, problem.status().as_str());
         return true;
     }

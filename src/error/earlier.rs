@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 use std::panic::Location;
+use std::sync::Arc;
 
-use super::node::Error;
 use super::texts::Texts;
 use crate::text::{Filter, cut_middle};
 
@@ -34,15 +34,23 @@ pub(crate) enum Relation {
     Other,
 }
 
-impl Error {
-    /// Returns `false` if an inner layer has added that failure already.
-    pub(crate) fn add_earlier(&mut self, new: EarlierFailure) -> bool {
+/// The earlier failures of one reported error, oldest first.
+#[derive(Clone, Default)]
+pub(super) struct EarlierFailures(Option<Arc<Vec<EarlierFailure>>>);
+
+impl EarlierFailures {
+    fn all(&self) -> &[EarlierFailure] {
+        self.0.as_deref().map_or(&[], Vec::as_slice)
+    }
+
+    /// Returns whether the failure is new.
+    pub(super) fn add(&mut self, new: EarlierFailure) -> bool {
         let is_known =
             |known: &EarlierFailure| known.place == new.place && known.texts == new.texts;
-        if self.earlier().iter().any(is_known) {
+        if self.all().iter().any(is_known) {
             return false;
         }
-        let all = self.earlier_mut();
+        let all = Arc::make_mut(self.0.get_or_insert_default());
         if all.len() == MAX_EARLIER {
             all.remove(all.iter().position(|one| !one.blames_server).unwrap_or(0));
         }
@@ -51,20 +59,19 @@ impl Error {
     }
 
     /// The earlier failures that tell this error from others, latest first.
-    pub(super) fn earlier_in_fingerprint(&self) -> impl Iterator<Item = &EarlierFailure> {
-        let all = self.earlier().iter().rev();
+    pub(super) fn in_fingerprint(&self) -> impl Iterator<Item = &EarlierFailure> {
+        let all = self.all().iter().rev();
         all.filter(|one| one.relation != Relation::Same)
     }
 
-    /// As in `; earlier at src/cache.rs:25: the cache is down`, for each. No reader gets their secrets.
-    pub(super) fn earlier_text(&self) -> String {
-        let filter = Filter::Log(self.history().redact.as_ref());
-        let shown = (self.earlier().iter()).filter(|one| one.relation == Relation::Other);
+    /// As in `; earlier at src/cache.rs:25: the cache is down`, for each.
+    pub(super) fn text(&self, filter: Filter<'_>, path_secrets: Option<&[String]>) -> String {
+        let shown = (self.all().iter()).filter(|one| one.relation == Relation::Other);
         let room = ROOM / shown.clone().count().max(1);
         let mut line = String::new();
         for one in shown {
             let mut texts = Texts::of(&one.texts);
-            texts.filter(filter, self.path_secrets());
+            texts.filter(filter, path_secrets);
             let file = filter.clean_own(one.place.file());
             let mut text = format!("; earlier at {file}:{}", one.place.line());
             if texts.list.is_empty() {

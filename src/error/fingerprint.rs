@@ -28,7 +28,12 @@ impl Fingerprint {
         add(&mut hasher, status.unwrap_or(0).to_le_bytes());
         add(&mut hasher, place.operation());
         add_path(&mut hasher, location.file());
-        let blamed = error.earlier_in_fingerprint().find(|one| one.blames_server);
+        let blamed = error
+            .0
+            .state
+            .earlier
+            .in_fingerprint()
+            .find(|one| one.blames_server);
         if let Some(blamed) = blamed {
             add(&mut hasher, blamed.digest.to_le_bytes());
             add_path(&mut hasher, blamed.place.file());
@@ -37,7 +42,7 @@ impl Fingerprint {
 
         for earlier in blamed
             .into_iter()
-            .chain(error.earlier_in_fingerprint().next())
+            .chain(error.0.state.earlier.in_fingerprint().next())
         {
             add(&mut hasher, earlier.digest.to_le_bytes());
             add(&mut hasher, earlier.place.to_string());

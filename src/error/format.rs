@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::chain::Borrowed;
 use super::inspect::{Listen, announce, inspect};
-use super::node::{Error, MAX_FRAMES, Role};
+use super::node::{Error, MAX_FRAMES, NodeRole};
 use super::texts::{FAILED, Texts, push_new};
 use crate::foreign::status;
 use crate::text::{Filter, for_the_log, is_for_the_log};
@@ -60,6 +60,12 @@ impl Error {
             causes,
             line,
         }
+    }
+
+    /// The earlier failures as text. Secrets are removed for every reader, also under `{:#}`.
+    fn earlier_text(&self) -> String {
+        let filter = Filter::Log(self.history().redact.as_ref());
+        self.0.state.earlier.text(filter, self.path_secrets())
     }
 
     /// The texts of all the causes, for the program itself.
@@ -152,7 +158,7 @@ impl fmt::Debug for Error {
         }
         // A `Status` has its source's `Debug` in its `Display`, which people log as one line, and
         // put into other answers.
-        let is_in_status = matches!(self.0.role, Role::Proxy(..));
+        let is_in_status = matches!(self.0.role, NodeRole::Proxy(..));
         if is_in_status && self.history().is_hidden {
             return Ok(());
         }

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use tower::BoxError;
 
 use super::cause::Cause;
-use super::copy::{self, Copied};
-use super::earlier::EarlierFailure;
+use super::copy::ErrorCopy;
+use super::earlier::{EarlierFailure, EarlierFailures};
 use super::frame::{Frame, Kind};
+use super::history::History;
 use super::id::ErrorId;
 use super::phase::Phase;
 use super::texts::TextChain;
 use crate::catch::contain;
-use crate::foreign::{AnyError, tonic};
-use crate::history::History;
+use crate::foreign::tonic;
 
 pub(crate) const MAX_FRAMES: usize = 64;
 
@@ -85,7 +85,7 @@ pub(super) struct Node {
     pub(super) cause: Option<Cause>,
     /// The failure as it was before. If there is a cause, it is somewhere in that one's chain.
     pub(super) inner: Option<Error>,
-    pub(super) role: Role,
+    pub(super) role: NodeRole,
 }
 
 /// What each node takes over from the one before.
@@ -99,13 +99,13 @@ pub(super) struct State {
     /// Errors that the user put around this one were dropped, at the limit of frames.
     pub(super) lost_causes: bool,
     /// The outermost cause has to go back to its owner, so a clone has a copy of it.
-    is_lent: bool,
+    pub(super) is_lent: bool,
     /// What tracked and marked functions threw away as they made the error. It goes beneath it.
-    pub(super) dropped: Option<Arc<Copied>>,
-    earlier: Option<Arc<Vec<EarlierFailure>>>,
+    pub(super) dropped: Option<Arc<ErrorCopy>>,
+    pub(super) earlier: EarlierFailures,
 }
 
-pub(super) enum Role {
+pub(super) enum NodeRole {
     Ordinary,
     /// It stands for `inner` in a framework's hands, and a clone is a clone of that.
     ///
@@ -125,13 +125,13 @@ impl Error {
             lost_causes: false,
             is_lent: false,
             dropped: None,
-            earlier: None,
+            earlier: EarlierFailures::default(),
         });
         let inner = inner.map(Self::without_empty_node);
-        Self::of(state, Some(cause), inner, Role::Ordinary)
+        Self::of(state, Some(cause), inner, NodeRole::Ordinary)
     }
 
-    fn of(state: State, cause: Option<Cause>, inner: Option<Self>, role: Role) -> Self {
+    fn of(state: State, cause: Option<Cause>, inner: Option<Self>, role: NodeRole) -> Self {
         Self(Arc::new(Node {
             state,
             frame: None,
@@ -174,19 +174,16 @@ impl Error {
     }
 
     /// Puts a cause that was thrown away beneath all that the failure has.
-    pub(crate) fn add_dropped(&mut self, dropped: Option<Arc<Copied>>) {
+    pub(crate) fn add_dropped(&mut self, dropped: Option<Arc<ErrorCopy>>) {
         if dropped.is_some() {
             let state = &mut self.node_mut().state;
-            state.dropped = Copied::join(state.dropped.take(), dropped);
+            state.dropped = ErrorCopy::join(state.dropped.take(), dropped);
         }
     }
 
-    pub(super) fn earlier(&self) -> &[EarlierFailure] {
-        self.0.state.earlier.as_deref().map_or(&[], Vec::as_slice)
-    }
-
-    pub(super) fn earlier_mut(&mut self) -> &mut Vec<EarlierFailure> {
-        Arc::make_mut(self.node_mut().state.earlier.get_or_insert_default())
+    /// Returns `false` if an inner layer has added that failure already.
+    pub(crate) fn add_earlier(&mut self, new: EarlierFailure) -> bool {
+        self.node_mut().state.earlier.add(new)
     }
 
     /// Continues this failure beneath `cause`, the user's error that holds it.
@@ -213,8 +210,8 @@ impl Error {
     }
 
     /// The first node, or a new one in front of it if a clone would see the change.
-    fn node_mut(&mut self) -> &mut Node {
-        if Arc::strong_count(&self.0) > 1 || matches!(self.0.role, Role::Proxy(..)) {
+    pub(super) fn node_mut(&mut self) -> &mut Node {
+        if Arc::strong_count(&self.0) > 1 || matches!(self.0.role, NodeRole::Proxy(..)) {
             *self = Self(Arc::clone(&self.0)).behind();
         }
         Arc::get_mut(&mut self.0).expect("no clone shares the node, and no `Weak` is ever made")
@@ -223,7 +220,12 @@ impl Error {
     /// Puts a node in front that adds nothing to the failure yet.
     fn behind(self) -> Self {
         let state = self.0.state.clone();
-        Self::of(state, None, Some(self.without_empty_node()), Role::Ordinary)
+        Self::of(
+            state,
+            None,
+            Some(self.without_empty_node()),
+            NodeRole::Ordinary,
+        )
     }
 
     fn without_empty_node(self) -> Self {
@@ -235,7 +237,7 @@ impl Error {
 
     /// A proxy whose `source()` is `source`, or that calls `on_drop`. No clone delays that.
     pub(crate) fn into_proxy(self, source: Option<BoxError>, on_drop: Option<fn(&Self)>) -> Self {
-        let role = Role::Proxy(source, on_drop);
+        let role = NodeRole::Proxy(source, on_drop);
         Self::of(self.0.state.clone(), None, Some(self.clone()), role)
     }
 
@@ -245,65 +247,15 @@ impl Error {
         self.into_proxy(Some(texts), None)
     }
 
-    /// Gives `report` this error, and then takes the outermost cause back. A clone has a copy of that.
-    pub(crate) fn lend(mut self, report: impl FnOnce(Self) -> Self) -> AnyError {
-        const OWN: &str = "a lent error has a cause of its own, which no clone shares";
-        self.node_mut().state.is_lent = true;
-        let mut error = report(self);
-        loop {
-            let node = Arc::get_mut(&mut error.0).expect(OWN);
-            match node.cause.take() {
-                Some(cause) => return cause.error,
-                None => error = node.inner.take().expect(OWN),
-            }
-        }
-    }
-
-    /// The clone of a lent error. It shares only the nodes beneath the outermost cause.
-    fn copy_of_lent(&self) -> Self {
-        let Node {
-            state,
-            frame,
-            cause,
-            inner,
-            ..
-        } = &*self.0;
-        Self(Arc::new(Node {
-            state: State {
-                is_lent: false,
-                ..state.clone()
-            },
-            frame: frame.clone(),
-            cause: cause
-                .as_ref()
-                .map(|cause| copy::of_cause(cause, inner.as_ref())),
-            inner: match cause {
-                Some(_) => inner.clone(),
-                None => inner.as_ref().map(Self::copy_of_lent),
-            },
-            role: Role::Ordinary,
-        }))
-    }
-
     /// This error and each earlier state of it.
     pub(super) fn nodes(&self) -> impl Iterator<Item = &Node> {
         std::iter::successors(Some(&*self.0), |node| Some(&*node.inner.as_ref()?.0))
     }
 }
 
-impl Clone for Error {
-    fn clone(&self) -> Self {
-        match (&self.0.role, &self.0.inner) {
-            _ if self.0.state.is_lent => self.copy_of_lent(),
-            (Role::Proxy(..), Some(inner)) => inner.clone(),
-            _ => Self(Arc::clone(&self.0)),
-        }
-    }
-}
-
 impl Drop for Node {
     fn drop(&mut self) {
-        if let (Role::Proxy(_, Some(on_drop)), Some(inner)) = (&self.role, &self.inner) {
+        if let (NodeRole::Proxy(_, Some(on_drop)), Some(inner)) = (&self.role, &self.inner) {
             on_drop(inner);
         }
     }

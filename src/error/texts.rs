@@ -48,7 +48,8 @@ impl Texts {
             // A copy has its text ready, so it isn't printed again.
             let (text, as_it_prints) = match link.link().and_then(|link| link.downcast_ref()) {
                 Some(TextChain { text, .. }) if text.len() <= MAX_SHOWN => (text.clone(), true),
-                _ => link.text(inner.is_none() && links.peek().is_none()),
+                _ if inner.is_none() && links.peek().is_none() => link.text_as_root(),
+                _ => link.text(),
             };
             self.is_faithful &= as_it_prints;
             let name = text.strip_suffix(FAILED);

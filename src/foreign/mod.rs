@@ -4,17 +4,17 @@
 
 mod any_error;
 pub(crate) mod debug;
+mod debug_shape;
 pub(crate) mod h2;
 #[cfg(any(feature = "http", feature = "tonic"))]
 pub(crate) mod http;
 mod link;
-mod outline;
 pub(crate) mod status;
 pub(crate) mod type_name;
 
 pub(crate) use any_error::{AnyError, adds_context};
+pub(crate) use debug_shape::DebugShape;
 pub(crate) use link::{Link, downcast, held_by, same, take_as};
-pub(crate) use outline::Outline;
 
 #[cfg(any(feature = "http", feature = "tonic"))]
 #[cfg_attr(not(feature = "axum"), path = "absent/axum.rs")]

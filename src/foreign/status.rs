@@ -20,7 +20,7 @@ const MAX_SKIPPED: usize = 1024 * 1024;
 /// That source is a later link of the chain, and its `Debug` may resolve a backtrace. So printing
 /// stops there, unless `error` wraps the status and may have more to say. No type can be asked, as
 /// the error may be borrowed.
-pub(crate) fn without_source<'a>(error: Option<&'a dyn Error>) -> impl FnMut(&str) -> Piece + 'a {
+pub(crate) fn without_source(error: Option<&dyn Error>) -> impl FnMut(&str) -> Piece + '_ {
     let mut is_status = false;
     let (mut to_skip, mut skipped) = (String::new(), 0);
     move |piece| {

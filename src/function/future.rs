@@ -9,8 +9,7 @@ use tower::BoxError;
 
 use crate::catch::Guarded;
 use crate::error::{Error, Frame, Phase, Result};
-use crate::report::notify;
-use crate::wrap::wrap;
+use crate::report::{notify, wrap};
 
 /// Wraps a future at the place where it is used. Every future that fails with a cause has this.
 ///

@@ -2,8 +2,7 @@ use std::panic::Location;
 
 use tower::BoxError;
 
-use crate::error::{Error, Result};
-use crate::wrap::Failure;
+use crate::error::{Error, Failure, Result};
 
 /// Wraps a `Result`'s error, for `?` in a function without the attribute.
 ///

@@ -9,8 +9,7 @@ use tower::BoxError;
 
 use crate::catch::{Caught, Guarded};
 use crate::error::{Error, Frame, Phase, Result};
-use crate::report::notify;
-use crate::wrap::wrap;
+use crate::report::{notify, wrap};
 
 /// Wraps a stream's errors. Every stream that fails with a cause has this.
 ///

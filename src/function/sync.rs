@@ -3,9 +3,8 @@ use std::panic::Location;
 use tower::BoxError;
 
 use crate::catch::catch;
-use crate::error::{Error, Frame, Phase, Result};
-use crate::report::notify;
-use crate::wrap::{self, Failure};
+use crate::error::{Error, Failure, Frame, Phase, Result};
+use crate::report::{self, notify};
 
 /// Runs `run`, and turns its error or panic into an [`Error`] with a frame named `function`.
 ///
@@ -61,5 +60,5 @@ where
         Err(unwind) => unwind.into(),
     };
     let frame = Frame::new("function", Location::caller());
-    Err(notify(wrap::wrap(failure, frame, Phase::Call), callback))
+    Err(notify(report::wrap(failure, frame, Phase::Call), callback))
 }

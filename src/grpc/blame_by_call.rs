@@ -6,12 +6,12 @@ use std::error::Error as _;
 
 use tonic::{Code, Status};
 
-use super::origin::Answered;
-use super::protocol::Grpc;
+use super::answered::Answered;
+use super::mode::Grpc;
 use super::wire::Encoding;
 use crate::answer::{Exchange, Reporting};
+use crate::error::Blame;
 use crate::foreign::tonic::{BuiltIn, is_upstreams};
-use crate::history::Blame;
 
 pub(super) fn of_status(status: &Status, error: &Reporting<'_, Grpc>) -> Blame {
     if is_upstreams_compressed(error.exchange, status) {

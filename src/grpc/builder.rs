@@ -3,7 +3,7 @@ use std::sync::Arc;
 use tonic::Status;
 use tonic::server::NamedService;
 
-use super::protocol::Grpc;
+use super::mode::Grpc;
 use crate::answer::Readiness;
 use crate::error::Error;
 use crate::layer::{IntoError, WrapError, WrapErrorLayer};

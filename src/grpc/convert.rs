@@ -1,6 +1,6 @@
 use tonic::Status;
 
-use super::{status, trail, unreported};
+use super::{status, stream_source, unreported};
 use crate::error::{Cause, Error};
 use crate::foreign::AnyError;
 use crate::note::{ByTraits, Carrier};
@@ -15,7 +15,7 @@ impl From<Error> for Status {
     fn from(error: Error) -> Self {
         let (mut status, _) = status::for_error(&error, false);
         unreported::remember(error.id());
-        status.set_source(trail::follow(error));
+        status.set_source(stream_source::follow(error));
         status
     }
 }
@@ -37,5 +37,5 @@ fn carry(status: &mut Status, trace: Trace) {
     let inner = cause.scan();
     let mut error = trace.into_error(cause, inner);
     error.history_mut().is_hidden = true;
-    status.set_source(trail::follow(error));
+    status.set_source(stream_source::follow(error));
 }

@@ -4,12 +4,11 @@ use http::StatusCode;
 use http::response::Parts;
 use tonic::Code;
 
-use super::protocol::Grpc;
+use super::mode::Grpc;
 use crate::answer::carried::{self, Writer};
 use crate::answer::{Exchange, MAX_TEXT, Preview, failure_of_response};
-use crate::error::Phase;
+use crate::error::{Blame, Phase};
 use crate::foreign::http::{is_json, is_plain_text};
-use crate::history::Blame;
 use crate::request;
 
 #[derive(Debug, thiserror::Error)]

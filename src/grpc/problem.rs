@@ -6,8 +6,8 @@ use tonic::Code;
 use tonic::metadata::MetadataMap;
 
 use super::wire::BASE64;
+use crate::error::Problem;
 use crate::foreign::http::is_of_a_connection;
-use crate::problem::Problem;
 
 pub(super) fn translate(problem: &Problem) -> (Code, &str, MetadataMap) {
     let headers = problem

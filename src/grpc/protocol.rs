@@ -1,27 +1,20 @@
-//! The gRPC mode: naming a failure, and finding one in a call.
+//! Finding a failure in a gRPC response or in its trailers.
 
 use bytes::Bytes;
 use http::header::CONTENT_TYPE;
 use http::response::Parts;
-use http::{HeaderMap, Request, StatusCode};
+use http::{HeaderMap, StatusCode};
 use tonic::metadata::GRPC_CONTENT_TYPE;
 use tonic::{Code, Status};
 
+use super::answered::Answered;
+use super::mode::Grpc;
 use super::no_status::{NoStatus, report_plain_answer};
-use super::origin::Answered;
-use super::rpc::Rpc;
-use super::trail::{self, Trail};
+use super::stream_source::{self, SourceTracker};
 use super::{blame_by_call, send, wire};
 use crate::answer::carried::{self, Writer};
-use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting, RequestInfo};
-use crate::error::{Error, Phase};
-use crate::report::RequestFields;
-use crate::wrap::Failure;
-
-/// The mode of a layer that answers failures over gRPC, chosen by
-/// [`WrapErrorLayer::grpc`](crate::WrapErrorLayer::grpc).
-#[derive(Clone, Debug)]
-pub struct Grpc(pub(super) Readiness);
+use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting};
+use crate::error::{Error, Failure, Phase};
 
 /// A response body on its way.
 #[derive(Debug)]
@@ -30,48 +23,16 @@ pub struct Stream {
     native: bool,
     /// Whether the status is still to come, in trailers.
     needs_status: bool,
-    trail: Trail,
+    sources: SourceTracker,
 }
 
 impl Protocol for Grpc {
-    type Code = Code;
-    type Saved = Rpc;
     type Stream = Stream;
 
     const CANCELLED: Option<Code> = Some(Code::Cancelled);
 
     fn readiness(&mut self) -> &mut Readiness {
         &mut self.0
-    }
-
-    fn save<B>(request: &Request<B>, is_nested: bool) -> Rpc {
-        Rpc::of(request, is_nested)
-    }
-
-    fn is_grpc(rpc: &Rpc) -> bool {
-        rpc.is_grpc
-    }
-
-    fn operation(request: &RequestInfo, rpc: &Rpc) -> String {
-        rpc.operation(request)
-    }
-
-    fn number(code: Code) -> u16 {
-        code as u16
-    }
-
-    fn fields<'a>(
-        request: &'a RequestInfo,
-        rpc: &'a Rpc,
-        code: Option<&Code>,
-    ) -> RequestFields<'a> {
-        let code = code.copied().map(wire::name);
-        RequestFields {
-            code,
-            rpc_method: Some(rpc.method(request)),
-            rpc_code: code,
-            ..RequestFields::default()
-        }
     }
 
     fn answer(failure: Reporting<'_, Self>, phase: Phase, head: &mut Parts) -> Bytes {
@@ -92,7 +53,7 @@ impl Protocol for Grpc {
         let mut stream = Stream {
             native: wire::is_native(&head.headers),
             needs_status: false,
-            trail: Trail::default(),
+            sources: SourceTracker::default(),
         };
         if head.headers.contains_key(&wire::STATUS) {
             if let Some(code) = wire::failure_code(&head.headers) {
@@ -115,16 +76,16 @@ impl Protocol for Grpc {
     }
 
     fn after_poll(stream: &mut Stream, is_pending: bool) {
-        stream.trail.listen(is_pending);
+        stream.sources.listen(is_pending);
     }
 
     fn inspect_trailers(exchange: &Exchange<Self>, stream: Stream, trailers: &mut HeaderMap) {
         if let Some(code) = wire::failure_code(trailers) {
             let mut sent = wire::read(code, trailers);
-            if let Some(source) = stream.trail.source_of(&sent) {
+            if let Some(source) = stream.sources.source_of(&sent) {
                 sent.set_source(source);
             }
-            trail::announce(send::review(exchange, &mut sent, Phase::Stream, trailers));
+            stream_source::announce(send::review(exchange, &mut sent, Phase::Stream, trailers));
         } else if stream.needs_status && !trailers.contains_key(&wire::STATUS) {
             end_with_failure(exchange, Failure::new(NoStatus), trailers);
         }
@@ -152,7 +113,7 @@ impl Protocol for Grpc {
 fn end_with_failure(exchange: &Exchange<Grpc>, failure: Failure, trailers: &mut HeaderMap) {
     let failure = exchange.receive(failure, Phase::Stream);
     let (_, answered) = send::answer(failure, Phase::Stream, trailers);
-    trail::announce(answered);
+    stream_source::announce(answered);
 }
 
 /// Makes the answer a 500 if the request isn't gRPC. Its client would take gRPC's 200 for a success.

@@ -6,14 +6,13 @@ use std::sync::Arc;
 use http::HeaderMap;
 use tonic::{Code, Status};
 
-use super::origin::{self, Answered};
-use super::protocol::Grpc;
+use super::answered::{self, Answered};
+use super::mode::Grpc;
 use super::status::{self, Author};
 use super::{blame_by_call, fit, unreported, wire};
 use crate::answer::{Exchange, Reporting};
-use crate::error::Phase;
+use crate::error::{Blame, Phase};
 use crate::foreign::tonic::{BuiltIn, is_servers};
-use crate::history::Blame;
 use crate::request;
 
 /// Writes the status for a failure that has none yet.
@@ -46,7 +45,7 @@ pub(super) fn review(
 ) -> Arc<Answered> {
     let noted = sent.source().is_none().then(request::take_cause).flatten();
     let has_cause = noted.is_some() || sent.source().is_some();
-    let (failure, mut author) = origin::trace(sent, noted);
+    let (failure, mut author) = answered::failure_behind(sent, noted);
     let mut failure = exchange.receive_response(failure, phase);
     // The error is out of reach, perhaps in another process. The log needs the client's id.
     if sent.source().is_none() {

@@ -8,10 +8,8 @@ use axum::response::{IntoResponse, IntoResponseParts, Response, ResponseParts};
 use super::send::problem_for;
 use super::{document, head};
 use crate::answer::carried::{self, Writer};
-use crate::error::{Error, Kind};
+use crate::error::{Error, Failure, Kind, Problem};
 use crate::foreign::axum::with_rejections;
-use crate::problem::Problem;
-use crate::wrap::Failure;
 
 /// A safe problem document. Only a layer logs the failure and calls a callback.
 impl IntoResponse for Error {

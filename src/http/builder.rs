@@ -3,11 +3,10 @@ use std::sync::Arc;
 use bytes::Bytes;
 use http::Response;
 
-use super::protocol::Http;
+use super::mode::Http;
 use crate::answer::Readiness;
-use crate::error::Error;
+use crate::error::{Error, Problem};
 use crate::layer::{IntoError, WrapErrorLayer};
-use crate::problem::Problem;
 
 impl<C> WrapErrorLayer<IntoError, C> {
     /// Answers each failure with a [`Problem`] document, so the service never fails and axum's

@@ -6,9 +6,7 @@
 use http::StatusCode;
 
 use super::refusal::{NO_REASON, refusal};
-use crate::error::Error;
-use crate::problem::Problem;
-use crate::wrap::{Failure, IntoFailure};
+use crate::error::{Error, Failure, IntoFailure, Problem};
 
 /// Wraps the problem, at the place where it was made.
 impl From<Problem> for Error {

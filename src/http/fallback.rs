@@ -10,15 +10,14 @@ use http::{Method, StatusCode};
 
 use super::document;
 use super::head::{PROBLEM_JSON, remove_headers};
-use super::protocol::Http;
+use super::mode::Http;
 use super::send::{
     answered_with, chosen, problem_for, problem_for_request, report_and_carry, send,
 };
 use crate::answer::carried::{self, Writer};
 use crate::answer::{Exchange, Handling, Preview, content_length};
-use crate::error::Phase;
+use crate::error::{Failure, Phase};
 use crate::foreign::http::is_failure;
-use crate::wrap::Failure;
 
 /// Reports and answers the response as a bare error, if its body is still the fallback document.
 ///
@@ -44,7 +43,7 @@ pub(super) fn inspect(
     };
 
     let error = carried::take(&mut head.extensions)?;
-    let mut failure = exchange.receive_response(Failure::Ours(error), Phase::Call);
+    let mut failure = exchange.receive_response(Failure::Wrapped(error), Phase::Call);
     let problem = if is_failure(head.status) && head.status != written {
         // The handler returned `(status, error)`, and the document must agree with the status.
         problem_for(&failure).into_owned().with_status(head.status)

@@ -4,8 +4,8 @@ use http::header::{self, CONTENT_TYPE, HeaderName};
 use http::response::Parts;
 use http::{HeaderMap, HeaderValue, StatusCode};
 
+use crate::error::Problem;
 use crate::foreign::http::is_json;
-use crate::problem::Problem;
 
 pub(super) const PROBLEM_JSON: HeaderValue = HeaderValue::from_static("application/problem+json");
 
@@ -19,7 +19,7 @@ pub(super) fn adapt(head: &mut Parts, problem: &Problem) {
     let chosen_type = headers.get(CONTENT_TYPE).filter(|_| is_json(headers));
     let content_type = chosen_type.cloned().unwrap_or(PROBLEM_JSON);
 
-    for name in Vec::from_iter(headers.keys().cloned()) {
+    for name in headers.keys().cloned().collect::<Vec<_>>() {
         // A 416's range is about the resource, and tells the client what it may ask for.
         let is_range = name == header::CONTENT_RANGE;
         let stays = is_range && head.status == StatusCode::RANGE_NOT_SATISFIABLE;

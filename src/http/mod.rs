@@ -18,6 +18,8 @@ mod document;
 mod fallback;
 #[cfg(feature = "http")]
 mod head;
+#[cfg(feature = "http")]
+mod mode;
 #[cfg(any(feature = "aide", feature = "utoipa"))]
 mod openapi;
 #[cfg(feature = "http")]
@@ -30,5 +32,6 @@ pub(crate) mod refusal;
 mod send;
 
 pub use crate::answer::{RequestInfo, ResponseBody, ResponseFuture};
+// `Problem` is in `error/problem.rs`, because fingerprints and gRPC answers need the type too.
 #[cfg(feature = "http")]
-pub use {crate::problem::Problem, protocol::Http};
+pub use {crate::error::Problem, mode::Http};

@@ -8,13 +8,12 @@ use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
 use http::response::Parts;
 use http_body::SizeHint;
 
-use super::protocol::Http;
+use super::mode::Http;
 use super::send::{answered_with, report_and_carry, send};
 use crate::answer::carried::{self, Writer};
 use crate::answer::{Exchange, MAX_TEXT, Preview, failure_of_response};
-use crate::error::Phase;
+use crate::error::{Phase, Problem};
 use crate::foreign::http::{is_failure, is_json, is_plain_text};
-use crate::problem::Problem;
 use crate::request;
 
 /// Whether the body may be a short text that is neither empty nor compressed.

@@ -1,63 +1,25 @@
-//! The HTTP mode: naming a failure, and finding one in a response.
+//! Finding a failure in an HTTP response.
 
 use bytes::Bytes;
 use http::response::Parts;
-use http::{HeaderMap, Method, Request, StatusCode};
+use http::{HeaderMap, StatusCode};
 
+use super::mode::Http;
 use super::send::{answered_with, chosen, problem_for_request, report_and_carry, send};
 use super::{fallback, own};
 use crate::answer::carried::{self, Writer};
-use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting, RequestInfo};
-use crate::error::{Error, Phase};
+use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting};
+use crate::error::{Error, Failure, Phase};
 use crate::foreign::http::is_failure;
-use crate::report::RequestFields;
 use crate::request;
-use crate::wrap::Failure;
-
-/// The mode of a layer that answers failures over HTTP, chosen by
-/// [`WrapErrorLayer::http`](crate::WrapErrorLayer::http).
-#[derive(Clone, Debug)]
-pub struct Http(pub(super) Readiness);
 
 impl Protocol for Http {
-    type Code = StatusCode;
-    type Saved = ();
     type Stream = StatusCode;
 
     const CANCELLED: Option<StatusCode> = None;
 
     fn readiness(&mut self) -> &mut Readiness {
         &mut self.0
-    }
-
-    fn save<B>(_: &Request<B>, _: bool) {}
-
-    fn operation(request: &RequestInfo, (): &()) -> String {
-        let method = known(request.method());
-        request
-            .route()
-            .map_or_else(|| method.to_owned(), |route| [method, " ", route].concat())
-    }
-
-    fn number(status: StatusCode) -> u16 {
-        status.as_u16()
-    }
-
-    fn fields<'a>(
-        request: &'a RequestInfo,
-        (): &(),
-        status: Option<&'a StatusCode>,
-    ) -> RequestFields<'a> {
-        RequestFields {
-            code: status
-                .filter(|status| is_failure(**status))
-                .map(StatusCode::as_str),
-            http_method: Some(known(request.method())),
-            path: Some(request.path()),
-            route: request.route(),
-            http_status: status.map(StatusCode::as_u16),
-            ..RequestFields::default()
-        }
     }
 
     fn answer(failure: Reporting<'_, Self>, _: Phase, head: &mut Parts) -> Bytes {
@@ -87,15 +49,6 @@ impl Protocol for Http {
 
     fn cancelled(sent: &StatusCode) -> StatusCode {
         *sent
-    }
-}
-
-/// The method, if it is one of those that OpenTelemetry knows.
-fn known(method: &Method) -> &str {
-    match method.as_str() {
-        known @ ("CONNECT" | "DELETE" | "GET" | "HEAD" | "OPTIONS" | "PATCH" | "POST" | "PUT"
-        | "QUERY" | "TRACE") => known,
-        _ => "_OTHER",
     }
 }
 
@@ -137,7 +90,7 @@ fn inspect_failure(
 /// Reports the error that a response carries, and leaves the response as it is.
 fn report_carried(exchange: &Exchange<Http>, head: &mut Parts, writer: Writer) -> Handling<Http> {
     let error = carried::take(&mut head.extensions).expect("a layer puts back the error it takes");
-    let mut failure = exchange.receive_response(Failure::Ours(error), Phase::Call);
+    let mut failure = exchange.receive_response(Failure::Wrapped(error), Phase::Call);
     answered_with(&mut failure, head.status);
     failure.is_handled = writer == Writer::Service && !head.status.is_server_error();
     report_and_carry(failure, head, writer);

@@ -5,9 +5,7 @@ use std::panic::Location;
 use http::StatusCode;
 use tower::BoxError;
 
-use crate::error::{Cause, Error, Result};
-use crate::problem::Problem;
-use crate::wrap::Failure;
+use crate::error::{Cause, Error, Failure, Problem, Result};
 
 pub(super) const NO_REASON: Option<BoxError> = None;
 

@@ -7,15 +7,13 @@ use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use http::response::Parts;
 use http::{Method, Response, StatusCode};
 
-use super::protocol::Http;
+use super::mode::Http;
 use super::{document, head};
 use crate::answer::carried::{self, Writer};
 use crate::answer::{Reporting, UploadFault};
 use crate::catch::contain;
 use crate::classify::{Client, Verdict};
-use crate::error::Error;
-use crate::history::Blame;
-use crate::problem::Problem;
+use crate::error::{Blame, Error, Problem};
 
 /// The answer that the `classify` hook chooses.
 pub(super) fn chosen(failure: &Reporting<'_, Http>) -> Option<Problem> {

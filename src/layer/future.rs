@@ -10,9 +10,8 @@ use tower::BoxError;
 
 use super::settings::Settings;
 use super::watched::{Watched, Watcher, cancel};
-use crate::error::{Error, Phase, Values};
+use crate::error::{Error, Failure, Phase, Values};
 use crate::request::Notes;
-use crate::wrap::Failure;
 
 const FINISHED: &str = "future polled after it finished";
 

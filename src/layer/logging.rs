@@ -6,8 +6,7 @@ use std::time::Duration;
 use tracing::Level;
 
 use super::builder::WrapErrorLayer;
-use crate::error::Error;
-use crate::history::Blame;
+use crate::error::{Blame, Error};
 
 /// Of [nested layers](crate::guide::observability#nested-layers), the innermost writes the event,
 /// with its own settings. Only `redact` also applies to the layers inside.

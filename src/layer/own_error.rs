@@ -5,11 +5,13 @@ use std::error::Error as StdError;
 use tower::BoxError;
 
 use super::settings::Settings;
-use crate::error::{Cause, Error, Phase, Values};
+use crate::error::{
+    Cause, Error, Failure, Phase, Values, carries_errors_whole, debug_text, rebuild,
+};
 use crate::foreign::AnyError;
 use crate::foreign::tracing_error::OpenSpans;
+use crate::report::wrap_without_frame;
 use crate::request;
-use crate::wrap::{Failure, carries_errors_whole, debug_text, rebuild, wrap_without_frame};
 
 impl Settings {
     /// Reports a failure, and returns it as an `E`. A failure that is an `E` already leaves as it came.
@@ -20,7 +22,7 @@ impl Settings {
     {
         let mut report = |failure| self.fail(failure, phase, context);
         let own = match failure {
-            Failure::Other(AnyError::Boxed(own))
+            Failure::Foreign(AnyError::Boxed(own))
                 if own.is::<E>() && !carries_errors_whole::<E>() =>
             {
                 own
@@ -31,13 +33,13 @@ impl Settings {
         let lent = match cause.scan() {
             Some(wrapped) if is_only_wrapper::<E>(&cause) => {
                 drop(cause);
-                return convert(report(Failure::Ours(wrapped)));
+                return convert(report(Failure::Wrapped(wrapped)));
             }
             Some(wrapped) => Error::unframed(cause, Some(wrapped)),
-            None => wrap_without_frame(Failure::Other(cause.error), OpenSpans::default()),
+            None => wrap_without_frame(Failure::Foreign(cause.error), OpenSpans::default()),
         };
         let own = lent.lend(|lent| {
-            let reported = report(Failure::Ours(lent));
+            let reported = report(Failure::Wrapped(lent));
             request::signal_kept(reported.clone());
             reported
         });

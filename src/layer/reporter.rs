@@ -6,9 +6,8 @@ use tower::BoxError;
 use super::builder::WrapErrorLayer;
 use super::settings::Settings;
 use crate::catch::Redacting;
-use crate::error::{Error, Frame, Kind, Name, Phase};
+use crate::error::{Error, Failure, Frame, Kind, Name, Phase};
 use crate::report::RequestFields;
-use crate::wrap::Failure;
 
 /// Reports failures that no request returns, as a layer would: those of a spawned task, of an SSE
 /// or WebSocket loop, or behind a fallback that worked.
@@ -53,7 +52,7 @@ impl Reporter {
         let _redacting = policy.redact.as_ref().map(Redacting::with);
         let name = self.0.name.clone().unwrap_or(Name::BY_HAND);
         let frame = Frame::of_kind(Kind::Own, name, Location::caller());
-        let mut error = self.0.adopt(Failure::new(cause), frame, Phase::Call);
+        let mut error = Settings::adopt(Failure::new(cause), frame, Phase::Call);
         error.history_mut().make_lasting();
         let fields = RequestFields {
             skips_callback: policy.is_in_callback(),

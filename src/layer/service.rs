@@ -10,9 +10,8 @@ use super::context::{Capture, NoContext};
 use super::future::{Call, ResponseFuture};
 use super::settings::Settings;
 use crate::catch::{Caught, catch, catch_poll};
-use crate::error::{Error, Phase};
+use crate::error::{Error, Failure, Phase};
 use crate::request::Notes;
-use crate::wrap::Failure;
 
 /// The default mode of a layer: the service fails with `E`, made from the [`Error`].
 pub struct IntoError<E = Error>(PhantomData<fn() -> E>);

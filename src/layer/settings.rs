@@ -8,12 +8,11 @@ use std::sync::Arc;
 use tower::BoxError;
 
 use crate::catch::{Caught, Redacting};
-use crate::error::{Context, Error, Frame, Kind, Name, Phase, Values};
 #[cfg(feature = "http")]
-use crate::problem::Problem;
-use crate::report::{Hook, Policy, RequestFields};
+use crate::error::Problem;
+use crate::error::{Context, Error, Failure, Frame, Kind, Name, Phase, Values};
+use crate::report::{Hook, Policy, RequestFields, wrap};
 use crate::request::{self, Notes, Scope};
-use crate::wrap::{Failure, wrap};
 
 /// A layer, its services and their futures share one of these, since axum clones them often.
 #[derive(Clone)]
@@ -84,7 +83,7 @@ impl Settings {
     }
 
     /// Wraps a failure, which from now on passes the `redact` hooks that are in force.
-    pub(crate) fn adopt(&self, failure: Failure, frame: Frame, phase: Phase) -> Error {
+    pub(crate) fn adopt(failure: Failure, frame: Frame, phase: Phase) -> Error {
         let mut error = wrap(failure, frame, phase);
         // An inner layer has reported the user's own error, and couldn't record that in the error.
         let is_same = |kept: &Error| error.raw_texts().list.ends_with(&kept.raw_texts().list);
@@ -106,7 +105,7 @@ impl Settings {
     #[cold]
     pub(crate) fn fail(&self, failure: Failure, phase: Phase, context: &mut impl Values) -> Error {
         let frame = self.frame(Name::Static("service"), context.share());
-        let mut error = self.adopt(failure, frame, phase);
+        let mut error = Self::adopt(failure, frame, phase);
         request::add_trail_to(&mut error);
         self.policy.report(error, &RequestFields::default())
     }

@@ -5,9 +5,8 @@ use std::pin::Pin;
 use pin_project_lite::pin_project;
 
 use crate::catch::Guarded;
-use crate::error::Error;
+use crate::error::{Error, Failure};
 use crate::request::{Scope, clear_cause, signal_cancellation, take_cancellation};
-use crate::wrap::Failure;
 
 #[derive(Debug, thiserror::Error)]
 #[error("dropped before it finished")]
@@ -62,7 +61,7 @@ impl<T, W: Watcher> Watched<T, W> {
 pub(crate) fn cancel(scope: Scope, discard: impl FnOnce(), report: impl FnOnce(Failure) -> Error) {
     discard();
     // If that dropped a layer further in, both report one failure.
-    let failure = take_cancellation().map_or_else(|| Failure::new(Cancelled), Failure::Ours);
+    let failure = take_cancellation().map_or_else(|| Failure::new(Cancelled), Failure::Wrapped);
     let error = report(failure);
     // The request is over, so its cause is not that of any later failure.
     clear_cause();

@@ -6,10 +6,9 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use super::by_traits::Lender;
-use crate::error::{Borrowed, Chain, Copied, Frame, Kind, Name, is_foreign};
+use crate::error::{Blame, Borrowed, Chain, ErrorCopy, Frame, Kind, Name, is_foreign};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::history::Blame;
-use crate::request::{self, Likeness, Role};
+use crate::request::{self, PrintedError, Role};
 use crate::trail::{Entry, NoteReach, RequestCause, Trace};
 
 /// Where a `note_cause!` stands.
@@ -91,16 +90,16 @@ fn leave(
     caller: &'static Location<'static>,
     place: &NotePlace,
 ) {
-    let (role, likeness) = (request::role(), Likeness::of(error));
+    let (role, printed) = (request::role(), PrintedError::of(error));
     let (chain, wrapped) = Chain::of(error).scan();
-    let mut copy = Copied::of(chain, wrapped.as_ref(), likeness.outline());
+    let mut copy = ErrorCopy::of(chain, wrapped.as_ref(), printed.shape());
     let is_returned = |cause: &RequestCause| {
         cause.returned_the_same(&copy) || cause.is_noted_by(noted_type, place.function)
     };
     let mut trace = match take_same_failure(|cause| role == Role::Unmarked && is_returned(cause)) {
         Some(returned) => returned.trace.clone(),
         // The error goes on, and may still reach a wrapper itself.
-        None => request::with_origins(|origins| origins.peek(&likeness, chain)),
+        None => request::with_origins(|origins| origins.peek(&printed, chain)),
     };
     if let Some(dropped) = trace.dropped.take().filter(|_| wrapped.is_none()) {
         copy.extend(&dropped);
@@ -118,7 +117,7 @@ fn leave(
     });
     match &repeated {
         Some(first) if !has_caller && has_more_lines(&first.trace, &trace) => {
-            trace.clone_from(&first.trace)
+            trace.clone_from(&first.trace);
         }
         _ => {
             if trace.frames.is_empty() {
@@ -133,11 +132,11 @@ fn leave(
     let entry = Arc::new(Entry::new(copy, wrapped.as_ref(), trace));
     if role != Role::Unmarked {
         let reach = if place.is_in_marked_body {
-            NoteReach::AnyExit
+            NoteReach::Any
         } else if has_caller || blame.is_some() {
-            NoteReach::CallingExit
+            NoteReach::Calling
         } else {
-            NoteReach::FailingExit
+            NoteReach::Failing
         };
         request::with_exit_state(|exit| exit.add_note(&entry, reach));
     }

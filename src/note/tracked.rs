@@ -6,7 +6,7 @@ use std::{mem, ptr};
 use super::by_traits::{ByTraits, Lender};
 use crate::error::{Borrowed, Chain, Frame, Kind, Name, is_foreign};
 use crate::foreign::tracing_error::OpenSpans;
-use crate::request::{self, Likeness, Notes, Scope, with_call};
+use crate::request::{self, Notes, PrintedError, Scope, with_call};
 use crate::trail::Trace;
 
 /// Puts a trace into a value that has room for it, so that the request needn't keep an origin.
@@ -83,7 +83,7 @@ impl TrackedCall {
             return;
         }
         let (chain, ours) = Chain::of(argument).scan();
-        let top = Likeness::of(argument);
+        let top = PrintedError::of(argument);
         let tracked = || {
             request::with_origins(|origins| {
                 if is_moved {
@@ -99,7 +99,7 @@ impl TrackedCall {
             .then(|| request::trace_of_returned(chain).unwrap_or_else(tracked));
         let mut found = found.unwrap_or_default();
         if is_copied {
-            found.add_copy(chain, ours.as_ref(), top.outline());
+            found.add_copy(chain, ours.as_ref(), top.shape());
         }
         with_call(|trace| {
             found.frames.append(&mut trace.frames);
@@ -123,7 +123,7 @@ impl TrackedCall {
             is_error = error.is_error();
             if is_error && self.is_outermost {
                 let trace = self.finish(take_trace(), Some(name), own);
-                request::with_origins(|origins| origins.add(Likeness::of(error), trace));
+                request::with_origins(|origins| origins.add(PrintedError::of(error), trace));
             }
         });
         is_error
@@ -160,7 +160,7 @@ impl TrackedCall {
                 if trace.is_empty() {
                     trace = origins.take_of_source(Chain::of(error));
                 }
-                origins.add_made(Likeness::of(error), self.finish(trace, name, own));
+                origins.add_made(PrintedError::of(error), self.finish(trace, name, own));
             });
         });
     }

@@ -5,8 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use super::event::RequestFields;
 use super::recorders::{Series, describe};
-use crate::error::Error;
-use crate::history::{Blame, Task};
+use crate::error::{Blame, Error, Task};
 
 const FAILURES: &str = "wrap_error_failures_total";
 const FUNCTION_FAILURES: &str = "wrap_error_function_failures_total";

@@ -4,6 +4,7 @@ mod channel;
 mod event;
 mod policy;
 mod throttle;
+mod wrap;
 
 #[cfg_attr(
     not(any(feature = "metrics", feature = "metrics-0-24")),
@@ -19,3 +20,4 @@ pub use channel::{Errors, channel};
 pub(crate) use event::RequestFields;
 pub(crate) use policy::{Hook, Policy, call_back, notify};
 pub use throttle::throttled;
+pub(crate) use wrap::{wrap, wrap_without_frame};

@@ -11,8 +11,7 @@ use super::counters::count_failure;
 use super::event::{Event, RequestFields};
 use super::throttle::{Throttle, fault_of};
 use crate::catch::{catch, contain};
-use crate::error::{Error, Phase};
-use crate::history::{Blame, LayerId, Task};
+use crate::error::{Blame, Error, LayerId, Phase, Task};
 use crate::text::{Filter, Redact, WITHHELD};
 
 pub(crate) type Hook<T> = Arc<dyn Fn(&Error) -> T + Send + Sync>;

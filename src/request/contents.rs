@@ -5,10 +5,10 @@ use std::mem;
 use std::panic::Location;
 use std::sync::{Arc, Weak};
 
-use super::function::FunctionState;
+use super::origins::Origins;
 use super::panic::PanicSignal;
 use crate::error::Error;
-use crate::trail::{Trace, Trail};
+use crate::trail::{ExitState, Trace, Trail};
 
 /// How many status sources of one poll are kept: the latest.
 const MAX_STATUSES: usize = 16;
@@ -26,6 +26,29 @@ pub(super) struct Contents {
     /// The caller and the trace of the outermost tracked function that is running.
     pub(super) call: Option<(&'static Location<'static>, Trace)>,
     pub(super) signals: Option<Signals>,
+}
+
+/// What one call of a function under `keep` or `note` collects. It is allocated only once there is something.
+///
+/// While the function is being polled, the request holds this in place of the caller's. Outside any
+/// such function, the request has one of its own.
+#[derive(Default)]
+pub(crate) struct FunctionState {
+    /// A kept error looks just like that of an earlier call, so only an origin that was left during
+    /// this call can be its own.
+    pub(crate) origins: Origins,
+    pub(crate) exit: ExitState,
+}
+
+/// The innermost marked function that is running.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Role {
+    /// There is none, or only a middleware that is awaiting `next.run(..)`.
+    #[default]
+    Unmarked,
+    /// The function has no marked caller.
+    Handler,
+    Helper,
 }
 
 #[derive(Default)]

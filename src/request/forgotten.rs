@@ -36,7 +36,7 @@ impl Forgotten {
     }
 
     /// Whether an error with that text may have come another way than `trace`.
-    pub(super) fn has_twin(&self, text: &str, trace: &Trace) -> bool {
+    pub(super) fn has_identical(&self, text: &str, trace: &Trace) -> bool {
         let own = (of_text(text), of_places(trace));
         let is_twin = |other: &(u64, u64)| other.0 == own.0 && other.1 != own.1;
         self.0.len() == MAX_KINDS || self.0.iter().any(is_twin)

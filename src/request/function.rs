@@ -2,34 +2,9 @@
 
 use std::mem;
 
-use super::contents::Contents;
-use super::origins::Origins;
+use super::contents::{Contents, FunctionState, Role};
 use super::scope::{Current, if_contents, with_contents, with_current};
 use crate::trail::ExitState;
-
-/// What one call of such a function collects. It is allocated only once there is something.
-///
-/// While the function is being polled, the request holds this in place of the caller's. Outside any
-/// such function, the request has one of its own.
-#[derive(Default)]
-#[allow(missing_debug_implementations)]
-pub struct FunctionState {
-    /// A kept error looks just like that of an earlier call, so only an origin that was left during
-    /// this call can be its own.
-    pub(crate) origins: Origins,
-    pub(crate) exit: ExitState,
-}
-
-/// The innermost marked function that is running.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Role {
-    /// There is none, or only a middleware that is awaiting `next.run(..)`.
-    #[default]
-    Unmarked,
-    /// The function has no marked caller.
-    Handler,
-    Helper,
-}
 
 #[inline]
 pub(crate) fn role() -> Role {

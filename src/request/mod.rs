@@ -12,23 +12,24 @@
 mod contents;
 mod forgotten;
 mod function;
-mod likeness;
 mod origin;
 mod origins;
 mod panic;
+mod panic_hook;
+mod printed_error;
 mod scope;
 mod signals;
 mod tracked;
 mod trail;
 
-pub(crate) use contents::{Notes, StatusSource};
-pub use function::FunctionState;
-pub(crate) use function::{Role, RoleGuard, if_exit_state, in_function, role, with_exit_state};
-pub(crate) use likeness::Likeness;
+pub(crate) use contents::{FunctionState, Notes, Role, StatusSource};
+pub(crate) use function::{RoleGuard, if_exit_state, in_function, role, with_exit_state};
+pub use panic_hook::install_panic_hook;
+pub(crate) use printed_error::PrintedError;
 pub(crate) use scope::{Scope, is_in_scope};
 pub(crate) use signals::{
-    panic_spans, signal_cancellation, signal_kept, signal_panic, signal_status, take_cancellation,
-    take_kept, take_statuses,
+    panic_spans, signal_cancellation, signal_kept, signal_status, take_cancellation, take_kept,
+    take_statuses,
 };
 pub(crate) use tracked::{end_call, has_origins, is_repeat, start_call, with_call, with_origins};
 pub(crate) use trail::{

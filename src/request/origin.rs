@@ -1,7 +1,7 @@
 //! How one error prints, and the way that it has come.
 
-use super::likeness::Likeness;
-use crate::foreign::Outline;
+use super::printed_error::PrintedError;
+use crate::foreign::DebugShape;
 use crate::trail::Trace;
 
 /// The trace of an error that prints so, as a tracked function or a `keep` function has left it.
@@ -9,7 +9,7 @@ pub(super) struct Origin {
     pub(super) text: String,
     has_display: bool,
     /// Without one, it fits any error with that text.
-    pub(super) outline: Option<Outline>,
+    pub(super) shape: Option<DebugShape>,
     /// How many types and variants its `Debug` names. A wrapper has more than what it wraps.
     pub(super) names: usize,
     pub(super) trace: Trace,
@@ -20,13 +20,13 @@ pub(super) struct Origin {
 }
 
 impl Origin {
-    pub(super) fn new(error: Likeness<'_>, names: usize, trace: Trace) -> Self {
+    pub(super) fn new(error: PrintedError<'_>, names: usize, trace: Trace) -> Self {
         let has_display = error.has_display();
-        let (text, outline) = error.into_parts();
+        let (text, shape) = error.into_parts();
         Self {
             text,
             has_display,
-            outline,
+            shape,
             names,
             trace,
             count: 1,
@@ -34,26 +34,26 @@ impl Origin {
         }
     }
 
-    pub(super) fn turn_into_doubt(&mut self) {
+    pub(super) fn make_ambiguous(&mut self) {
         (self.count, self.stays) = (0, true);
         // It is no retry of another, whose cause it would then replace.
         self.trace.has_gaps = true;
     }
 
     /// Whether the error is that one, or a transparent wrapper around it.
-    pub(super) fn fits(&self, error: &Likeness<'_>) -> bool {
-        let outline = self.outline.as_ref();
+    pub(super) fn fits(&self, error: &PrintedError<'_>) -> bool {
+        let shape = self.shape.as_ref();
         self.has_display == error.has_display()
             && error.text() == self.text
-            && outline.is_none_or(|own| own.is_empty() || error.outline().contains(own))
+            && shape.is_none_or(|own| own.is_empty() || error.shape().contains(own))
     }
 
     /// Whether the same code has made the same error again, as a loop or a retry does.
     pub(super) fn repeats(&self, earlier: &Self) -> bool {
         let (own, other) = (&self.trace, &earlier.trace);
-        let outlines = self.outline.as_ref().zip(earlier.outline.as_ref());
+        let outlines = self.shape.as_ref().zip(earlier.shape.as_ref());
         self.text == earlier.text
             && outlines.is_none_or(|(own, other)| own == other)
-            && (own.is_like(other) || own.has_the_way_of(other))
+            && (own.is_like(other) || own.has_same_frames(other))
     }
 }

@@ -4,8 +4,8 @@ use std::panic::Location;
 use std::ptr;
 
 use super::forgotten::Forgotten;
-use super::likeness::Likeness;
 use super::origin::Origin;
+use super::printed_error::PrintedError;
 use crate::error::Chain;
 use crate::trail::Trace;
 
@@ -27,14 +27,14 @@ impl Origins {
         self.latest.is_empty() && self.forgotten.is_none()
     }
 
-    pub(crate) fn add(&mut self, error: Likeness<'_>, trace: Trace) {
-        let names = error.outline().names().count();
+    pub(crate) fn add(&mut self, error: PrintedError<'_>, trace: Trace) {
+        let names = error.shape().names().count();
         self.push(Origin::new(error, names, trace));
     }
 
     /// Adds the origin of an error that may have been made on a success, as an argument of `ok_or` is.
     /// Its `Debug` is slow to read, so from the second time on it is known by its text alone.
-    pub(crate) fn add_made(&mut self, error: Likeness<'_>, trace: Trace) {
+    pub(crate) fn add_made(&mut self, error: PrintedError<'_>, trace: Trace) {
         let earlier = self
             .latest
             .iter()
@@ -46,7 +46,7 @@ impl Origins {
     }
 
     /// Adds the origin of an error that is certain to be the one that goes on, in place of its twins.
-    pub(crate) fn add_certain(&mut self, error: Likeness<'_>, trace: Trace) {
+    pub(crate) fn add_certain(&mut self, error: PrintedError<'_>, trace: Trace) {
         self.latest.retain(|origin| !origin.fits(&error));
         if let Some(forgotten) = &mut self.forgotten {
             forgotten.settle(error.text());
@@ -66,7 +66,7 @@ impl Origins {
         let Some(origin) = self.latest.iter_mut().rfind(is_it) else {
             return false;
         };
-        (origin.outline, origin.count) = (None, origin.count + 1);
+        (origin.shape, origin.count) = (None, origin.count + 1);
         true
     }
 
@@ -79,14 +79,14 @@ impl Origins {
 
     /// Takes over the origins of a function that has succeeded. As a rule their errors are gone, so
     /// none is handed out. But one may be inside the `Ok`, and must not get the origin of a twin.
-    pub(crate) fn append_as_doubts(&mut self, mut later: Self) {
-        later.turn_into_doubts();
+    pub(crate) fn append_as_ambiguous(&mut self, mut later: Self) {
+        later.make_ambiguous();
         self.append(&mut later);
     }
 
     /// From now on, none of these origins is handed out.
-    pub(crate) fn turn_into_doubts(&mut self) {
-        self.latest.iter_mut().for_each(Origin::turn_into_doubt);
+    pub(crate) fn make_ambiguous(&mut self) {
+        self.latest.iter_mut().for_each(Origin::make_ambiguous);
     }
 
     fn push(&mut self, mut origin: Origin) {
@@ -97,14 +97,14 @@ impl Origins {
         if let Some(earlier) = repeated.map(|index| self.latest.remove(index)) {
             origin.count += earlier.count;
             origin.stays |= earlier.stays;
-            origin.outline = earlier.outline.and(origin.outline);
+            origin.shape = earlier.shape.and(origin.shape);
             if origin.trace.dropped == earlier.trace.dropped {
                 origin.trace.keep_common(&earlier.trace);
             }
         } else if self.latest.len() == MAX_ORIGINS {
             // A loop whose errors differ in their texts gives up one of its own.
             let is_own =
-                |other: &Origin| origin.outline.is_none() && other.trace.is_like(&origin.trace);
+                |other: &Origin| origin.shape.is_none() && other.trace.is_like(&origin.trace);
             let spare = self
                 .latest
                 .iter()
@@ -118,13 +118,13 @@ impl Origins {
     }
 
     /// The trace of an error that goes on, and may be asked about again.
-    pub(crate) fn peek(&self, top: &Likeness<'_>, error: Chain<'_>) -> Trace {
+    pub(crate) fn peek(&self, top: &PrintedError<'_>, error: Chain<'_>) -> Trace {
         let found = self.best(top).or_else(|| self.of_source(error));
         found.unwrap_or_default().0
     }
 
     /// The trace of an error that takes it over, so that no other error can get it.
-    pub(crate) fn take(&mut self, top: &Likeness<'_>, error: Chain<'_>) -> Trace {
+    pub(crate) fn take(&mut self, top: &PrintedError<'_>, error: Chain<'_>) -> Trace {
         self.remove(self.best(top).or_else(|| self.of_source(error)))
     }
 
@@ -151,14 +151,14 @@ impl Origins {
             .take(if self.is_empty() { 0 } else { MAX_LINKS });
         links
             .skip(1)
-            .find_map(|link| self.best(&Likeness::of(link)))
+            .find_map(|link| self.best(&PrintedError::of(link)))
     }
 
     /// The error's trace, and the index of its origin if that is known.
     ///
     /// If several origins fit equally well, nobody can tell which error was recovered from. The trace
     /// is then what they have in common, since a wrong line or cause is worse than none.
-    fn best(&self, error: &Likeness<'_>) -> Option<(Trace, Option<usize>)> {
+    fn best(&self, error: &PrintedError<'_>) -> Option<(Trace, Option<usize>)> {
         let fitting = || {
             self.latest
                 .iter()
@@ -168,7 +168,7 @@ impl Origins {
         let best = fitting().max_by_key(|(_, origin)| (origin.names, origin.count > 0));
         let is_forgotten = self.forgotten.as_ref().is_some_and(|forgotten| {
             let none = Trace::default();
-            forgotten.has_twin(error.text(), best.map_or(&none, |(_, best)| &best.trace))
+            forgotten.has_identical(error.text(), best.map_or(&none, |(_, best)| &best.trace))
         });
         if is_forgotten || best?.1.count == 0 {
             let unknown = Trace {
@@ -178,10 +178,10 @@ impl Origins {
             return Some((unknown, None));
         }
         let (index, best) = best?;
-        // An origin with no outline is that of an inner error only if the best has come by it.
+        // An origin with no shape is that of an inner error only if the best has come by it.
         let is_twin = |origin: &Origin| {
             origin.names == best.names
-                || (origin.outline.is_none() && !best.trace.continues(&origin.trace))
+                || (origin.shape.is_none() && !best.trace.continues(&origin.trace))
         };
         let (mut trace, mut is_sure) = (best.trace.clone(), true);
         for (_, twin) in fitting().filter(|&(other, origin)| other != index && is_twin(origin)) {

@@ -3,8 +3,7 @@
 use std::cell::RefCell;
 use std::mem::{self, ManuallyDrop};
 
-use super::contents::{Contents, Notes};
-use super::function::Role;
+use super::contents::{Contents, Notes, Role};
 use crate::catch::{Redacting, contain};
 use crate::text::Redact;
 

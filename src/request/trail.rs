@@ -6,10 +6,10 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::contents::Contents;
-use super::function::{Role, role};
+use super::contents::{Contents, Role};
+use super::function::role;
 use super::scope::{if_contents, with_contents};
-use crate::error::{Chain, Copied, Error};
+use crate::error::{Chain, Error, ErrorCopy};
 use crate::trail::{RequestCause, Trace, Trail};
 
 /// `run` must not call the user's code, nor drop the cause.
@@ -85,7 +85,7 @@ pub(crate) fn trace_of_returned(error: Chain<'_>) -> Option<Trace> {
     if !has_returned_error() {
         return None;
     }
-    let copy = Copied::of_texts(error, None);
+    let copy = ErrorCopy::of_texts(error, None);
     if_contents(|contents| {
         let cause = contents.trail.cause.as_ref()?;
         cause

@@ -14,7 +14,7 @@ impl Marks {
     pub(super) const B_OR_Z: Self = Self(1 << 3);
     pub(super) const CONTROL_OR_NOT_ASCII: Self = Self(1 << 4);
     pub(super) const DASH: Self = Self(1 << 5);
-    pub(super) const SLASH: Self = Self(1 << 6);
+    pub(super) const COLON: Self = Self(1 << 6);
 
     pub(super) fn of(text: &str) -> Self {
         const OF_BYTE: [u8; 256] = {
@@ -26,7 +26,7 @@ impl Marks {
                     b'=' | b'"' | b'\'' | b'`' => Marks::EQUALS_OR_QUOTE.0,
                     b'b' | b'B' | b'z' | b'Z' => Marks::B_OR_Z.0,
                     b'-' => Marks::DASH.0,
-                    b'/' => Marks::SLASH.0,
+                    b':' => Marks::COLON.0,
                     _ => 0,
                 };
                 byte += 1;

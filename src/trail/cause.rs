@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::entry::Entry;
 use crate::catch::Panic;
-use crate::error::{Chain, Copied, Error};
+use crate::error::{Chain, Error, ErrorCopy};
 use crate::foreign::type_name::{is_method_of, pointee};
 
 /// The latest note outside any marked helper, or the failure of a marked function with no marked
@@ -34,7 +34,7 @@ impl RequestCause {
 
     /// Whether `copy` is of the error that a marked function has returned, or of one of its causes,
     /// or of an error around it.
-    pub(crate) fn returned_the_same(&self, copy: &Copied) -> bool {
+    pub(crate) fn returned_the_same(&self, copy: &ErrorCopy) -> bool {
         let (texts, returned) = (copy.texts(), self.entry.error.texts());
         let is_part = || {
             texts

@@ -1,8 +1,7 @@
 use std::panic::Location;
 
 use super::trace::Trace;
-use crate::error::{Copied, Error, Frame, Kind};
-use crate::history::Blame;
+use crate::error::{Blame, Error, ErrorCopy, Frame, Kind};
 
 /// One note, or one failure of a marked or kept function.
 ///
@@ -10,7 +9,7 @@ use crate::history::Blame;
 #[derive(Clone)]
 pub(crate) struct Entry {
     /// The error that was returned or noted.
-    pub(crate) error: Copied,
+    pub(crate) error: ErrorCopy,
     /// The lines that the error passed, and the errors that were dropped to make it. There is at
     /// least one frame.
     pub(crate) trace: Trace,
@@ -18,10 +17,10 @@ pub(crate) struct Entry {
 
 impl Entry {
     /// `wrapped` is the [`Error`] inside the copied error, if there is one.
-    pub(crate) fn new(error: Copied, wrapped: Option<&Error>, mut trace: Trace) -> Self {
+    pub(crate) fn new(error: ErrorCopy, wrapped: Option<&Error>, mut trace: Trace) -> Self {
         if let Some(wrapped) = wrapped {
             trace.start_with(wrapped);
-            trace.add_dropped_on_top(Copied::of_wrapped(wrapped).without_digest());
+            trace.add_dropped_on_top(ErrorCopy::of_wrapped(wrapped).without_digest());
         }
         Self { error, trace }
     }

@@ -32,11 +32,11 @@ pub(crate) struct ExitState {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum NoteReach {
     /// The note stands in the function's body, so it holds for any later exit.
-    AnyExit,
+    Any,
     /// The note has its caller's line or names a blame, so it holds for the exit that calls it.
-    CallingExit,
+    Calling,
     /// The note is in some other function, and holds only for an exit that is failing already.
-    FailingExit,
+    Failing,
 }
 
 impl ExitState {
@@ -64,10 +64,10 @@ impl ExitState {
     }
 
     pub(crate) fn add_note(&mut self, note: &Arc<Entry>, reach: NoteReach) {
-        if self.is_failing || reach != NoteReach::FailingExit {
+        if self.is_failing || reach != NoteReach::Failing {
             self.note_in_exit = Some((Arc::clone(note), self.is_failing));
         }
-        if reach == NoteReach::AnyExit {
+        if reach == NoteReach::Any {
             self.note_in_body = Some(Arc::clone(note));
         }
     }
@@ -126,15 +126,12 @@ impl Trace {
         let mut noted = note.trace.clone();
         noted.frames.retain(|frame| frame.kind != Kind::Shared);
         noted.add_dropped_on_top(note.error.clone());
-        match (&mut self.dropped, &noted.dropped) {
-            (Some(dropped), Some(copy)) => {
-                Arc::make_mut(dropped).add_note(copy);
-                self.add_blame(noted.blame);
-            }
-            _ => {
-                noted.extend(std::mem::take(self));
-                *self = noted;
-            }
+        if let (Some(dropped), Some(copy)) = (&mut self.dropped, &noted.dropped) {
+            Arc::make_mut(dropped).add_note(copy);
+            self.add_blame(noted.blame);
+        } else {
+            noted.extend(std::mem::take(self));
+            *self = noted;
         }
     }
 }

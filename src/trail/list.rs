@@ -2,9 +2,8 @@ use std::sync::Arc;
 
 use super::cause::RequestCause;
 use super::entry::Entry;
-use crate::error::{EarlierFailure, Error, Relation, shows};
+use crate::error::{Blame, EarlierFailure, Error, Relation, Task, shows};
 use crate::foreign::status;
-use crate::history::{Blame, Task};
 
 const MAX_ENTRIES: usize = 8;
 

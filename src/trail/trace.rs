@@ -1,9 +1,8 @@
 use std::sync::Arc;
 
-use crate::error::{Cause, Chain, Copied, Error, Frame, Kind, MAX_FRAMES, Phase};
-use crate::foreign::Outline;
+use crate::error::{Blame, Cause, Chain, Error, ErrorCopy, Frame, Kind, MAX_FRAMES, Phase};
+use crate::foreign::DebugShape;
 use crate::foreign::tracing_error::OpenSpans;
-use crate::history::Blame;
 
 /// What is known of one of the user's errors besides its own text: the lines that it passed, and the
 /// errors that were dropped to make it.
@@ -15,7 +14,7 @@ pub struct Trace {
     /// The `tracing` spans that were open at the first frame.
     pub(crate) spans: Option<Arc<str>>,
     /// What tracked and marked functions were given on the way, and may have thrown away.
-    pub(crate) dropped: Option<Arc<Copied>>,
+    pub(crate) dropped: Option<Arc<ErrorCopy>>,
     /// Whose fault a note has said that the failure is.
     pub(crate) blame: Option<Blame>,
     /// The error has passed lines that aren't among the frames.
@@ -50,17 +49,17 @@ impl Trace {
     }
 
     /// Copies an error that is about to be dropped. `wrapped` is the [`Error`] inside it, and `top`
-    /// is the outline of its first link.
-    pub(crate) fn add_copy(&mut self, chain: Chain<'_>, wrapped: Option<&Error>, top: &Outline) {
-        let mut copied = Copied::of(chain, wrapped, top);
+    /// is the shape of its first link.
+    pub(crate) fn add_copy(&mut self, chain: Chain<'_>, wrapped: Option<&Error>, top: &DebugShape) {
+        let mut copied = ErrorCopy::of(chain, wrapped, top);
         if let Some(wrapped) = wrapped {
-            copied.extend(&Copied::of_wrapped(wrapped));
+            copied.extend(&ErrorCopy::of_wrapped(wrapped));
             self.start_with(wrapped);
         }
         self.add_dropped_on_top(copied);
     }
 
-    pub(crate) fn add_dropped_on_top(&mut self, mut copied: Copied) {
+    pub(crate) fn add_dropped_on_top(&mut self, mut copied: ErrorCopy) {
         if let Some(beneath) = &self.dropped {
             copied.extend(beneath);
         }
@@ -110,7 +109,7 @@ impl Trace {
         self.frames.append(&mut later.frames);
         self.frames.truncate(MAX_FRAMES);
         self.spans = self.spans.take().or(later.spans);
-        self.dropped = Copied::join(later.dropped, self.dropped.take());
+        self.dropped = ErrorCopy::join(later.dropped, self.dropped.take());
         self.add_blame(later.blame);
         self.has_gaps |= later.has_gaps;
     }
@@ -139,7 +138,7 @@ impl Trace {
     }
 
     /// Whether both are known to have come by just the same lines.
-    pub(crate) fn has_the_way_of(&self, other: &Self) -> bool {
+    pub(crate) fn has_same_frames(&self, other: &Self) -> bool {
         let is_whole = |trace: &Self| !trace.has_gaps && !trace.frames.is_empty();
         is_whole(self) && is_whole(other) && self.continues(other) && other.continues(self)
     }

@@ -5,7 +5,7 @@ use std::fmt;
 
 use fixtures::DbError;
 use fixtures::log::Log;
-use fixtures::process::alone;
+use fixtures::process::{alone, flood_size};
 use futures::FutureExt;
 use tower::{Layer, ServiceExt, service_fn};
 use wrap_error::{Error, WrapErrorLayer};
@@ -25,7 +25,7 @@ fn logged_length(error: &Error) -> usize {
 }
 
 #[test]
-fn an_error_wrapped_a_million_times_stays_small() {
+fn an_error_wrapped_in_a_long_loop_stays_small() {
     alone(false, || {
         let ways: [fn(Error) -> Error; 4] = [
             |e| Error::new(e),
@@ -37,12 +37,13 @@ fn an_error_wrapped_a_million_times_stays_small() {
             let memory = allocation_counter::measure(|| {
                 let first = Error::new(DbError);
                 let id = first.id();
-                let error = (0..1_000_000).fold(first, |error, _| way(error));
+                let error = (0..flood_size()).fold(first, |error, _| way(error));
                 assert_eq!((error.id(), error.frames().len()), (id, 64));
                 assert_eq!(error.find(), Some(&DbError));
                 let report = format!("{error:?}");
                 assert!(
-                    report.contains("... 999937 more") && report.len() < 8192,
+                    report.contains(&format!("... {} more", flood_size() - 63))
+                        && report.len() < 8192,
                     "{report}"
                 );
             });

@@ -229,7 +229,7 @@ async fn it_outlasts_a_problem_a_bare_status_and_any_number_of_other_failures() 
             0 => wrap_error::http::Problem::new(StatusCode::NOT_FOUND).into_response(),
             1 => (0..99)
                 .map(|n| crate::save(&n.to_string()))
-                .last()
+                .reduce(Result::or)
                 .unwrap()
                 .into_response(),
             _ => StatusCode::NOT_FOUND.into_response(),

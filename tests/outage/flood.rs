@@ -4,7 +4,7 @@ use std::time::Duration;
 use allocation_counter::measure;
 use fixtures::DbError;
 use fixtures::faulty::Faulty;
-use fixtures::process::alone;
+use fixtures::process::{alone, flood_size};
 use http::Request;
 use tower::Layer;
 use wrap_error::{WrapErrorLayer, throttled};
@@ -25,36 +25,33 @@ fn events_and_pages() -> [u64; 2] {
 }
 
 #[test]
-fn a_million_failures_are_ten_events_and_one_page_and_hide_no_other_fault() {
+fn a_flood_is_ten_events_and_one_page_and_hide_no_other_fault() {
     alone(false, || {
         let (metrics, layer) = (Metrics::install(), throttling().name("shop"));
-        let half_a_million = || {
-            let work = || (0..125_000).for_each(|_| call(layer.layer(Faulty::FutureError), ()));
+        let half_of_the_flood = || {
+            let work =
+                || (0..flood_size() / 8).for_each(|_| call(layer.layer(Faulty::FutureError), ()));
             std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(work))));
         };
-        half_a_million();
+        half_of_the_flood();
         assert_eq!(events_and_pages(), [10, 1]);
         call(layer.layer(Faulty::FuturePanic), ());
         assert_eq!(events_and_pages(), [11, 2]);
-        half_a_million();
+        half_of_the_flood();
         assert_eq!(events_and_pages(), [11, 2]);
         let expected = [
-            series("shop", "_OTHER", "server", 1_000_000),
+            series("shop", "_OTHER", "server", flood_size()),
             series("shop", "panic", "server", 1),
         ];
         assert_eq!(metrics.failures(), expected);
     });
 }
 
-/// Checks that the failures from 100,000 to 1,000,000 keep, and ever need, next to nothing.
-fn assert_flat(fail: impl Fn(u32)) {
-    let first = measure(|| (0..100_000).for_each(&fail));
-    let rest = measure(|| (100_000..1_000_000).for_each(&fail));
-    println!(
-        "kept after 100,000: {}; after 1,000,000: {}",
-        first.bytes_current,
-        first.bytes_current + rest.bytes_current
-    );
+/// Checks that once the tables are full, the rest of the flood keeps, and ever needs, next to nothing.
+fn assert_flat(fail: impl Fn(u64)) {
+    let filling = (flood_size() / 10).max(20_000);
+    (0..filling).for_each(&fail);
+    let rest = measure(|| (filling..flood_size()).for_each(&fail));
     assert!(
         rest.bytes_current <= 0 && rest.bytes_max < 32 * 1024,
         "{rest:?}"
@@ -75,7 +72,7 @@ fn memory_is_flat_although_each_text_path_and_http_method_differs() {
         assert_eq!(events_and_pages(), [10, 1]);
         assert_eq!(
             metrics.failures(),
-            [series("_OTHER", "500", "server", 1_000_000)]
+            [series("_OTHER", "500", "server", flood_size())]
         );
     });
 }
@@ -91,7 +88,7 @@ fn memory_is_flat_and_no_fault_is_silenced_although_each_grpc_method_differs() {
                 Request::post(format!("/a.B/M{n}")).body(()).unwrap(),
             )
         });
-        assert_eq!(events_and_pages(), [1_000_000; 2]);
+        assert_eq!(events_and_pages(), [flood_size(); 2]);
         assert_eq!(metrics.failures().len(), 1024 + 1);
     });
 }

@@ -5,15 +5,10 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::discouraged::Speculative;
 use syn::parse::{ParseStream, Parser};
-use syn::visit_mut::VisitMut;
-use syn::{Expr, Macro, MacroDelimiter, Result, Token};
-
-use super::Rewriter;
-use crate::tree::name_of_macro;
-use crate::words::{Words, may_return};
+use syn::{Expr, Result, Token};
 
 /// Macros that take code as data.
-const QUOTING: [&str; 5] = [
+pub(super) const QUOTING: [&str; 5] = [
     "parse_quote",
     "parse_quote_spanned",
     "quote",
@@ -21,36 +16,12 @@ const QUOTING: [&str; 5] = [
     "stringify",
 ];
 
-impl Rewriter<'_> {
-    pub(super) fn visit_macro(&mut self, call: &mut Macro) {
-        let (name, words) = (name_of_macro(call), Words::of(&call.tokens));
-        // The macro's sign also stands for the exits in its arguments that get none.
-        let has_exit = words.has("return") || words.has_macro_that_may_return();
-        let wants_signs = self.exits.has_macros || self.exits.sites.is_some();
-        if self.is_users
-            && self.macro_sign.is_none()
-            && wants_signs
-            && (may_return(&name) || has_exit)
-        {
-            self.macro_sign = Some(self.exits.of_macro(call));
-        }
-        let has_braces = matches!(call.delimiter, MacroDelimiter::Brace(_));
-        if has_braces || QUOTING.contains(&&*name) || !words.has_question_mark {
-            return;
-        }
-
-        let (before, may_repeat) = (self.questions, usize::from(may_return(&name)));
-        (self.exits.sites.iter_mut()).for_each(|sites| sites.macros_around += may_repeat);
-        let arguments =
-            (|input: ParseStream<'_>| self.arguments(input)).parse2(call.tokens.clone());
-        (self.exits.sites.iter_mut()).for_each(|sites| sites.macros_around -= may_repeat);
-        if let Some(arguments) = arguments.ok().filter(|_| self.questions > before) {
-            call.tokens = with_original_message(&name, &call.tokens, arguments);
-        }
-    }
-
-    /// Rewrites those arguments of a macro that are expressions, and copies the others.
-    fn arguments(&mut self, input: ParseStream<'_>) -> Result<TokenStream> {
+/// Applies `change` to those arguments of a macro that are expressions, and copies the others.
+pub(super) fn map_arguments(
+    arguments: TokenStream,
+    mut change: impl FnMut(&mut Expr),
+) -> Result<TokenStream> {
+    let parser = |input: ParseStream<'_>| {
         let at_end = |input: ParseStream<'_>| {
             input.is_empty() || input.peek(Token![,]) || input.peek(Token![;])
         };
@@ -59,7 +30,7 @@ impl Rewriter<'_> {
             let ahead = input.fork();
             if let Some(mut expr) = ahead.parse::<Expr>().ok().filter(|_| at_end(&ahead)) {
                 input.advance_to(&ahead);
-                self.visit_expr_mut(&mut expr);
+                change(&mut expr);
                 expr.to_tokens(&mut output);
             }
             while !at_end(input) {
@@ -68,11 +39,12 @@ impl Rewriter<'_> {
             input.parse::<Option<TokenTree>>()?.to_tokens(&mut output);
         }
         Ok(output)
-    }
+    };
+    parser.parse2(arguments)
 }
 
 /// An assertion with no message quotes its condition, and must quote what the user wrote.
-fn with_original_message(
+pub(super) fn with_original_message(
     name: &str,
     original: &TokenStream,
     rewritten: TokenStream,

@@ -90,8 +90,8 @@ impl Conversion {
     }
 
     fn to_impl(&self, input: &DeriveInput, names: &Names) -> TokenStream {
-        let ours = Span::mixed_site();
-        let private = names.private(ours);
+        let mixed_site = Span::mixed_site();
+        let private = names.private(mixed_site);
         let (ty, conditions) = (&input.ident, &self.conditions);
         let (path, name) = match &self.variant {
             Some(variant) => (
@@ -101,35 +101,35 @@ impl Conversion {
             None => (quote!(Self), ty.unraw().to_string()),
         };
         let [source, error, call] = ["source", "error", "call"]
-            .map(|name| Ident::new(&format!("__wrap_error_{name}"), ours));
+            .map(|name| Ident::new(&format!("__wrap_error_{name}"), mixed_site));
 
         let (mut from, mut values, mut binding) = (None, Vec::new(), None);
         for (index, (field, member)) in self.fields.iter().zip(self.fields.members()).enumerate() {
             let inner = inside_option(&field.ty);
-            let mut value = quote_spanned!(ours=> ::std::backtrace::Backtrace::capture());
+            let mut value = quote_spanned!(mixed_site=> ::std::backtrace::Backtrace::capture());
             if index == self.source {
                 from = Some(inner.unwrap_or(&field.ty));
                 value = source.to_token_stream();
                 binding = Some(member.clone());
             } else if inner.is_none() {
-                value = quote_spanned!(ours=> ::core::convert::From::from(#value));
+                value = quote_spanned!(mixed_site=> ::core::convert::From::from(#value));
             }
             if inner.is_some() {
-                value = quote_spanned!(ours=> ::core::option::Option::Some(#value));
+                value = quote_spanned!(mixed_site=> ::core::option::Option::Some(#value));
             }
-            values.push(quote_spanned!(ours=> #member: #value));
+            values.push(quote_spanned!(mixed_site=> #member: #value));
         }
 
-        let own = own_place(ours);
+        let own = own_place(mixed_site);
         let leave = |value: TokenStream| {
-            quote_spanned! {ours=>
+            quote_spanned! {mixed_site=>
                 #call.converted(#value, #private::ByTraits::of(#value).lender(), #name, #own)
             }
         };
         let (of_error, of_source) = (leave(quote!(&#error)), leave(quote!(#source)));
         // A generic type may be an error only for some of its parameters. Its source is one always.
         let otherwise = input.generics.type_params().next().map(|_| {
-            quote_spanned! {ours=>
+            quote_spanned! {mixed_site=>
                 || match &#error {
                     #path { #binding: #source, .. } => #of_source,
                     #[allow(unreachable_patterns)]
@@ -142,7 +142,7 @@ impl Conversion {
             .iter()
             .filter(|attr| attr.path().is_ident("allow"));
         let (params, arguments, bounds) = input.generics.split_for_impl();
-        quote_spanned! {ours=>
+        quote_spanned! {mixed_site=>
             #(#conditions)*
             #(#lints)*
             #[allow(deprecated)]

@@ -10,7 +10,7 @@ use syn::{
 
 use crate::arguments::{is_variable, pattern_bindings};
 use crate::names::Names;
-use crate::words::Words;
+use crate::token_summary::TokenSummary;
 
 /// What a function does with its arguments, which decides the one that is its cause.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,18 +35,18 @@ pub(super) fn follow(
     outer: &Generics,
     names: &Names,
 ) -> Inputs {
-    let ours = Span::mixed_site();
-    let private = names.private(ours);
+    let mixed_site = Span::mixed_site();
+    let private = names.private(mixed_site);
     let show = |method: &str, value: &dyn ToTokens, is_moved: bool| {
-        let method = Ident::new(method, ours);
-        quote_spanned! {ours=>
+        let method = Ident::new(method, mixed_site);
+        quote_spanned! {mixed_site=>
             __wrap_error_call.#method(&#value, #private::ByTraits::of(&#value).lender(), #is_moved);
         }
     };
     let is_instrumented = function
         .attrs
         .iter()
-        .any(|attr| Words::of(attr).has("instrument"));
+        .any(|attr| TokenSummary::of(attr).has("instrument"));
     let signature = &mut function.sig;
     // The first that is copied is the cause, so an error goes ahead of a mere text.
     let (mut errors, mut texts, mut bind) = (Vec::new(), Vec::new(), Vec::new());
@@ -86,7 +86,7 @@ pub(super) fn follow(
             let calls = values
                 .iter()
                 .map(move |value| show(method, value, is_moved));
-            calls.map(|call| quote_spanned!(ours=> #(#conditions)* #call))
+            calls.map(|call| quote_spanned!(mixed_site=> #(#conditions)* #call))
         };
         errors.extend(show("copy_error"));
         let is_generic = is_generic(&argument.ty, [outer, &signature.generics]);
@@ -103,23 +103,23 @@ pub(super) fn follow(
 
 /// Gives the argument a name of ours. It returns that, and the code that binds the user's pattern.
 fn rename(argument: &mut PatType, index: usize) -> (Ident, TokenStream) {
-    let ours = Span::mixed_site();
+    let mixed_site = Span::mixed_site();
     // The docs show the name.
     let mut name = match &*argument.pat {
         Pat::Ident(binding) if is_variable(binding) => binding.ident.clone(),
         _ => format_ident!("argument_{index}"),
     };
-    name.set_span(ours);
+    name.set_span(mixed_site);
     // `#[instrument]` records no name in parentheses, and must not record an ignored argument.
     let renamed = match *argument.pat {
-        Pat::Ident(_) => parse_quote_spanned!(ours=> #name),
-        _ => parse_quote_spanned!(ours=> (#name)),
+        Pat::Ident(_) => parse_quote_spanned!(mixed_site=> #name),
+        _ => parse_quote_spanned!(mixed_site=> (#name)),
     };
     let pattern = mem::replace(&mut *argument.pat, renamed);
     let attrs = argument.attrs.clone();
     argument.attrs.retain(|attr| attr.path().is_ident("cfg"));
     let conditions = &argument.attrs;
-    let binding = quote_spanned! {ours=>
+    let binding = quote_spanned! {mixed_site=>
         #(#conditions)*
         let mut #name = #name;
         #(#attrs)*

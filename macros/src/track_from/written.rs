@@ -27,8 +27,8 @@ use syn::{
 use super::inputs::{self, Inputs, Role};
 use super::own_place;
 use crate::names::Names;
+use crate::token_summary::name_of;
 use crate::tree::statement;
-use crate::words::name_of;
 
 pub(super) fn of_block(mut block: ItemImpl, names: &Names) -> Result<TokenStream, &'static str> {
     let trait_name = block
@@ -128,34 +128,34 @@ impl Tracker<'_> {
     /// A tracked copy of the function. Clippy gets the original, so it neither gains a warning nor
     /// loses one.
     fn copy(&mut self, function: &mut ImplItemFn, role: Role, name: &str) -> ImplItemFn {
-        let ours = Span::mixed_site();
+        let mixed_site = Span::mixed_site();
         let mut copy = function.clone();
         self.track(&mut copy, role, name);
         function
             .attrs
-            .insert(0, parse_quote_spanned!(ours=> #[cfg(clippy)]));
+            .insert(0, parse_quote_spanned!(mixed_site=> #[cfg(clippy)]));
         copy.attrs
-            .insert(0, parse_quote_spanned!(ours=> #[cfg(not(clippy))]));
+            .insert(0, parse_quote_spanned!(mixed_site=> #[cfg(not(clippy))]));
         copy
     }
 
     fn track(&mut self, function: &mut ImplItemFn, role: Role, name: &str) {
-        let ours = Span::mixed_site();
-        let private = self.names.private(ours);
+        let mixed_site = Span::mixed_site();
+        let private = self.names.private(mixed_site);
         for attr in &mut function.attrs {
             remove_conditional_track_caller(&mut attr.meta);
         }
         if !has(&function.attrs, "track_caller") {
             function
                 .attrs
-                .insert(0, parse_quote_spanned!(ours=> #[track_caller]));
+                .insert(0, parse_quote_spanned!(mixed_site=> #[track_caller]));
         }
         let Inputs { show, bind } = inputs::follow(function, role, self.generics, self.names);
         let returns = match &function.sig.output {
             ReturnType::Type(_, returns) => returns,
             ReturnType::Default => unreachable!("a tracked function returns the type"),
         };
-        let at = ours.located_at(returns.span());
+        let at = mixed_site.located_at(returns.span());
         let private_at = self.names.private(at);
         let traits = quote_spanned!(at=> #private_at::ByTraits::<#returns>::NEW);
         let is_certain = !has(&function.attrs, "cfg");
@@ -165,12 +165,12 @@ impl Tracker<'_> {
             quote_spanned!(at=> #traits.lender())
         };
         let name = if role == Role::Builder {
-            quote_spanned!(ours=> ::core::option::Option::None)
+            quote_spanned!(mixed_site=> ::core::option::Option::None)
         } else {
-            quote_spanned!(ours=> ::core::option::Option::Some(#name))
+            quote_spanned!(mixed_site=> ::core::option::Option::Some(#name))
         };
 
-        let label = Lifetime::new("'__wrap_error_body", ours);
+        let label = Lifetime::new("'__wrap_error_body", mixed_site);
         Returns(&label).visit_block_mut(&mut function.block);
         let start = match &function.vis {
             Visibility::Inherited => function.sig.span(),
@@ -183,11 +183,11 @@ impl Tracker<'_> {
         let enter =
             quote_spanned!(start=> #private_at_start::TrackedCall::enter(#traits.carrier()));
         // The first `break` uses the label, and keeps our end reachable if the body only panics.
-        let first = quote_spanned!(ours=> if false { break #label #private::never(); });
+        let first = quote_spanned!(mixed_site=> if false { break #label #private::never(); });
         // The body keeps its own braces, whose edition decides when its tail's temporaries drop.
         let mut body = function.block.clone();
         body.stmts.insert(0, statement(first));
-        let code = quote_spanned! {ours=>
+        let code = quote_spanned! {mixed_site=>
             let __wrap_error_call = #enter;
             if let ::core::option::Option::Some(__wrap_error_call) = &__wrap_error_call {
                 #(#show)*

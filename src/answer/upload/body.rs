@@ -99,7 +99,7 @@ impl<B: ErasedBody> Body for WatchedBody<B> {
     fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Polled {
         let polled = self.poll_one_message(cx);
         let error = match &polled {
-            Poll::Ready(Some(Err(error))) => Some(Borrowed::Link(&**error).text(false).0),
+            Poll::Ready(Some(Err(error))) => Some(Borrowed::Link(&**error).text().0),
             _ => None,
         };
         let mut progress = self.upload.progress();

@@ -3,8 +3,7 @@ use aide::generate::GenContext;
 use aide::openapi::{Operation, Response};
 
 use super::definition;
-use crate::error::Error;
-use crate::problem::Problem;
+use crate::error::{Error, Problem};
 
 macro_rules! describe {
     ($($failure:ty),*) => {$(

@@ -4,8 +4,7 @@ use utoipa::openapi::{RefOr, Response, Schema};
 use utoipa::{IntoResponses, PartialSchema, ToSchema};
 
 use super::definition;
-use crate::error::Error;
-use crate::problem::Problem;
+use crate::error::{Error, Problem};
 
 impl PartialSchema for Problem {
     fn schema() -> RefOr<Schema> {

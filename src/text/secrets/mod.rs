@@ -38,7 +38,7 @@ pub(super) fn scrub(mut text: Cow<'_, str>, marks: Marks) -> Cow<'_, str> {
         (Marks::DASH, pem::keys),
         (Marks::AT, url::user_info),
         (Marks::QUERY, url::query_values),
-        (Marks::SLASH, url::path_tokens),
+        (Marks::COLON, url::path_tokens),
         (Marks::B_OR_Z, header::authorizations),
         (Marks::EQUALS_OR_QUOTE, header::cookies),
         (Marks::EQUALS_OR_QUOTE, rejected::values),

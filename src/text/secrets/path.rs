@@ -13,14 +13,13 @@ const KNOWN_BY: usize = 32;
 /// If the route isn't known, any value that axum quotes with no name may be a secret.
 pub(crate) fn mask_path_values(text: &str, secrets: Option<&[String]>) -> Option<String> {
     let mut places = Places::new();
-    match secrets {
-        Some(secrets) => secrets
-            .iter()
-            .for_each(|secret| find(secret, text, &mut places)),
-        None => {
-            let refused = [in_display(text), in_debug(text)].into_iter().flatten();
-            places.extend(refused.map(|value| place_of(value, text)));
+    if let Some(secrets) = secrets {
+        for secret in secrets {
+            find(secret, text, &mut places);
         }
+    } else {
+        let refused = [in_display(text), in_debug(text)].into_iter().flatten();
+        places.extend(refused.map(|value| place_of(value, text)));
     }
     places.sort_by_key(|place| place.start);
     (!places.is_empty()).then(|| masked(text, places))

@@ -9,16 +9,16 @@ use syn::{Expr, ExprMatch, parse_quote_spanned};
 use super::chain::{direct_callee, has_map_err, head_of, mark_return, passes_error_on};
 use super::last_argument::LastArgument;
 use crate::names::Names;
+use crate::token_summary::TokenSummary;
 use crate::tree::{as_argument, bare, is_lower_case, is_variable_or_field, take};
-use crate::words::Words;
 
 /// Functions whose error's type may be inferred only after the exit.
 const INFERRED_LATE: [&str; 4] = ["from_str", "parse", "try_from", "try_into"];
 
-pub(super) struct Sites<'a> {
+pub(super) struct DiscardSites<'a> {
     names: &'a Names,
     /// What the whole body mentions.
-    body: Words,
+    body: TokenSummary,
     /// Those that are declared before the body, and chosen after it.
     all: Vec<Ident>,
     /// The variables that hold what a call was given.
@@ -29,8 +29,8 @@ pub(super) struct Sites<'a> {
     pub(super) macros_around: usize,
 }
 
-impl<'a> Sites<'a> {
-    pub(super) fn new(names: &'a Names, body: Words) -> Self {
+impl<'a> DiscardSites<'a> {
+    pub(super) fn new(names: &'a Names, body: TokenSummary) -> Self {
         Self {
             names,
             body,
@@ -43,13 +43,13 @@ impl<'a> Sites<'a> {
 
     /// The statements that go before the body, at its start, and after it.
     pub(super) fn around_body(&self) -> [TokenStream; 3] {
-        let ours = Span::mixed_site();
-        let (private, all) = (self.names.private(ours), &self.all);
+        let mixed_site = Span::mixed_site();
+        let (private, all) = (self.names.private(mixed_site), &self.all);
         let given = &self.given;
         [
-            quote_spanned!(ours=> #(let #all = #private::site();)*),
-            quote_spanned!(ours=> #(let mut #given = #private::Given::Nothing;)*),
-            quote_spanned!(ours=> #(#all.choose(#all.traits().error().level());)*),
+            quote_spanned!(mixed_site=> #(let #all = #private::site();)*),
+            quote_spanned!(mixed_site=> #(let mut #given = #private::LastArgument::Nothing;)*),
+            quote_spanned!(mixed_site=> #(#all.choose(#all.traits().error().level());)*),
         ]
     }
 
@@ -93,7 +93,7 @@ impl<'a> Sites<'a> {
         if call.method != "map_err" {
             return;
         }
-        let ours = Span::mixed_site();
+        let mixed_site = Span::mixed_site();
         // A variable that has been borrowed counts as held at each later await, though it has moved.
         let is_function = |argument| matches!(argument, &Expr::Closure(_) | &Expr::Path(_));
         let takes_function = call.args.first().is_some_and(is_function);
@@ -101,14 +101,18 @@ impl<'a> Sites<'a> {
         let moves = takes_function && is_lower_case(receiver) && self.body.may_await();
         if is_variable_or_field(receiver) && !moves {
             // The method may only borrow it, so it must stay where it is.
-            let (site, prepare) = self.add(&quote_spanned!(ours=> &#receiver), true);
-            let look = quote_spanned!(ours=> { #prepare #site.look_at(&#receiver, #given) });
+            let (site, prepare) = self.add(&quote_spanned!(mixed_site=> &#receiver), true);
+            let look = quote_spanned!(mixed_site=> { #prepare #site.look_at(&#receiver, #given) });
             *chain = self
                 .names
                 .call("after", [Expr::Verbatim(look), take(chain)]);
         } else if !matches!(receiver, Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)) {
-            let look = |value| quote_spanned!(ours=> dropping(#value, #given));
-            self.pass_through(&mut call.receiver, parse_quote_spanned!(ours=> ()), look);
+            let look = |value| quote_spanned!(mixed_site=> dropping(#value, #given));
+            self.pass_through(
+                &mut call.receiver,
+                parse_quote_spanned!(mixed_site=> ()),
+                look,
+            );
         }
     }
 
@@ -119,16 +123,16 @@ impl<'a> Sites<'a> {
         first: Expr,
         look: impl FnOnce(Ident) -> TokenStream,
     ) {
-        let ours = Span::mixed_site();
-        let name = Ident::new("__wrap_error_value", ours);
+        let mixed_site = Span::mixed_site();
+        let name = Ident::new("__wrap_error_value", mixed_site);
         let is_known = self.macros_around > 0 && {
-            let words = Words::of(value);
+            let words = TokenSummary::of(value);
             !words.has("Ok") && !INFERRED_LATE.iter().any(|name| words.calls(name))
         };
-        let (site, prepare) = self.add(&quote_spanned!(ours=> &#name), is_known);
+        let (site, prepare) = self.add(&quote_spanned!(mixed_site=> &#name), is_known);
         let look = look(name.clone());
-        let arm = Expr::Verbatim(quote_spanned!(ours=> { #prepare #site.#look }));
-        let mut seen: ExprMatch = parse_quote_spanned!(ours=> match () { #name => () });
+        let arm = Expr::Verbatim(quote_spanned!(mixed_site=> { #prepare #site.#look }));
+        let mut seen: ExprMatch = parse_quote_spanned!(mixed_site=> match () { #name => () });
         (*seen.expr, *seen.arms[0].body) = (as_argument(take(value)), arm);
         *value = self.names.call("after", [first, Expr::Match(seen)]);
     }
@@ -136,26 +140,32 @@ impl<'a> Sites<'a> {
     /// Remembers the last argument of the call that the chain starts with, which that may hand
     /// back as its error. It gives the code that tells what that was.
     fn watch(&mut self, chain: &mut Expr) -> TokenStream {
-        let ours = Span::mixed_site();
-        let private = self.names.private(ours);
+        let mixed_site = Span::mixed_site();
+        let private = self.names.private(mixed_site);
         let head = head_of(chain);
         let is_head = |name| matches!(&*head, Expr::Path(path) if path.path.is_ident(name));
         if let Some((_, given)) = self.results.iter().find(|(result, _)| is_head(result)) {
             return given.clone();
         }
         let argument = match LastArgument::of(head) {
-            LastArgument::Harmless => return quote_spanned!(ours=> #private::Given::Nothing),
-            LastArgument::Unknown => return quote_spanned!(ours=> #private::Given::Unknown),
+            LastArgument::Harmless => {
+                return quote_spanned!(mixed_site=> #private::LastArgument::Nothing);
+            }
+            LastArgument::Unknown => {
+                return quote_spanned!(mixed_site=> #private::LastArgument::Unknown);
+            }
             LastArgument::Checkable(argument) => argument,
         };
-        let given = format_ident!("__wrap_error_given_{}", self.given.len(), span = ours);
+        let given = format_ident!("__wrap_error_given_{}", self.given.len(), span = mixed_site);
         self.given.push(given.clone());
-        let name = quote_spanned!(ours=> __wrap_error_value);
+        let name = quote_spanned!(mixed_site=> __wrap_error_value);
         let (site, prepare) = self.add(&name, true);
         let arguments = [
             take(argument),
-            Expr::Verbatim(quote_spanned!(ours=> &mut #given)),
-            Expr::Verbatim(quote_spanned!(ours=> |#name| { #prepare #site.address_of(#name) })),
+            Expr::Verbatim(quote_spanned!(mixed_site=> &mut #given)),
+            Expr::Verbatim(
+                quote_spanned!(mixed_site=> |#name| { #prepare #site.address_of(#name) }),
+            ),
         ];
         *argument = self.names.call("give", arguments);
         given.to_token_stream()
@@ -165,17 +175,16 @@ impl<'a> Sites<'a> {
     ///
     /// Where the code may be repeated, each copy makes its own choice, if the type `is_known` by then.
     fn add(&mut self, reference: &TokenStream, is_known: bool) -> (Ident, TokenStream) {
-        let ours = Span::mixed_site();
-        let private = self.names.private(ours);
-        let site = format_ident!("__wrap_error_site_{}", self.all.len(), span = ours);
+        let mixed_site = Span::mixed_site();
+        let private = self.names.private(mixed_site);
+        let site = format_ident!("__wrap_error_site_{}", self.all.len(), span = mixed_site);
         // As a statement, the call would draw `clippy::diverging_sub_expression`.
-        let tie =
-            quote_spanned!(ours=> if false { #private::tie(#private::never(), #site, #reference) });
+        let tie = quote_spanned!(mixed_site=> if false { #private::tie(#private::never(), #site, #reference) });
         if self.macros_around == 0 || !is_known {
             self.all.push(site.clone());
             return (site, tie);
         }
-        let prepare = quote_spanned! {ours=>
+        let prepare = quote_spanned! {mixed_site=>
             let #site = #private::site();
             #tie
             #site.choose(#site.traits().error().level());

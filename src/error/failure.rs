@@ -1,14 +1,15 @@
 use tower::BoxError;
 
+use super::cause::Cause;
+use super::node::Error;
 use crate::catch::{Caught, Unwind, catch};
-use crate::error::{Cause, Error};
 use crate::foreign::{AnyError, take_as};
 
 /// What a wrapper has caught, and is about to wrap.
 #[derive(Debug)]
 pub enum Failure {
-    Ours(Error),
-    Other(AnyError),
+    Wrapped(Error),
+    Foreign(AnyError),
     /// An answer that the user chose, and whether it gets a backtrace.
     Refusal(Box<Cause>, bool),
 }
@@ -17,8 +18,8 @@ impl Failure {
     pub(crate) fn new<E: Into<BoxError> + 'static>(error: E) -> Self {
         let mut error = Some(error);
         match take_as(&mut error) {
-            Some(ours) => Self::Ours(ours),
-            None => Self::Other(erase(error)),
+            Some(ours) => Self::Wrapped(ours),
+            None => Self::Foreign(erase(error)),
         }
     }
 }
@@ -49,7 +50,7 @@ fn erase<E: Into<BoxError> + 'static>(mut error: Option<E>) -> AnyError {
 
 impl From<Unwind> for Failure {
     fn from(unwind: Unwind) -> Self {
-        Self::Other(AnyError::Boxed(unwind.into_cause()))
+        Self::Foreign(AnyError::Boxed(unwind.into_cause()))
     }
 }
 

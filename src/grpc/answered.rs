@@ -6,8 +6,7 @@ use std::fmt;
 use tonic::{Code, Status};
 
 use super::status::{Author, made_from};
-use crate::error::{Cause, Error, TextChain};
-use crate::wrap::Failure;
+use crate::error::{Cause, Error, Failure, TextChain};
 
 /// The source of a status that a layer has settled on, for the layers further out.
 #[derive(thiserror::Error)]
@@ -34,13 +33,13 @@ impl fmt::Debug for Answered {
 }
 
 /// The failure behind a status that the service sent. `noted` becomes the source that it lacks.
-pub(super) fn trace(status: &Status, noted: Option<Error>) -> (Failure, Author) {
+pub(super) fn failure_behind(status: &Status, noted: Option<Error>) -> (Failure, Author) {
     if let Some(answered) = Answered::of(status) {
-        return (Failure::Ours(answered.error.clone()), answered.author);
+        return (Failure::Wrapped(answered.error.clone()), answered.author);
     }
     // A status that was made from an error adds nothing to it.
     if let Some((error, author)) = made_from(status) {
-        return (Failure::Ours(error.clone()), author);
+        return (Failure::Wrapped(error.clone()), author);
     }
     let mut status = status.clone();
     let Some(noted) = noted else {
@@ -49,5 +48,5 @@ pub(super) fn trace(status: &Status, noted: Option<Error>) -> (Failure, Author) 
     // As the source, our own error would add a text that the service never had.
     status.set_source(TextChain::boxed(noted.raw_texts().list, None).into());
     let error = Error::unframed(Cause::above(Box::new(status)), Some(noted));
-    (Failure::Ours(error), Author::Service)
+    (Failure::Wrapped(error), Author::Service)
 }

@@ -18,7 +18,7 @@ pub(crate) fn may_return(name: &str) -> bool {
 }
 
 #[derive(Default)]
-pub(crate) struct Words {
+pub(crate) struct TokenSummary {
     all: HashSet<String>,
     macros: HashSet<String>,
     /// The functions and methods that it calls with no generic arguments.
@@ -28,7 +28,7 @@ pub(crate) struct Words {
     pub(crate) has_question_mark: bool,
 }
 
-impl Words {
+impl TokenSummary {
     pub(crate) fn of(code: &impl ToTokens) -> Self {
         let mut words = Self::default();
         words.read(code.to_token_stream());

@@ -3,8 +3,8 @@
 use std::sync::Once;
 use std::{panic, thread};
 
+use super::signals::signal_panic;
 use crate::catch::record_panic;
-use crate::request::signal_panic;
 
 /// Gives each panic's report its line, and keeps the panics that a layer logs off stderr.
 ///

@@ -12,7 +12,7 @@ use crate::text::print_to;
 
 /// What is known of a call's last argument after that has moved.
 #[derive(Clone, Copy)]
-pub enum Given {
+pub enum LastArgument {
     /// There is no argument, or it is nobody's data, as a literal or a closure is.
     Nothing,
     /// Looking at the argument might have changed its type.
@@ -26,15 +26,19 @@ pub enum Given {
 
 /// Remembers the argument, and passes it on.
 #[inline]
-pub fn give<A>(argument: A, given: &mut Given, address_of: impl FnOnce(&A) -> Option<usize>) -> A {
-    *given = Given::Seen {
+pub fn give<A>(
+    argument: A,
+    given: &mut LastArgument,
+    address_of: impl FnOnce(&A) -> Option<usize>,
+) -> A {
+    *given = LastArgument::Seen {
         type_name: type_name::<A>,
         address: address_of(&argument),
     };
     argument
 }
 
-impl Given {
+impl LastArgument {
     /// The call's `error`, or a value that prints nothing if `error` may be the argument. `name` is
     /// the name of the error's type. A std error is never data.
     #[cold]

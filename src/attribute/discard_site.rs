@@ -1,7 +1,7 @@
 //! Seeing the error that a `?` or a `.map_err(..)` is about to throw away, under `note = true`.
 //!
 //! How an error can be shown depends on its traits. But in `let n: u8 = s.parse().map_err(|_| E)?`,
-//! its type isn't known yet where it is seen. So each such place has a [`Site`], which is declared
+//! its type isn't known yet where it is seen. So each such place has a [`DiscardSite`], which is declared
 //! before the body and has no size. The body ties the site to the type, and the choice follows it:
 //!
 //! ```text
@@ -15,31 +15,31 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::exit::{Receiver, copy_dropped};
-use super::given::Given;
+use super::last_argument::LastArgument;
 use super::slot::Slot;
 use crate::error::{Borrowed, Values};
 use crate::note::{ByTraits, Lends, Level};
 
 /// A place where a value of the type `R` is seen, in the way `W`.
-pub struct Site<R, W>(PhantomData<fn() -> (R, W)>);
+pub struct DiscardSite<R, W>(PhantomData<fn() -> (R, W)>);
 
-impl<R, W> Clone for Site<R, W> {
+impl<R, W> Clone for DiscardSite<R, W> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<R, W> Copy for Site<R, W> {}
+impl<R, W> Copy for DiscardSite<R, W> {}
 
-pub fn site<R, W>() -> Site<R, W> {
-    Site(PhantomData)
+pub fn site<R, W>() -> DiscardSite<R, W> {
+    DiscardSite(PhantomData)
 }
 
 /// Gives the site the value's type, and not its lifetimes, which may end inside the body.
 ///
 /// The first argument is `never()`, so the borrow checker skips the call. That becomes a `!` only
 /// here, too late for a warning about unreachable code.
-pub fn tie<R, W>(_: <fn() -> ! as Returns>::Output, _: Site<R, W>, _: &R) {}
+pub fn tie<R, W>(_: <fn() -> ! as Returns>::Output, _: DiscardSite<R, W>, _: &R) {}
 
 /// Names the type `!`.
 pub trait Returns {
@@ -56,7 +56,7 @@ pub fn after<R>((): (), value: R) -> R {
     value
 }
 
-impl<R, W> Site<R, W> {
+impl<R, W> DiscardSite<R, W> {
     pub fn traits(self) -> Search<R> {
         Search(PhantomData)
     }
@@ -65,9 +65,9 @@ impl<R, W> Site<R, W> {
 
     /// Looks at the receiver of a `.map_err(..)`.
     #[inline]
-    pub fn look_at<V>(self, receiver: &V, given: Given)
+    pub fn look_at<V>(self, receiver: &V, given: LastArgument)
     where
-        W: Way<V>,
+        W: Viewer<V>,
     {
         W::show(receiver, |error, name| {
             copy_dropped(given.unless_handed_back(error, name), Receiver::MapErr);
@@ -76,9 +76,9 @@ impl<R, W> Site<R, W> {
 
     /// Looks at the receiver of a `.map_err(..)`, and passes it on.
     #[inline]
-    pub fn dropping<V>(self, receiver: V, given: Given) -> V
+    pub fn dropping<V>(self, receiver: V, given: LastArgument) -> V
     where
-        W: Way<V>,
+        W: Viewer<V>,
     {
         self.look_at(&receiver, given);
         receiver
@@ -89,12 +89,12 @@ impl<R, W> Site<R, W> {
     pub fn converting<V, T, E, C: Values>(
         self,
         operand: V,
-        given: Given,
+        given: LastArgument,
         callee: &'static &'static str,
         slot: &mut Slot<T, E, C>,
     ) -> V
     where
-        W: Way<V>,
+        W: Viewer<V>,
     {
         W::show(&operand, |error, name| {
             slot.callee = callee;
@@ -113,14 +113,14 @@ impl<R, W> Site<R, W> {
     #[inline]
     pub fn address_of<V>(self, argument: &V) -> Option<usize>
     where
-        W: Way<V>,
+        W: Viewer<V>,
     {
         W::text(argument).map(|text| text.as_ptr().addr())
     }
 }
 
 /// A way to look at an `R`.
-pub trait Way<R> {
+pub trait Viewer<R> {
     /// Shows the error in it, and the name of its type.
     fn show(_: &R, _: impl FnMut(Borrowed<'_>, &str)) {}
 
@@ -129,7 +129,7 @@ pub trait Way<R> {
     }
 }
 
-impl<T, E, const LEVEL: u8> Way<Result<T, E>> for Level<LEVEL>
+impl<T, E, const LEVEL: u8> Viewer<Result<T, E>> for Level<LEVEL>
 where
     Self: Lends<E>,
 {
@@ -154,9 +154,9 @@ impl<const IS_TEXT: bool> NoResult<IS_TEXT> {
     }
 }
 
-impl<R> Way<R> for NoResult {}
+impl<R> Viewer<R> for NoResult {}
 
-impl<R: AsRef<str>> Way<R> for NoResult<true> {
+impl<R: AsRef<str>> Viewer<R> for NoResult<true> {
     fn text(value: &R) -> Option<&str> {
         Some(value.as_ref())
     }

@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use tonic::Status;
 
-use super::origin::Answered;
+use super::answered::Answered;
 use super::status::{answers, quoted_id};
 use crate::error::{Error, ErrorId};
 use crate::request::{StatusSource, signal_status, take_statuses};
@@ -57,7 +57,7 @@ pub(super) fn announce(answered: Arc<Answered>) {
 
 /// What a layer has heard while it polled a body.
 #[derive(Debug, Default)]
-pub(super) struct Trail(Option<Box<Heard>>);
+pub(super) struct SourceTracker(Option<Box<Heard>>);
 
 #[derive(Debug, Default)]
 struct Heard {
@@ -68,7 +68,7 @@ struct Heard {
     earlier: Vec<StatusSource>,
 }
 
-impl Trail {
+impl SourceTracker {
     /// Takes the signals of a poll that has just ended.
     pub(super) fn listen(&mut self, is_pending: bool) {
         let sources = take_statuses();

@@ -14,7 +14,7 @@ const MAX_VALUES: usize = 128;
 const MAX_LINE: usize = 192;
 /// Ends a walk through a huge list. It counts writes, not bytes, so a long text hides no later name.
 const MAX_WRITES: usize = 64 * 1024;
-/// How many lines inside lists, sets and maps [`Outline::start_of`] goes past.
+/// How many lines inside lists, sets and maps [`DebugShape::start_of`] goes past.
 const MAX_SKIPPED: usize = 32;
 
 /// The types that have a code which names the fault, and the field that has it.
@@ -29,11 +29,11 @@ const CODES: [(&str, &str); 4] = [
 ///
 /// Each is a mark and its bytes, without a field's name or punctuation. A last mark ends them.
 #[derive(Clone, Default, PartialEq)]
-pub(crate) struct Outline {
+pub(crate) struct DebugShape {
     values: Vec<u8>,
     /// Where the last name ends. Most bytes are data, which as a rule comes after it.
     end_of_names: usize,
-    /// It ends at a long list, and the whole outline may have more.
+    /// It ends at a long list, and the whole shape may have more.
     pub(crate) is_cut: bool,
 }
 
@@ -42,12 +42,12 @@ const NAME: u8 = 0xff;
 /// Marks anything else, such as a string or a number. No text has either of these bytes.
 const DATA: u8 = 0xfe;
 
-impl Outline {
+impl DebugShape {
     pub(crate) fn of(value: &dyn Debug) -> Self {
         Self::read(value, MAX_VALUES, usize::MAX)
     }
 
-    /// The outline up to a long list. Its cost doesn't grow with what the value has collected.
+    /// The shape up to a long list. Its cost doesn't grow with what the value has collected.
     pub(crate) fn start_of(value: &dyn Debug) -> Self {
         Self::read(value, MAX_VALUES, MAX_SKIPPED)
     }
@@ -61,19 +61,19 @@ impl Outline {
         let mut walk = Walk {
             max_values,
             may_skip,
-            outline: Vec::with_capacity(256),
+            shape: Vec::with_capacity(256),
             start: 1,
             ..Walk::default()
         };
-        walk.outline.push(DATA);
+        walk.shape.push(DATA);
         let print = || write!(walk, "{value:#.0?}");
         if contain("a cause's Debug", print) == Some(Ok(())) && walk.values == 0 {
-            let value = &walk.outline[walk.start..];
+            let value = &walk.shape[walk.start..];
             walk.keep(value.len(), is_identifier(value) && !is_chosen(value));
         }
-        walk.outline.truncate(walk.start);
+        walk.shape.truncate(walk.start);
         Self {
-            values: walk.outline,
+            values: walk.shape,
             end_of_names: walk.end_of_names,
             is_cut: walk.skipped == may_skip,
         }
@@ -113,11 +113,11 @@ impl Outline {
     }
 }
 
-/// Reads an outline line by line, as the `Debug` is written.
+/// Reads an shape line by line, as the `Debug` is written.
 #[derive(Default)]
 struct Walk {
-    outline: Vec<u8>,
-    /// Where the current line starts in `outline`, without its indent and its field's name.
+    shape: Vec<u8>,
+    /// Where the current line starts in `shape`, without its indent and its field's name.
     start: usize,
     end_of_names: usize,
     indent: usize,
@@ -138,7 +138,7 @@ impl Write for Walk {
     /// A derived `Debug` writes each step of an indent, each colon and each line's end by itself.
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.writes += 1;
-        let line = &self.outline[self.start..];
+        let line = &self.shape[self.start..];
         match text.as_bytes() {
             _ if self.writes > MAX_WRITES || self.values > self.max_values => {
                 return Err(fmt::Error);
@@ -146,11 +146,10 @@ impl Write for Walk {
             b"    " if line.is_empty() => self.indent += 4,
             b": " if self.indent > 0 && line.iter().copied().all(is_in_name) => self.end_field()?,
             // As a rule it is a quote or a bracket, which isn't worth a call of `memcpy`.
-            &[byte] if byte != b'\n' && line.len() < MAX_LINE => self.outline.push(byte),
+            &[byte] if byte != b'\n' && line.len() < MAX_LINE => self.shape.push(byte),
             text => {
                 let room = MAX_LINE.saturating_sub(line.len());
-                self.outline
-                    .extend_from_slice(&text[..text.len().min(room)]);
+                self.shape.extend_from_slice(&text[..text.len().min(room)]);
                 if text.ends_with(b"\n") {
                     self.end_line()?;
                 }
@@ -162,7 +161,7 @@ impl Write for Walk {
 
 impl Walk {
     fn end_field(&mut self) -> fmt::Result {
-        let name = &self.outline[self.start..];
+        let name = &self.shape[self.start..];
         if is_backtrace(name) {
             return Err(fmt::Error);
         }
@@ -171,15 +170,15 @@ impl Walk {
                 *field = "";
             }
         }
-        self.outline.truncate(self.start);
+        self.shape.truncate(self.start);
         Ok(())
     }
 
     fn end_line(&mut self) -> fmt::Result {
-        let (line, indent) = (&self.outline[self.start..], take(&mut self.indent));
+        let (line, indent) = (&self.shape[self.start..], take(&mut self.indent));
         if indent > self.max_indent || matches!(line, [b')' | b'}' | b']', ..]) {
             self.code.take_if(|(wanted, _)| indent < *wanted);
-            self.outline.truncate(self.start);
+            self.shape.truncate(self.start);
             self.skipped += usize::from(indent > self.max_indent);
             return if self.skipped < self.may_skip {
                 Ok(())
@@ -217,13 +216,13 @@ impl Walk {
 
     /// Keeps the first `length` bytes of the line as a value, and starts the next.
     fn keep(&mut self, length: usize, is_name: bool) {
-        self.outline[self.start - 1] = if is_name { NAME } else { DATA };
-        self.outline.truncate(self.start + length);
+        self.shape[self.start - 1] = if is_name { NAME } else { DATA };
+        self.shape.truncate(self.start + length);
         if is_name {
-            self.end_of_names = self.outline.len();
+            self.end_of_names = self.shape.len();
         }
-        self.outline.push(DATA);
-        self.start = self.outline.len();
+        self.shape.push(DATA);
+        self.start = self.shape.len();
         self.values += 1;
     }
 }
@@ -234,6 +233,7 @@ fn is_chosen(value: &[u8]) -> bool {
 }
 
 /// Whether the text is spelt as a type is, with or without a path: `Busy`, or `hyper::Error`.
+#[inline]
 fn is_identifier(text: &[u8]) -> bool {
     let path = text.iter().rposition(|&byte| !is_in_name(byte));
     let (path, name) = text.split_at(path.map_or(0, |last| last + 1));

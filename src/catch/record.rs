@@ -16,13 +16,13 @@ use tower::BoxError;
 use super::panic::{Panic, payload_text};
 
 /// How many panics of one thread are remembered. Those that others caught are never asked for.
-const MAX_SIGHTINGS: usize = 8;
+const MAX_RECORDS: usize = 8;
 
 thread_local! {
     /// How many there have been, which serves as the thread's clock.
     static COUNT: Cell<u64> = const { Cell::new(0) };
     /// The latest, each with its time and the digest of its payload.
-    static SIGHTINGS: RefCell<Vec<(u64, u64, Sighting)>> = const { RefCell::new(Vec::new()) };
+    static PANIC_RECORDS: RefCell<Vec<(u64, u64, PanicRecord)>> = const { RefCell::new(Vec::new()) };
 }
 
 #[inline]
@@ -32,7 +32,7 @@ pub(super) fn now() -> u64 {
 
 /// Who saw a panic before the `catch` did.
 #[derive(Debug)]
-pub(super) enum Sighting {
+pub(super) enum PanicRecord {
     /// The panic hook, which knows its place.
     Hook(Box<Panic>),
     /// A wrapper that made this error of it, and then let it go on.
@@ -43,15 +43,15 @@ pub(super) enum Sighting {
 pub(crate) fn record_panic<R>(info: &PanicHookInfo<'_>, also: impl FnOnce(&Panic) -> R) -> R {
     let panic = Panic::in_hook(info);
     let result = also(&panic);
-    Sighting::Hook(Box::new(panic)).leave(info.payload());
+    PanicRecord::Hook(Box::new(panic)).leave(info.payload());
     result
 }
 
-impl Sighting {
+impl PanicRecord {
     pub(super) fn leave(self, payload: &(dyn Any + Send)) {
-        _ = SIGHTINGS.try_with(|sightings| {
+        _ = PANIC_RECORDS.try_with(|sightings| {
             let mut latest = sightings.borrow_mut();
-            if latest.len() == MAX_SIGHTINGS {
+            if latest.len() == MAX_RECORDS {
                 latest.remove(0);
             }
             latest.push((now(), digest(payload), self));
@@ -67,7 +67,7 @@ impl Sighting {
             let mut seen = latest.drain(earlier..);
             seen.rfind(|(_, seen, _)| *seen == digest(payload))
         };
-        let (.., sighting) = SIGHTINGS.try_with(take).ok()??;
+        let (.., sighting) = PANIC_RECORDS.try_with(take).ok()??;
         Some(sighting)
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use crate::error::{Borrowed, briefly};
-use crate::foreign::{Outline, tonic};
+use crate::foreign::{DebugShape, tonic};
 
 /// A builder is read at each call, so the cost must not grow with what it has collected.
 const MAX_TEXT: usize = 512;
@@ -12,18 +12,18 @@ const MAX_TEXT: usize = 512;
 ///
 /// Two errors that print alike can't be told apart.
 #[derive(Clone)]
-pub(crate) struct Likeness<'a> {
+pub(crate) struct PrintedError<'a> {
     error: Borrowed<'a>,
     text: OnceCell<String>,
-    outline: OnceCell<Outline>,
+    shape: OnceCell<DebugShape>,
 }
 
-impl<'a> Likeness<'a> {
+impl<'a> PrintedError<'a> {
     pub(crate) fn of(error: Borrowed<'a>) -> Self {
         Self {
             error,
             text: OnceCell::new(),
-            outline: OnceCell::new(),
+            shape: OnceCell::new(),
         }
     }
 
@@ -37,19 +37,19 @@ impl<'a> Likeness<'a> {
     }
 
     /// The start of its `Debug`.
-    pub(crate) fn outline(&self) -> &Outline {
-        self.outline
+    pub(crate) fn shape(&self) -> &DebugShape {
+        self.shape
             .get_or_init(|| match self.error.link().and_then(tonic::kind) {
                 // A status in a stream's trailers has only its code and its message, as its text has.
-                Some(_) => Outline::default(),
-                None => briefly(|| Outline::start_of(&self.error)).0,
+                Some(_) => DebugShape::default(),
+                None => briefly(|| DebugShape::start_of(&self.error)).0,
             })
     }
 
-    /// The text, and the outline if that has been read.
-    pub(super) fn into_parts(self) -> (String, Option<Outline>) {
+    /// The text, and the shape if that has been read.
+    pub(super) fn into_parts(self) -> (String, Option<DebugShape>) {
         self.text();
         let text = self.text.into_inner().unwrap_or_default();
-        (text, self.outline.into_inner())
+        (text, self.shape.into_inner())
     }
 }

@@ -1,0 +1,80 @@
+//! Making an [`ErrorCopy`] of a borrowed error, and a [`Cause`] of such a copy.
+
+use tower::BoxError;
+
+use super::cause::Cause;
+use super::chain::Chain;
+use super::copy::ErrorCopy;
+use super::digest::digest;
+use super::node::Error;
+use super::texts::{TextChain, Texts};
+use crate::catch::Panic;
+use crate::foreign::{AnyError, DebugShape};
+use crate::text::for_the_log;
+
+impl ErrorCopy {
+    /// Copies a [scanned](Chain::scan) chain, without the [`Error`] that it ends in, `wrapped`.
+    /// `top` is the shape of the first link.
+    pub(crate) fn of(chain: Chain<'_>, wrapped: Option<&Error>, top: &DebugShape) -> Self {
+        Self {
+            texts: texts_of(chain, wrapped),
+            ..Self::of_types(chain, top)
+        }
+    }
+
+    pub(crate) fn of_wrapped(error: &Error) -> Self {
+        Self {
+            texts: error.raw_texts().list,
+            digest: Some(error.digest()),
+        }
+    }
+
+    /// A copy that has only what the types add to a fingerprint, and no text.
+    pub(crate) fn of_types(chain: Chain<'_>, top: &DebugShape) -> Self {
+        Self {
+            texts: Vec::new(),
+            digest: Some(digest(chain.links(), Some(top))),
+        }
+    }
+
+    /// A copy that has only the texts. No `Debug` is printed for it.
+    pub(crate) fn of_texts(chain: Chain<'_>, wrapped: Option<&Error>) -> Self {
+        Self {
+            texts: texts_of(chain, wrapped),
+            digest: None,
+        }
+    }
+
+    /// `task_panic` and `wrapped` were inside the error that this is a copy of.
+    pub(crate) fn into_cause(
+        self,
+        task_panic: Option<Box<Panic>>,
+        wrapped: Option<&Error>,
+    ) -> Cause {
+        let wrapped = wrapped.map(|wrapped| Box::new(wrapped.clone()) as BoxError);
+        Cause {
+            len: self.texts.len().max(1),
+            digest: Some(self.digest.unwrap_or_default()),
+            task_panic,
+            ..Cause::new(AnyError::Boxed(TextChain::boxed(self.texts, wrapped)))
+        }
+    }
+}
+
+fn texts_of(chain: Chain<'_>, inner: Option<&Error>) -> Vec<String> {
+    let mut texts = Texts::new();
+    for_the_log(|| texts.add(chain.links(), inner.map(Error::operation)));
+    texts.list
+}
+
+/// A copy of a cause that is only lent. `wrapped` is the [`Error`] inside that cause.
+pub(super) fn of_cause(cause: &Cause, wrapped: Option<&Error>) -> Cause {
+    let copied = ErrorCopy {
+        digest: Some(cause.digest()),
+        ..ErrorCopy::of_texts(cause.chain(), wrapped)
+    };
+    Cause {
+        spans: cause.spans.clone(),
+        ..copied.into_cause(cause.chain().task_panic(), wrapped)
+    }
+}
