@@ -1,18 +1,20 @@
-//! Whose fault a failure is, by its answer. `docs/answers.md` has the table.
+//! Derives the blame for a failure from the HTTP status or the gRPC code. `docs/answers.md` has the
+//! table.
 
 use super::verdict::{Client, Verdict};
 use crate::error::{Blame, Error};
 
 impl Error {
-    /// Whether the client is to blame, so that nobody on call has to hear of the failure.
+    /// Returns `true` if the client is to blame, so that the failure needn't alert anyone on call.
     ///
-    /// As a rule, that is so if the answer is a 4xx, or a gRPC code such as `NOT_FOUND`. Shed load
-    /// and an upstream's timeout are the server's fault. [The guide](crate::guide::answers) has the
-    /// whole table, and the [`blame`](crate::WrapErrorLayer::blame) hook or a
-    /// [note](crate::note_cause) can overrule it.
+    /// As a rule, the client is to blame if the answer is a 4xx, or a gRPC code such as
+    /// `NOT_FOUND`. Shed load and an upstream's timeout are the server's fault. [The
+    /// guide](crate::guide::answers) has the whole table. The
+    /// [`blame`](crate::WrapErrorLayer::blame) hook or a [note](crate::note_cause) can overrule the
+    /// table.
     ///
-    /// Before a layer has answered, this goes by the answer that the error would get. So a test can
-    /// call a callback directly.
+    /// If no layer has answered yet, the result follows the default answer to the error. A test can
+    /// therefore call a callback directly.
     #[must_use]
     pub fn is_client_fault(&self) -> bool {
         Blame::of(self) == Blame::Client
@@ -20,7 +22,8 @@ impl Error {
 }
 
 impl Blame {
-    /// What a hook or an answer has decided, or else what an answer would.
+    /// Returns the blame that a hook, a note or a layer's answer has recorded in `error`, or else
+    /// the blame of the default answer.
     pub(crate) fn of(error: &Error) -> Self {
         let unanswered = || match Verdict::of(error, Client::Nobody) {
             #[cfg(feature = "http")]
@@ -41,16 +44,17 @@ impl Blame {
         }
     }
 
+    /// Returns who is to blame if `error` is answered with `code`.
     #[cfg(feature = "tonic")]
     pub(crate) fn of_grpc(code: tonic::Code, error: &Error) -> Self {
-        // gRPC has one code for a client over its quota and for a server that sheds load.
+        // `RESOURCE_EXHAUSTED` means either a client over quota or a server that sheds load.
         let is_shed_load = || {
-            let verdict = Verdict::beneath_statuses(error, Client::Grpc { in_body: false });
+            let verdict = Verdict::ignoring_status(error, Client::Grpc { in_body: false });
             matches!(verdict, Verdict::Overloaded)
         };
         if crate::foreign::tonic::is_servers(code)
             || (code == tonic::Code::ResourceExhausted && is_shed_load())
-            || super::grpc::is_beyond_the_client(code, error)
+            || super::grpc::is_server_fault_despite_code(code, error)
         {
             Self::Server
         } else {

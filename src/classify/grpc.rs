@@ -1,4 +1,5 @@
-//! When a `Status` is the answer. One may be an upstream's, so it has to be on top.
+//! Decides whether a `Status` inside an error is the answer, and whether the code blames the right
+//! side.
 
 use tonic::{Code, Status};
 
@@ -8,13 +9,18 @@ use crate::error::Error;
 use crate::foreign::downcast;
 use crate::foreign::tonic::{BuiltIn, is_made_from, is_transport_error, is_upstreams};
 
-pub(super) fn meant(error: &Error, client: Client) -> Option<&Status> {
+/// Returns the `Status` in `error` that is intended for the client, if any.
+///
+/// Only a status with no other error around it counts, since a status deeper in the chain may be an
+/// upstream's. The wrappers around a body's error are the exception.
+pub(super) fn intended_status(error: &Error, client: Client) -> Option<&Status> {
     let status = match client {
         Client::Http => None,
         Client::Grpc { in_body: true } => under_wrappers(error),
         Client::Grpc { in_body: false } | Client::Nobody => downcast(error.cause().top()),
     }?;
-    // Turning on the `eyre` feature must show a client no status that was hidden without it.
+    // A status in an eyre report stays hidden, so that turning on the `eyre` feature reveals no new
+    // status to clients.
     let mut causes = error.causes();
     let holder = causes.find(|cause| {
         cause.is_eyre()
@@ -27,7 +33,8 @@ pub(super) fn meant(error: &Error, client: Client) -> Option<&Status> {
     (!is_hidden && status.code() != Code::Ok).then_some(status)
 }
 
-/// The status that a body failed with, beneath what tonic's and axum's bodies put around it.
+/// Returns the status that a body failed with, skipping the wrappers that tonic's and axum's bodies
+/// add. A status that tonic derived from the underlying error counts as a wrapper.
 fn under_wrappers(error: &Error) -> Option<&Status> {
     let mut links = error.links().enumerate();
     let (_, own) = links.find(|&(depth, link)| match downcast::<Status>(link) {
@@ -37,9 +44,10 @@ fn under_wrappers(error: &Error) -> Option<&Status> {
     downcast(own)
 }
 
-/// Whether a status whose code blames the client is about something that the client had no part
-/// in: a call that the server made, its own response, its load or its operating system.
-pub(super) fn is_beyond_the_client(code: Code, error: &Error) -> bool {
+/// Whether the first status with `code` in `error` is the server's fault, although the code
+/// normally blames the client. Such a status is about a call to an upstream, the server's own
+/// response, shed load or an OS error.
+pub(super) fn is_server_fault_despite_code(code: Code, error: &Error) -> bool {
     let mut links = error.links().enumerate();
     let Some((depth, status)) = links.find_map(|(depth, link)| {
         let status = downcast::<Status>(link).filter(|status| status.code() == code)?;

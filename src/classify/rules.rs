@@ -1,4 +1,5 @@
-//! The rules, in the order in which they are tried. `docs/answers.md` has them as a table.
+//! The rules that choose a [`Verdict`], in order of precedence. `docs/answers.md` has the same
+//! rules as a table.
 
 use std::marker::PhantomData;
 
@@ -7,19 +8,22 @@ use crate::error::Error;
 use crate::foreign::tower;
 
 impl<'a> Verdict<'a> {
+    /// Returns the first verdict that applies: an intended `Status`, an intended `Problem`, a
+    /// timeout or shed load among the causes, or else an internal error.
     pub(crate) fn of(error: &'a Error, client: Client) -> Self {
         #[cfg(feature = "tonic")]
-        if let Some(status) = super::grpc::meant(error, client) {
+        if let Some(status) = super::grpc::intended_status(error, client) {
             return Self::Status(status);
         }
-        Self::beneath_statuses(error, client)
+        Self::ignoring_status(error, client)
     }
 
-    /// The verdict on an error whose `Status`, if it has one, is only how it was put.
+    /// Like [`Self::of`], but skips the rule for a `Status`, and so classifies the failure that the
+    /// status stands for.
     #[cfg_attr(not(feature = "http"), allow(unused_variables))]
-    pub(super) fn beneath_statuses(error: &'a Error, client: Client) -> Self {
+    pub(super) fn ignoring_status(error: &'a Error, client: Client) -> Self {
         #[cfg(feature = "http")]
-        if let Some(problem) = super::http::meant(error, client) {
+        if let Some(problem) = super::http::intended_problem(error, client) {
             return Self::Problem(problem);
         }
         let condition = error.links().find_map(|link| {

@@ -1,16 +1,18 @@
-/// Who is to be told of a failure. A rule applies only if they can be told what it says.
+/// The kind of client that gets the answer. A rule applies only if the rule's answer suits the
+/// client: for example, an HTTP client never gets a `Status`.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Client {
     Http,
-    /// With `in_body`, the failure is what a response body gave.
+    /// `in_body` is `true` if the error came from a response body.
     Grpc {
         in_body: bool,
     },
-    /// The layer answers nobody, and only asks whose fault it is.
+    /// No answer is sent. The caller only needs to know who is to blame.
     Nobody,
 }
 
-/// What a client is told. Only the first two have text that is not ours.
+/// The kind of answer that an error gets. Only `Problem` and `Status` carry text from outside this
+/// crate.
 pub(crate) enum Verdict<'a> {
     #[cfg(feature = "http")]
     Problem(std::borrow::Cow<'a, crate::error::Problem>),
@@ -18,6 +20,6 @@ pub(crate) enum Verdict<'a> {
     Status(&'a tonic::Status),
     TimedOut,
     Overloaded,
-    /// The marker uses the lifetime when no protocol's feature is on.
+    /// Any other error, or a panic. The marker uses `'a` when no protocol's feature is on.
     Internal(std::marker::PhantomData<&'a ()>),
 }

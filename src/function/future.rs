@@ -11,7 +11,8 @@ use crate::catch::Guarded;
 use crate::error::{Error, Frame, Phase, Result};
 use crate::report::{notify, wrap};
 
-/// Wraps a future at the place where it is used. Every future that fails with a cause has this.
+/// Wraps a future's error or panic, and records the line of the call. Implemented for every future
+/// of a `Result` whose error is `Into<BoxError> + 'static`.
 ///
 /// ```
 /// use wrap_error::WrapFuture;
@@ -30,20 +31,22 @@ pub trait WrapFuture: Sealed + Sized {
         WrappedFuture::new(self, None)
     }
 
-    /// Also calls `callback`, after the future is dropped and before the error is returned.
+    /// Like [`wrap_error`](Self::wrap_error), but also calls `callback` with the error. The
+    /// callback runs after the inner future is dropped, and before the error is returned.
     #[track_caller]
     fn wrap_error_with<C: FnOnce(&Error)>(self, callback: C) -> WrappedFuture<Self, C> {
         WrappedFuture::new(self, Some(callback))
     }
 }
 
+/// Keeps other crates from implementing [`WrapFuture`].
 pub trait Sealed {}
 
 impl<F: TryFuture<Error: Into<BoxError> + 'static>> Sealed for F {}
 impl<F: TryFuture<Error: Into<BoxError> + 'static>> WrapFuture for F {}
 
 pin_project! {
-    /// The future that [`WrapFuture`]'s methods return. `C` is its callback.
+    /// The future that [`WrapFuture`]'s methods return. `C` is the callback's type.
     #[must_use = "futures do nothing unless polled"]
     pub struct WrappedFuture<F, C = fn(&Error)> {
         #[pin]

@@ -1,4 +1,9 @@
-//! Wrappers for plain code. They call back, but don't log: their caller may recover.
+//! Wraps the failures of plain code, outside a tower service: closures, futures, streams and
+//! `Result`s.
+//!
+//! Each wrapper turns a failure into an [`Error`](crate::Error) with a frame at the caller's line.
+//! The `_with` variants also call a callback. No wrapper logs, because the caller may still
+//! recover. Read `sync.rs` first: `future.rs` and `stream.rs` repeat the same steps around a poll.
 
 mod future;
 mod result;

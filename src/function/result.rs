@@ -4,7 +4,7 @@ use tower::BoxError;
 
 use crate::error::{Error, Failure, Result};
 
-/// Wraps a `Result`'s error, for `?` in a function without the attribute.
+/// Wraps a `Result`'s error, so that `?` works in a function without `#[wrap_error]`.
 ///
 /// ```
 /// use wrap_error::{Result, prelude::*};
@@ -16,7 +16,7 @@ use crate::error::{Error, Failure, Result};
 /// assert!(port("x").unwrap_err().find::<std::num::ParseIntError>().is_some());
 /// ```
 pub trait WrapResult<T>: Sealed {
-    /// Turns the error into an [`Error`], with a frame named `operation` at this line.
+    /// Turns the error into an [`Error`], with a frame named `operation` at the caller's line.
     ///
     /// # Errors
     ///
@@ -25,6 +25,7 @@ pub trait WrapResult<T>: Sealed {
     fn wrap_error(self) -> Result<T>;
 }
 
+/// Keeps other crates from implementing [`WrapResult`].
 pub trait Sealed {}
 
 impl<T, E> Sealed for Result<T, E> {}

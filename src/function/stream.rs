@@ -11,9 +11,10 @@ use crate::catch::{Caught, Guarded};
 use crate::error::{Error, Frame, Phase, Result};
 use crate::report::{notify, wrap};
 
-/// Wraps a stream's errors. Every stream that fails with a cause has this.
+/// Wraps a stream's errors, and records the line of the call. Implemented for every stream of
+/// `Result`s whose error is `Into<BoxError> + 'static`.
 ///
-/// The stream goes on after an error. A panic becomes its last item.
+/// The stream continues after an error. A panic becomes the stream's last item.
 ///
 /// ```
 /// use futures::{StreamExt, stream};
@@ -33,20 +34,22 @@ pub trait WrapStream: Sealed + Sized {
         WrappedStream::new(self, None)
     }
 
-    /// Also calls `callback` for each, before it is yielded.
+    /// Like [`wrap_errors`](Self::wrap_errors), but also calls `callback` with each error before
+    /// yielding the error.
     #[track_caller]
     fn wrap_errors_with<C: FnMut(&Error)>(self, callback: C) -> WrappedStream<Self, C> {
         WrappedStream::new(self, Some(callback))
     }
 }
 
+/// Keeps other crates from implementing [`WrapStream`].
 pub trait Sealed {}
 
 impl<S: TryStream<Error: Into<BoxError> + 'static>> Sealed for S {}
 impl<S: TryStream<Error: Into<BoxError> + 'static>> WrapStream for S {}
 
 pin_project! {
-    /// The stream that [`WrapStream`]'s methods return. `C` is its callback.
+    /// The stream that [`WrapStream`]'s methods return. `C` is the callback's type.
     #[must_use = "streams do nothing unless polled"]
     pub struct WrappedStream<S, C = fn(&Error)> {
         #[pin]
@@ -88,7 +91,8 @@ where
         })
     }
 
-    /// A panic may end the stream at its next item, or add one at its end.
+    /// Widens the inner stream's bounds, since a panic may end the stream at the next item, or add
+    /// an item at the end.
     fn size_hint(&self) -> (usize, Option<usize>) {
         self.inner.get().map_or((0, Some(0)), |stream| {
             let (lower, upper) = stream.size_hint();

@@ -6,7 +6,7 @@ use crate::catch::catch;
 use crate::error::{Error, Failure, Frame, Phase, Result};
 use crate::report::{self, notify};
 
-/// Runs `run`, and turns its error or panic into an [`Error`] with a frame named `function`.
+/// Calls `run`, and turns an error or a panic into an [`Error`] with a frame named `function`.
 ///
 /// ```
 /// let error = wrap_error::wrap(|| "x".parse::<u8>()).unwrap_err();
@@ -21,10 +21,10 @@ pub fn wrap<T, E>(run: impl FnOnce() -> Result<T, E>) -> Result<T>
 where
     E: Into<BoxError> + 'static,
 {
-    guard(run, None::<fn(&Error)>)
+    run_wrapped(run, None::<fn(&Error)>)
 }
 
-/// Runs `run`, turns its error or panic into an [`Error`], and calls `callback` before it returns that.
+/// Like [`wrap`], but also calls `callback` with the [`Error`] before returning.
 ///
 /// ```
 /// let mut failures = 0;
@@ -43,11 +43,11 @@ pub fn wrap_with<T, E>(
 where
     E: Into<BoxError> + 'static,
 {
-    guard(run, Some(callback))
+    run_wrapped(run, Some(callback))
 }
 
 #[track_caller]
-fn guard<T, E>(
+fn run_wrapped<T, E>(
     run: impl FnOnce() -> Result<T, E>,
     callback: Option<impl FnOnce(&Error)>,
 ) -> Result<T>

@@ -9,9 +9,9 @@ use crate::error::Error;
 use crate::layer::{IntoError, WrapError, WrapErrorLayer};
 
 impl<C> WrapErrorLayer<IntoError, C> {
-    /// Answers each failure with a gRPC status, so the service never fails. Give the layer to
-    /// tonic's `Server::layer`, or put it around one service for `add_service`.
-    /// Needs the `tonic` feature.
+    /// Answers each failure with a gRPC status, so the service never fails. Pass the layer to
+    /// tonic's `Server::layer`, or wrap a single service for `add_service`. Needs the `tonic`
+    /// feature.
     ///
     /// The [table of answers](crate::http#answers) says which status each failure gets. The error's
     /// [context](Error::context) holds the [`Code`](tonic::Code) and a
@@ -30,10 +30,11 @@ impl<C> WrapErrorLayer<IntoError, C> {
 }
 
 impl<C> WrapErrorLayer<Grpc, C> {
-    /// Chooses the answer to your own errors. `None`, an OK status or a panic leaves it to the
-    /// defaults.
+    /// Sets a hook that chooses the status for your own errors. If the hook returns `None` or an OK
+    /// status, or panics, the default answer applies.
     ///
-    /// It is asked about a handler's own [`Status`] too. A second call replaces the first.
+    /// The hook is also called for a [`Status`] that a handler returns. Calling `classify` again
+    /// replaces the hook.
     ///
     /// ```
     /// use std::num::ParseIntError;
@@ -53,15 +54,15 @@ impl<C> WrapErrorLayer<Grpc, C> {
     }
 
     /// Sets how many bytes of headers your clients accept. The default is 8 KiB, above which
-    /// several refuse a status and report another code.
+    /// several clients refuse a status and report another code.
     ///
-    /// A status is trimmed to that, counted after encoding and as HTTP/2 counts, less room for what
-    /// the server adds: a sixteenth, but from 128 to 512 bytes. A size below 384 is raised to that,
-    /// which holds a code and an error id.
+    /// The layer trims a status to this size, measured after encoding and with HTTP/2's overhead
+    /// for each field. A sixteenth of the size, but from 128 to 512 bytes, is reserved for headers
+    /// that the server adds. A size below 384 is raised to 384, which holds a code and an error id.
     ///
-    /// The largest details and metadata go first, until 1 KiB of the message fits. Then the message
-    /// is cut between two characters, and so is its copy in rich details. The callback gets the
-    /// whole status.
+    /// The largest details and metadata are removed first, until 1 KiB of the message fits. Then
+    /// the message is cut at a character boundary, and so is the message's copy in rich details.
+    /// The callback gets the untrimmed status.
     pub fn max_status_size(self, bytes: usize) -> Self {
         self.with(|settings| settings.answers.max_status_size = Some(bytes))
     }

@@ -1,41 +1,50 @@
+//! Attaches an [`Error`] to a `Status` as the source, for a layer to report later.
+
 use tonic::Status;
 
 use super::{status, stream_source, unreported};
-use crate::error::{Cause, Error};
+use crate::error::{Cause, Error, Phase};
 use crate::foreign::AnyError;
 use crate::note::{ByTraits, Carrier};
 use crate::trail::Trace;
 
-/// A status that is safe to send, with the error as its source.
+/// Makes a status that is safe to send, with the error as the source.
 ///
-/// It is what the [table of answers](crate::http#answers) gives: the `Status` or the `Problem` that
-/// the error wraps, or else a code with the error id and no text from the cause. Only a layer logs
-/// the failure, and trims the status to fit.
+/// The status follows the [table of answers](crate::http#answers): the `Status` or the `Problem`
+/// that the error wraps, or else a code with the error id and no text from the cause. The
+/// conversion doesn't log the failure or trim the status to fit. Only a layer does that.
 impl From<Error> for Status {
     fn from(error: Error) -> Self {
-        let (mut status, _) = status::for_error(&error, false);
+        let (mut status, _) = status::for_error(&error, Phase::Call);
         unreported::remember(error.id());
-        status.set_source(stream_source::follow(error));
+        status.set_source(stream_source::register(error));
         status
     }
 }
 
 #[doc(hidden)]
 impl ByTraits<Status> {
-    /// A tracked function's status takes its cause and its lines along, as its source. So they get
-    /// through a stream and out of a spawned task, and no status that prints alike gets them.
+    /// Returns the function that stores a tracked function's cause and lines in the source of the
+    /// returned `Status`.
+    ///
+    /// In the source, the cause survives a stream or a spawned task, and can't be attributed to
+    /// another status that prints identically.
     #[inline]
     #[must_use]
     #[allow(clippy::unused_self, clippy::unnecessary_wraps)]
     pub fn carrier(&self) -> Carrier<Status> {
-        Some(carry)
+        Some(attach_trace)
     }
 }
 
-fn carry(status: &mut Status, trace: Trace) {
+/// Sets the source of `status` to an [`Error`] that holds `trace` and a clone of the status.
+///
+/// The error is hidden, so that printing the status doesn't reveal a cause that the tracked
+/// function left out.
+fn attach_trace(status: &mut Status, trace: Trace) {
     let mut cause = Cause::new(AnyError::Boxed(Box::new(status.clone())));
     let inner = cause.scan();
     let mut error = trace.into_error(cause, inner);
     error.history_mut().is_hidden = true;
-    status.set_source(stream_source::follow(error));
+    status.set_source(stream_source::register(error));
 }

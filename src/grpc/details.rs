@@ -1,11 +1,18 @@
-//! The copy of the message in rich details. Python's client raises if the two differ.
+//! Removes and adds the copy of a status's message in the rich details. Python's client raises an
+//! exception if the copy differs from `grpc-message`, so both must be cut alike.
 //!
-//! The details are a `google.rpc.Status`. Finding one of its fields isn't worth a protobuf library.
+//! The details are an encoded `google.rpc.Status`. Finding one field isn't worth a protobuf
+//! library.
 
-/// The key of field 2, which has a length.
+/// The protobuf key of `message`: field number 2, wire type 2 (length-delimited).
 const MESSAGE_KEY: u8 = 2 << 3 | 2;
 
-/// The details without their copy of `message`, if they have one.
+/// Returns `details` without the message field. Returns `None` if the field is missing or differs
+/// from `message`, or if an earlier field can't be parsed.
+///
+/// ```text
+/// 08 05 12 02 'n' 'o'  (code 5, message "no")  ->  08 05
+/// ```
 pub(super) fn without_message(details: &[u8], message: &[u8]) -> Option<Vec<u8>> {
     let mut rest = details;
     loop {
@@ -25,7 +32,7 @@ pub(super) fn without_message(details: &[u8], message: &[u8]) -> Option<Vec<u8>>
     }
 }
 
-/// Puts a copy back. Fields may come in any order.
+/// Appends `message` to `details` as the message field. Protobuf allows fields in any order.
 pub(super) fn add_message(details: &mut Vec<u8>, message: &[u8]) {
     details.push(MESSAGE_KEY);
     let mut length = message.len();
@@ -37,6 +44,7 @@ pub(super) fn add_message(details: &mut Vec<u8>, message: &[u8]) {
     details.extend_from_slice(message);
 }
 
+/// Decodes a protobuf varint from the start of `bytes`, and advances `bytes` past the varint.
 fn varint(bytes: &mut &[u8]) -> Option<u64> {
     let last = bytes.iter().take(10).position(|byte| byte & 0x80 == 0)?;
     let (digits, rest) = bytes.split_at(last + 1);

@@ -1,4 +1,5 @@
-//! Trimming a status to what clients accept. Over their limit, they report another code.
+//! Trims a status to the header size that clients accept. A client that gets a larger status
+//! reports another code.
 
 use std::cmp::Reverse;
 
@@ -10,19 +11,20 @@ use percent_encoding::percent_decode;
 use super::details;
 use super::wire::{BASE64, DETAILS, MESSAGE, STATUS};
 
-/// What HTTP/2 counts for each field, beside its name and value.
-const OVERHEAD: usize = 32;
-/// This much of the message goes ahead of details and metadata.
+/// The bytes that HTTP/2 counts for each header field, in addition to the name and the value.
+const FIELD_OVERHEAD: usize = 32;
+/// How many bytes of the message take priority over details and metadata.
 const MESSAGE_FLOOR: usize = 1024;
-/// The start of the error id at the end of a message, as it is encoded.
+/// The percent-encoded text that precedes the error id at the end of a message.
 const BEFORE_ID: &[u8] = b"%20(error%20id%20";
-/// What a copy of the message takes in the details, beside its text.
+/// The bytes that the message's copy takes in the details, in addition to the text.
 const COPY_OVERHEAD: usize = 12;
 
-/// Trims a status to a client's `limit`. The header `kept` counts, but is never removed.
+/// Trims the status in `headers` to a client's `limit` in bytes. The header named `kept` counts
+/// towards the limit, but is never removed.
 pub(super) fn fit(headers: &mut HeaderMap, limit: Option<usize>, kept: Option<&HeaderName>) {
     let limit = limit.unwrap_or(8 * 1024).max(384);
-    // This leaves room for what the server and outer layers add, such as `date`.
+    // Reserve space for headers that the server and outer layers add, such as `date`.
     let budget = limit - (limit / 16).clamp(128, 512);
     if total(headers) <= budget {
         return;
@@ -33,22 +35,24 @@ pub(super) fn fit(headers: &mut HeaderMap, limit: Option<usize>, kept: Option<&H
     headers.extend(kept.map(|(name, value)| (name.clone(), value)));
 }
 
-/// Removes the largest details and metadata until the start of the message fits, then cuts that.
+/// Removes the largest details and metadata until [`MESSAGE_FLOOR`] bytes of the message fit, then
+/// cuts the message to the remaining space.
 #[cold]
 fn trim(headers: &mut HeaderMap, budget: usize) {
     let Some(message) = headers.remove(&MESSAGE) else {
         return remove_largest(headers, budget);
     };
     let rest_of_details = take_copy(headers, &message);
-    // A copy is no longer than the encoded message, and base64 makes four bytes of three.
+    // The copy is no longer than the encoded message, and base64 turns three bytes into four.
     let with_copy = |length: usize| length + length.div_ceil(3) * 4 + COPY_OVERHEAD;
     let floor = size(&MESSAGE, &message).min(MESSAGE_FLOOR);
     let needed = rest_of_details.as_ref().map_or(floor, |_| with_copy(floor));
     remove_largest(headers, budget.saturating_sub(needed));
 
-    let mut room = budget.saturating_sub(total(headers) + MESSAGE.as_str().len() + OVERHEAD);
+    let mut room = budget.saturating_sub(total(headers) + MESSAGE.as_str().len() + FIELD_OVERHEAD);
     let rest_of_details = rest_of_details.filter(|_| headers.contains_key(&DETAILS));
     if rest_of_details.is_some() && with_copy(message.len()) > room {
+        // Every 3 bytes of the message take 7: 3 in `grpc-message`, and 4 in the details.
         room = room.saturating_sub(COPY_OVERHEAD) / 7 * 3;
     }
     let kept = cut_keeping_id(message.as_bytes(), room);
@@ -59,7 +63,8 @@ fn trim(headers: &mut HeaderMap, budget: usize) {
     put(headers, &MESSAGE, &kept);
 }
 
-/// Removes fields, the largest first, until the headers are within the budget.
+/// Removes fields, the largest first, until `headers` are within `budget`. `grpc-status` and
+/// `content-type` always stay.
 fn remove_largest(headers: &mut HeaderMap, budget: usize) {
     let mut fields: Vec<(HeaderName, usize)> = Vec::new();
     for name in headers.keys() {
@@ -80,7 +85,7 @@ fn remove_largest(headers: &mut HeaderMap, budget: usize) {
 }
 
 fn size(name: &HeaderName, value: &HeaderValue) -> usize {
-    name.as_str().len() + value.len() + OVERHEAD
+    name.as_str().len() + value.len() + FIELD_OVERHEAD
 }
 
 fn total(headers: &HeaderMap) -> usize {
@@ -93,7 +98,8 @@ fn put(headers: &mut HeaderMap, name: &HeaderName, value: &[u8]) {
     }
 }
 
-/// Takes the message's copy out of the details, if they have one, and gives the rest of them.
+/// Removes the copy of `message` from the details in `headers`, and returns the remaining details,
+/// decoded. Returns `None` if the details have no such copy.
 fn take_copy(headers: &mut HeaderMap, message: &HeaderValue) -> Option<Vec<u8>> {
     let whole = BASE64.decode(headers.get(&DETAILS)?).ok()?;
     let message: Vec<u8> = percent_decode(message.as_bytes()).collect();
@@ -102,6 +108,8 @@ fn take_copy(headers: &mut HeaderMap, message: &HeaderValue) -> Option<Vec<u8>> 
     Some(rest)
 }
 
+/// Cuts a percent-encoded `message` to `max` bytes. A final `(error id ..)` is kept whole, even if
+/// the id alone exceeds `max`.
 fn cut_keeping_id(message: &[u8], max: usize) -> Vec<u8> {
     let id_start = message
         .len()
@@ -111,7 +119,8 @@ fn cut_keeping_id(message: &[u8], max: usize) -> Vec<u8> {
     [cut(text, max.saturating_sub(id.len())), id].concat()
 }
 
-/// The start of a percent-encoded text, ending neither inside an escape nor inside a character.
+/// Returns at most `max` bytes from the start of a percent-encoded `text`, without splitting an
+/// escape or a UTF-8 character. For example, `caf%C3%A9` with a `max` of 7 becomes `caf`.
 fn cut(text: &[u8], max: usize) -> &[u8] {
     if text.len() <= max {
         return text;

@@ -1,4 +1,4 @@
-//! gRPC calls that get no `grpc-status`, which the client sees as a failure.
+//! Reports gRPC calls whose response has no `grpc-status`. A client treats such a call as failed.
 
 use http::StatusCode;
 use http::response::Parts;
@@ -11,11 +11,13 @@ use crate::error::{Blame, Phase};
 use crate::foreign::http::{is_json, is_plain_text};
 use crate::request;
 
+/// The failure of a gRPC body whose trailers have no `grpc-status`.
 #[derive(Debug, thiserror::Error)]
 #[error("the response ended with no grpc-status")]
 pub(super) struct NoStatus;
 
-/// Reports a middleware's plain HTTP answer to a gRPC call, and leaves the answer as it is.
+/// Reports a plain HTTP response to a gRPC call, such as a middleware's 401. The HTTP status and
+/// the body stay unchanged.
 #[cold]
 pub(super) fn report_plain_answer(
     exchange: &mut Exchange<Grpc>,
@@ -23,7 +25,7 @@ pub(super) fn report_plain_answer(
     body: &mut dyn Preview,
 ) {
     let status = head.status;
-    exchange.saved.is_unknown = status == StatusCode::NOT_FOUND;
+    exchange.saved.is_unknown_method = status == StatusCode::NOT_FOUND;
     let has_text =
         status.is_server_error() && (is_plain_text(&head.headers) || is_json(&head.headers));
     let writer = carried::writer(&head.extensions);
@@ -50,7 +52,7 @@ pub(super) fn report_plain_answer(
     carried::put(&mut head.extensions, failure.finish(), writer);
 }
 
-/// The code that the gRPC specification has a client infer from an HTTP status.
+/// Returns the code that a client infers from an HTTP status, by the gRPC specification.
 fn code_that_clients_see(status: StatusCode) -> Code {
     match status.as_u16() {
         400 => Code::Internal,

@@ -1,4 +1,4 @@
-//! A problem in gRPC's terms.
+//! Translates an HTTP [`Problem`] into the parts of a gRPC status.
 
 use base64::Engine;
 use http::{HeaderMap, HeaderName, HeaderValue};
@@ -9,6 +9,8 @@ use super::wire::BASE64;
 use crate::error::Problem;
 use crate::foreign::http::is_of_a_connection;
 
+/// Returns the code, the message and the metadata for `problem`. The message is the problem's
+/// detail, or else the title.
 pub(super) fn translate(problem: &Problem) -> (Code, &str, MetadataMap) {
     let headers = problem
         .headers()
@@ -23,7 +25,7 @@ pub(super) fn translate(problem: &Problem) -> (Code, &str, MetadataMap) {
     )
 }
 
-/// The code that `google.rpc.Code` pairs with the status.
+/// Returns the code that `google.rpc.Code` pairs with an HTTP status.
 fn code(status: u16) -> Code {
     match status {
         400 | 422 => Code::InvalidArgument,
@@ -42,7 +44,8 @@ fn code(status: u16) -> Code {
     }
 }
 
-/// A client that can't read a field may report another code than ours.
+/// Whether a header is valid gRPC metadata. Other headers are left out, because a client that can't
+/// read a field may report a different code than the layer sent.
 fn is_metadata(header: &HeaderName, value: &HeaderValue) -> bool {
     let name = header.as_str();
     let is_name = name

@@ -1,4 +1,5 @@
-//! Finding a failure in a gRPC response or in its trailers.
+//! Finds a failure in the head or the trailers of a gRPC response, and passes the failure to
+//! `send`.
 
 use bytes::Bytes;
 use http::header::CONTENT_TYPE;
@@ -16,12 +17,12 @@ use crate::answer::carried::{self, Writer};
 use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting};
 use crate::error::{Error, Failure, Phase};
 
-/// A response body on its way.
+/// The state that the layer keeps while forwarding a response body.
 #[derive(Debug)]
 pub struct Stream {
-    /// Whether a failure can be told in trailers.
-    native: bool,
-    /// Whether the status is still to come, in trailers.
+    /// Whether the response is native gRPC, so that a failure can be sent in trailers.
+    is_native: bool,
+    /// Whether the body must end in trailers that have a `grpc-status`.
     needs_status: bool,
     sources: SourceTracker,
 }
@@ -51,7 +52,7 @@ impl Protocol for Grpc {
         body: &mut dyn Preview,
     ) -> Handling<Self> {
         let mut stream = Stream {
-            native: wire::is_native(&head.headers),
+            is_native: wire::is_native(&head.headers),
             needs_status: false,
             sources: SourceTracker::default(),
         };
@@ -61,12 +62,13 @@ impl Protocol for Grpc {
                 return Handling::Failure(stream);
             }
         } else if exchange.saved.is_grpc {
-            if head.status != StatusCode::OK || !(stream.native || wire::is_grpc(&head.headers)) {
+            if head.status != StatusCode::OK || !(stream.is_native || wire::is_grpc(&head.headers))
+            {
                 report_plain_answer(exchange, head, body);
                 return Handling::Failure(stream);
             }
-            // gRPC-Web has its status inside the body.
-            stream.needs_status = stream.native;
+            // gRPC-Web sends the status inside the body, and needs no trailers.
+            stream.needs_status = stream.is_native;
         }
         Handling::Success(stream)
     }
@@ -76,7 +78,7 @@ impl Protocol for Grpc {
     }
 
     fn after_poll(stream: &mut Stream, is_pending: bool) {
-        stream.sources.listen(is_pending);
+        stream.sources.collect_signals(is_pending);
     }
 
     fn inspect_trailers(exchange: &Exchange<Self>, stream: Stream, trailers: &mut HeaderMap) {
@@ -96,7 +98,7 @@ impl Protocol for Grpc {
         stream: Stream,
         failure: Failure,
     ) -> Result<HeaderMap, Error> {
-        if !stream.native {
+        if !stream.is_native {
             return Err(exchange.abort(failure, None));
         }
         let mut trailers = HeaderMap::new();
@@ -109,14 +111,15 @@ impl Protocol for Grpc {
     }
 }
 
-/// Reports a failure in mid-stream, and writes its status into the trailers.
+/// Reports a failure in mid-stream, and writes the status for the failure into `trailers`.
 fn end_with_failure(exchange: &Exchange<Grpc>, failure: Failure, trailers: &mut HeaderMap) {
     let failure = exchange.receive(failure, Phase::Stream);
     let (_, answered) = send::answer(failure, Phase::Stream, trailers);
     stream_source::announce(answered);
 }
 
-/// Makes the answer a 500 if the request isn't gRPC. Its client would take gRPC's 200 for a success.
+/// Turns a 2xx into a 500 if the request isn't gRPC. A plain HTTP client would take gRPC's 200 for
+/// a success.
 fn fail_over_http(exchange: &Exchange<Grpc>, head: &mut Parts, error: &Error) {
     if !exchange.saved.is_grpc && head.status.is_success() {
         head.status = StatusCode::INTERNAL_SERVER_ERROR;
@@ -124,20 +127,24 @@ fn fail_over_http(exchange: &Exchange<Grpc>, head: &mut Parts, error: &Error) {
     }
 }
 
-/// tonic puts a handler's `Status` into the response's extensions, source and all.
+/// Reports the failed status in a response's head, and leaves the final `Status` in the extensions
+/// for outer layers.
+///
+/// tonic puts a handler's `Status`, including the source, into the extensions. If that `Status` is
+/// missing or no longer matches the headers, the status is read from the headers.
 #[cold]
 fn inspect_failure(exchange: &mut Exchange<Grpc>, code: Code, head: &mut Parts) {
     let (headers, extensions) = (&mut head.headers, &mut head.extensions);
     let mut review = |sent: &mut Status, headers: &mut HeaderMap| {
         let is_unknown = || blame_by_call::is_unknown_method(sent);
-        exchange.saved.is_unknown =
+        exchange.saved.is_unknown_method =
             Answered::of(sent).map_or_else(is_unknown, |inner| inner.is_unknown_method);
         let answered = send::review(exchange, sent, Phase::Call, headers);
         sent.set_source(answered.clone());
         answered
     };
     let answered = match extensions.get_mut::<Status>() {
-        Some(sent) if is_written(sent, code, headers) => review(sent, headers),
+        Some(sent) if matches_headers(sent, code, headers) => review(sent, headers),
         _ => {
             let mut sent = wire::read(code, headers);
             let answered = review(&mut sent, headers);
@@ -148,8 +155,9 @@ fn inspect_failure(exchange: &mut Exchange<Grpc>, code: Code, head: &mut Parts) 
     fail_over_http(exchange, head, &answered.error);
 }
 
-/// Whether `status` is still the one in the headers. A layer's message may have been cut to fit.
-fn is_written(status: &Status, code: Code, headers: &HeaderMap) -> bool {
+/// Whether `status` still matches the headers, whose code is `code`. For an inner layer's status
+/// only the code is compared, because the message may have been cut to fit.
+fn matches_headers(status: &Status, code: Code, headers: &HeaderMap) -> bool {
     status.code() == code
         && (Answered::of(status).is_some() || wire::message(headers).eq(status.message().bytes()))
 }

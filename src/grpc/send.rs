@@ -1,4 +1,7 @@
-//! Settling on the status that goes out, and reporting its failure.
+//! Chooses the status that the client gets, and reports the failure.
+//!
+//! [`answer`] handles a failure without a status, and [`review`] handles a status that the inner
+//! service has already written.
 
 use std::error::Error as _;
 use std::sync::Arc;
@@ -15,27 +18,31 @@ use crate::error::{Blame, Phase};
 use crate::foreign::tonic::{BuiltIn, is_servers};
 use crate::request;
 
-/// Writes the status for a failure that has none yet.
+/// Chooses a status for a failure that has no response or trailers yet, writes the status into
+/// `headers`, and reports the failure. Returns the status, and the source for outer layers.
 pub(super) fn answer(
     failure: Reporting<'_, Grpc>,
     phase: Phase,
     headers: &mut HeaderMap,
 ) -> (Status, Arc<Answered>) {
-    let (mut status, mut author) = match chosen(&failure) {
+    let (mut status, mut author) = match ask_classify_hook(&failure) {
         Some(status) => (status, Author::Layer),
-        None => status::for_error(&failure, phase == Phase::Stream),
+        None => status::for_error(&failure, phase),
     };
     let blame = blame_by_call::of_status(&status, &failure);
     if let Some(mask) = mask(&failure, &status, author) {
-        wire::keep_of_the_call(status.metadata(), headers);
+        wire::copy_call_headers(status.metadata(), headers);
         (status, author) = (mask, Author::Layer);
     }
     wire::write(&status, headers);
-    let answered = settle(failure, (&status, blame), author, phase, headers);
+    let answered = fit_and_report(failure, (&status, blame), author, phase, headers);
     (status, answered)
 }
 
-/// Reports `sent`, which the inner service wrote into `headers`, and makes it what goes out.
+/// Reports the status `sent`, which the inner service wrote into `headers`. Returns the source for
+/// outer layers.
+///
+/// If the `classify` hook or masking replaces the status, both `sent` and `headers` are updated.
 #[cold]
 pub(super) fn review(
     exchange: &Exchange<Grpc>,
@@ -47,14 +54,15 @@ pub(super) fn review(
     let has_cause = noted.is_some() || sent.source().is_some();
     let (failure, mut author) = answered::failure_behind(sent, noted);
     let mut failure = exchange.receive_response(failure, phase);
-    // The error is out of reach, perhaps in another process. The log needs the client's id.
+    // Without a source, the original error is out of reach, perhaps in another process. Reuse the
+    // id in the message, so that the log has the id that the client sees.
     if sent.source().is_none() {
         if let Some(id) = unreported::trusted_id(sent) {
             failure.set_id(id);
         }
     }
-    let is_open = Answered::of(sent).is_none();
-    let chosen = is_open.then(|| chosen(&failure)).flatten();
+    let is_unanswered = Answered::of(sent).is_none();
+    let chosen = is_unanswered.then(|| ask_classify_hook(&failure)).flatten();
     let blame = match &chosen {
         Some(chosen) => blame_by_call::of_status(chosen, &failure),
         None if !has_cause && phase == Phase::Call && blame_by_call::is_refused(exchange, sent) => {
@@ -62,29 +70,32 @@ pub(super) fn review(
         }
         None => blame_by_call::of_status(sent, &failure),
     };
-    if let Some(other) = chosen.or_else(|| mask(&failure, sent, author)) {
+    if let Some(replacement) = chosen.or_else(|| mask(&failure, sent, author)) {
         wire::erase(sent.metadata(), headers);
-        wire::write(&other, headers);
-        (*sent, author) = (other, Author::Layer);
+        wire::write(&replacement, headers);
+        (*sent, author) = (replacement, Author::Layer);
     }
-    settle(failure, (sent, blame), author, phase, headers)
+    fit_and_report(failure, (sent, blame), author, phase, headers)
 }
 
-fn chosen(failure: &Reporting<'_, Grpc>) -> Option<Status> {
+/// Returns the status that the user's `classify` hook chooses, unless that status is OK.
+fn ask_classify_hook(failure: &Reporting<'_, Grpc>) -> Option<Status> {
     let chosen = failure.classify(failure.exchange.settings.answers.choose_status.as_deref());
     chosen.filter(|status| status.code() != Code::Ok)
 }
 
+/// Returns a generic status to send in place of `status`, if masking is on and the service's
+/// message may reveal internals: the code is a server error, or the message is an OS error.
 fn mask(failure: &Reporting<'_, Grpc>, status: &Status, author: Author) -> Option<Status> {
     let masks = failure.exchange.settings.mask_server_errors;
     let has_internals =
         || is_servers(status.code()) || BuiltIn::of(status) == Some(BuiltIn::OsError);
     let applies = masks && author == Author::Service && has_internals();
-    applies.then(|| status::bare(status.code(), failure.id()))
+    applies.then(|| status::generic(status.code(), failure.id()))
 }
 
-/// Makes the status in `headers` fit, and reports the failure.
-fn settle(
+/// Adds the error id to `headers` where needed, trims the status to fit, and reports the failure.
+fn fit_and_report(
     mut failure: Reporting<'_, Grpc>,
     (status, blame): (&Status, Blame),
     author: Author,
@@ -102,7 +113,7 @@ fn settle(
     fit::fit(headers, answers.max_status_size, id_header);
     failure.answered_with(Some(code), blame);
     Arc::new(Answered {
-        is_unknown_method: failure.exchange.saved.is_unknown,
+        is_unknown_method: failure.exchange.saved.is_unknown_method,
         error: failure.finish(),
         code,
         author,

@@ -1,26 +1,28 @@
-//! A verdict as a status.
+//! Builds the default `Status` for an [`Error`], and recognises a status that was built that way.
 
 use std::error::Error as _;
 
 use tonic::{Code, Status};
 
 use crate::classify::{Client, Verdict};
-use crate::error::{Error, ErrorId};
+use crate::error::{Error, ErrorId, Phase};
 use crate::foreign::tonic::say_the_same;
 
 const BEFORE_ID: &str = " (error id ";
 
-/// Whose words a status has.
+/// Who wrote a status's message. Only a message from the service is ever masked.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Author {
-    /// Ours, a problem's or a `classify` hook's, which are all meant for the client.
+    /// This crate, a `Problem` or a `classify` hook. All three write for the client.
     Layer,
-    /// The service's, or those of an upstream that it passed on.
+    /// The service, or an upstream whose status the service passed on.
     Service,
 }
 
-/// The answer to an error that no hook chose one for.
-pub(super) fn for_error(error: &Error, in_body: bool) -> (Status, Author) {
+/// Returns the default status for `error`, which applies if no `classify` hook chooses a status.
+/// `Phase::Stream` means that the error came from a response body.
+pub(super) fn for_error(error: &Error, phase: Phase) -> (Status, Author) {
+    let in_body = phase == Phase::Stream;
     let status = match Verdict::of(error, Client::Grpc { in_body }) {
         Verdict::Status(status) => return (status.clone(), author(status)),
         #[cfg(feature = "http")]
@@ -28,15 +30,16 @@ pub(super) fn for_error(error: &Error, in_body: bool) -> (Status, Author) {
             let (code, text, metadata) = super::problem::translate(&problem);
             Status::with_metadata(code, with_id(text, error.id()), metadata)
         }
-        Verdict::TimedOut => bare(Code::DeadlineExceeded, error.id()),
-        Verdict::Overloaded => bare(Code::ResourceExhausted, error.id()),
-        Verdict::Internal(_) => bare(Code::Internal, error.id()),
+        Verdict::TimedOut => generic(Code::DeadlineExceeded, error.id()),
+        Verdict::Overloaded => generic(Code::ResourceExhausted, error.id()),
+        Verdict::Internal(_) => generic(Code::Internal, error.id()),
     };
     (status, Author::Layer)
 }
 
-/// A status that tells nothing but its code and the id.
-pub(super) fn bare(code: Code, id: ErrorId) -> Status {
+/// Returns a status that reveals only `code` and `id`, with a message such as
+/// `timed out (error id 5d6321032aad2645)`.
+pub(super) fn generic(code: Code, id: ErrorId) -> Status {
     let text = match code {
         Code::DeadlineExceeded => "timed out",
         Code::ResourceExhausted => "overloaded",
@@ -51,22 +54,23 @@ fn with_id(text: &str, id: ErrorId) -> String {
     [text, BEFORE_ID, id.hex().as_str(), ")"].concat()
 }
 
-/// The id that [`with_id`] put in a message.
+/// Parses the id that [`with_id`] puts at the end of a message.
 pub(super) fn quoted_id(message: &str) -> Option<ErrorId> {
     let (_, id) = message.strip_suffix(')')?.rsplit_once(BEFORE_ID)?;
     ErrorId::parse(id)
 }
 
-/// Whose words `status` has, if it says just what `error` would be answered with.
-pub(super) fn answers(status: &Status, error: &Error) -> Option<Author> {
-    let (expected, author) = for_error(error, false);
+/// Returns the author of `status`, if the code and the message equal the default answer to `error`.
+pub(super) fn author_if_matches(status: &Status, error: &Error) -> Option<Author> {
+    let (expected, author) = for_error(error, Phase::Call);
     say_the_same(status, &expected).then_some(author)
 }
 
-/// The error that `status` was made from, unless the status was written by hand.
+/// Returns the [`Error`] that `status` was converted from, and the author of the message. Returns
+/// `None` for a hand-written status that differs from the default answer to its source.
 pub(super) fn made_from(status: &Status) -> Option<(&Error, Author)> {
     let error = status.source()?.downcast_ref()?;
-    Some((error, answers(status, error)?))
+    Some((error, author_if_matches(status, error)?))
 }
 
 fn author(status: &Status) -> Author {

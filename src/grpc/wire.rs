@@ -1,4 +1,4 @@
-//! A status as headers or trailers.
+//! Reads and writes a gRPC status as headers or trailers.
 
 use std::hash::{DefaultHasher, Hasher};
 
@@ -17,8 +17,9 @@ pub(super) static MESSAGE: HeaderName = HeaderName::from_static("grpc-message");
 pub(super) static ENCODING: HeaderName = HeaderName::from_static("grpc-encoding");
 pub(super) static DETAILS: HeaderName = HeaderName::from_static("grpc-status-details-bin");
 
-/// The headers that are about the call and not its status, so they stay when that is replaced.
-const OF_THE_CALL: [&str; 4] = [
+/// The headers that describe the call rather than the status, and so stay when the status is
+/// replaced. `content-type` must be first, because [`copy_call_headers`] skips the first entry.
+const CALL_HEADERS: [&str; 4] = [
     "content-type",
     "grpc-accept-encoding",
     "grpc-retry-pushback-ms",
@@ -27,6 +28,7 @@ const OF_THE_CALL: [&str; 4] = [
 
 const GRPC: &[u8; 16] = b"application/grpc";
 
+/// The base64 of gRPC's `-bin` fields: written without padding, and read with or without.
 pub(super) const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
     GeneralPurposeConfig::new()
@@ -34,7 +36,8 @@ pub(super) const BASE64: GeneralPurpose = GeneralPurpose::new(
         .with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
-/// Stands for the name of an encoding. The name itself would keep the connection's buffer alive.
+/// A hash of a `grpc-encoding` name. Keeping the header value would keep the connection's buffer
+/// alive.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Encoding(u64);
 
@@ -46,14 +49,14 @@ impl Encoding {
     }
 }
 
-/// Whether the response is gRPC that can end in trailers, which gRPC-Web can't.
+/// Whether the content type is native gRPC, which can end in trailers. gRPC-Web can't.
 pub(super) fn is_native(headers: &HeaderMap) -> bool {
     let content_type = headers.get(&CONTENT_TYPE).map(HeaderValue::as_bytes);
     let rest = content_type.and_then(|value| value.strip_prefix(GRPC));
     rest.is_some_and(|rest| matches!(rest.first(), None | Some(b'+' | b';')))
 }
 
-/// Whether the request is gRPC of any kind.
+/// Whether the content type is any kind of gRPC, including gRPC-Web.
 pub(super) fn is_grpc(headers: &HeaderMap) -> bool {
     let start = headers
         .get(&CONTENT_TYPE)
@@ -61,19 +64,22 @@ pub(super) fn is_grpc(headers: &HeaderMap) -> bool {
     start.is_some_and(|start| start == GRPC || start.eq_ignore_ascii_case(GRPC))
 }
 
-/// The code in the headers, unless it is OK. A malformed one is UNKNOWN.
+/// Returns the code in `grpc-status`, unless the code is missing or `OK`. A malformed code is
+/// `UNKNOWN`.
 pub(super) fn failure_code(headers: &HeaderMap) -> Option<Code> {
     let code = Code::from_bytes(headers.get(&STATUS)?.as_bytes());
     (code != Code::Ok).then_some(code)
 }
 
-/// The bytes of the message.
+/// Returns the percent-decoded bytes of `grpc-message`, or no bytes if the header is missing.
 pub(super) fn message(headers: &HeaderMap) -> PercentDecode<'_> {
     percent_decode(headers.get(&MESSAGE).map_or(&[], HeaderValue::as_bytes))
 }
 
-/// Reads the rest of the status, where `Status::from_header_map` would panic at bad details.
-/// Those are removed, or a tonic client would panic in turn.
+/// Builds a `Status` from `code` and the message, details and metadata in `headers`.
+///
+/// `Status::from_header_map` panics if the details aren't valid base64. This function removes such
+/// details from `headers`, since a tonic client would panic too.
 pub(super) fn read(code: Code, headers: &mut HeaderMap) -> Status {
     let message = message(headers).decode_utf8_lossy().into_owned();
     let details = headers
@@ -90,30 +96,32 @@ pub(super) fn read(code: Code, headers: &mut HeaderMap) -> Status {
     Status::with_details_and_metadata(code, message, details.unwrap_or_default().into(), metadata)
 }
 
-/// Takes a status out of the headers, with the metadata that belongs to it.
+/// Removes a status and the status's `metadata` from `headers`, except for [`CALL_HEADERS`].
 pub(super) fn erase(metadata: &MetadataMap, headers: &mut HeaderMap) {
     let names = metadata.as_ref().keys();
-    let names = names.filter(|name| !OF_THE_CALL.contains(&name.as_str()));
+    let names = names.filter(|name| !CALL_HEADERS.contains(&name.as_str()));
     for name in names.chain([&STATUS, &MESSAGE, &DETAILS]) {
         headers.remove(name);
     }
 }
 
-/// Copies the metadata that [`erase`] would leave, from a status that is not sent after all.
-pub(super) fn keep_of_the_call(metadata: &MetadataMap, headers: &mut HeaderMap) {
+/// Copies the [`CALL_HEADERS`] other than `content-type` from the `metadata` of a masked status
+/// into `headers`. The result matches what [`erase`] leaves of a status that was already written.
+pub(super) fn copy_call_headers(metadata: &MetadataMap, headers: &mut HeaderMap) {
     let all = metadata.as_ref().iter();
-    for (name, value) in all.filter(|(name, _)| OF_THE_CALL[1..].contains(&name.as_str())) {
+    for (name, value) in all.filter(|(name, _)| CALL_HEADERS[1..].contains(&name.as_str())) {
         headers.insert(name, value.clone());
     }
 }
 
+/// Writes `status` into `headers`. If tonic can't encode the status, the code is still written.
 pub(super) fn write(status: &Status, headers: &mut HeaderMap) {
     if status.add_header(headers).is_err() {
         headers.insert(&STATUS, i32::from(status.code()).into());
     }
 }
 
-/// The code's name in the gRPC specification.
+/// Returns the code's name in the gRPC specification.
 pub(super) fn name(code: Code) -> &'static str {
     match code {
         Code::Ok => "OK",
