@@ -1,4 +1,4 @@
-//! Somebody else's error, and what was learnt of it when it was wrapped.
+//! A foreign error, and the facts that were collected when the error was wrapped.
 
 use std::backtrace::Backtrace;
 use std::sync::Arc;
@@ -11,22 +11,23 @@ use super::problem::Problem;
 use crate::catch::Panic;
 use crate::foreign::{AnyError, Link, downcast};
 
-/// What a wrapper wrapped.
+/// The foreign error that one node of an `Error` wraps.
 #[derive(Debug)]
 pub struct Cause {
     pub(crate) error: AnyError,
-    /// What `or_problem` put on top of the error.
+    /// The `Problem` that `or_problem` put on top of `error`, for the client to read.
     pub(crate) answer: Option<BoxError>,
-    /// How many of the error's links are its own, and not those of an error of ours inside it.
+    /// The most links of `error` to walk. After a scan, the count excludes any `Error` in the
+    /// chain, and the links beneath that `Error`.
     pub(super) len: usize,
-    /// The chain is cyclic, or a `source()` in it panics.
+    /// The chain is cyclic or longer than `MAX_DEPTH`, or a link's `source()` panics.
     pub(super) is_broken: bool,
     pub(crate) backtrace: Option<Arc<Backtrace>>,
-    /// The panic of an awaited task, which its `JoinError` won't lend.
+    /// The panic of an awaited task, rebuilt because a `JoinError` doesn't lend its payload.
     pub(super) task_panic: Option<Box<Panic>>,
     /// The `tracing` spans that were open at the innermost frame.
     pub(crate) spans: Option<Arc<str>>,
-    /// For a copy, what the original's types add to the fingerprint.
+    /// The digest of the original error, if this cause is a copy.
     pub(super) digest: Option<u64>,
 }
 
@@ -44,7 +45,8 @@ impl Cause {
         }
     }
 
-    /// An error whose sources are those of the failure beneath it, or copies of them.
+    /// Creates a cause of one link, to go above an existing failure. The sources of `error` aren't
+    /// walked, because the failure beneath already has these sources or their originals.
     pub(crate) fn above(error: BoxError) -> Self {
         Self {
             len: 1,
@@ -52,7 +54,7 @@ impl Cause {
         }
     }
 
-    /// The answer if there is one, or else the error.
+    /// The first link: `answer` if present, or else `error`.
     pub(crate) fn top(&self) -> Link<'_> {
         match &self.answer {
             Some(answer) => &**answer,
@@ -60,7 +62,7 @@ impl Cause {
         }
     }
 
-    /// The error and its sources.
+    /// The chain of `error`, without `answer`.
     pub(crate) fn chain(&self) -> Chain<'_> {
         Chain {
             top: Borrowed::Link(self.error.top()),
@@ -70,7 +72,7 @@ impl Cause {
         }
     }
 
-    /// The answer, the error and its sources.
+    /// All links, outermost first: `answer`, `error`, and the sources of `error`.
     pub(crate) fn links(&self) -> impl Iterator<Item = Link<'_>> {
         let answer = self.answer.as_deref().map(|answer| answer as Link<'_>);
         let chain = self.chain().links().filter_map(Borrowed::link);
@@ -81,13 +83,14 @@ impl Cause {
         matches!(self.error, AnyError::Eyre(_))
     }
 
-    /// The backtrace that was taken for the error, or that it brought along.
+    /// The backtrace that the wrapper captured, or else the error's own backtrace.
     pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
         self.backtrace.as_deref().or_else(|| self.error.backtrace())
     }
 
-    /// A `T` that no `source()` leads to: a report's context or boxed error, or a task's panic.
-    pub(super) fn find_beside_the_chain<T>(&self) -> Option<&T>
+    /// Finds a `T` that no `source()` leads to: the context or the boxed error of an anyhow or eyre
+    /// report, or a task's panic.
+    pub(super) fn find_outside_chain<T>(&self) -> Option<&T>
     where
         T: std::error::Error + Send + Sync + 'static,
     {
@@ -96,12 +99,12 @@ impl Cause {
         in_report.or_else(|| downcast(self.task_panic.as_deref()?))
     }
 
-    /// The problem that was given to anyhow or eyre as context.
+    /// The [`Problem`] that was attached to an anyhow or eyre report as context.
     #[cfg(feature = "http")]
     pub(crate) fn problem_in_context(&self) -> Option<&Problem> {
         let problem = self.error.part::<Problem>()?;
-        // A report also finds the error at its bottom, which is a source and not a context.
-        let is_it = |link| downcast(link).is_some_and(|other| std::ptr::eq(problem, other));
-        (!self.links().any(is_it)).then_some(problem)
+        // A report's downcast also finds the root error, which is a link and not a context.
+        let is_same = |link| downcast(link).is_some_and(|other| std::ptr::eq(problem, other));
+        (!self.links().any(is_same)).then_some(problem)
     }
 }

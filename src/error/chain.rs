@@ -1,4 +1,5 @@
-//! The walk along somebody else's error and its sources.
+//! Walking a foreign error and its sources, and printing each link. Any `source()` or `Display` on
+//! the way may panic.
 
 use std::error::Error as StdError;
 use std::fmt::{self, Debug, Display};
@@ -8,18 +9,19 @@ use crate::foreign::debug::write_on_one_line;
 use crate::foreign::{AnyError, Link, held_by, status, tokio};
 use crate::text::{Printed, for_the_log, is_longer};
 
-/// Room for eight errors per kept frame, and an end to any cycle.
+/// The most links to walk. Allows eight links for each kept frame, and ends a cyclic chain.
 pub(super) const MAX_DEPTH: usize = 512;
 
 const UNPRINTABLE: &str = "(a cause whose Display panicked)";
 
-/// An error of any shape, seen through the traits that it has.
+/// A borrowed error of any type, seen through the traits that the type implements.
 #[derive(Clone, Copy)]
 pub enum Borrowed<'a> {
-    /// A std error that can be downcast, as every source can.
+    /// A `'static` std error, which can be downcast. Every source is a `Link`.
     Link(Link<'a>),
     /// A std error that may not be `'static`.
     Error(&'a (dyn StdError + 'a)),
+    /// A value that isn't a std error, and so has no sources.
     Printable(Option<&'a dyn Display>, Option<&'a dyn Debug>),
 }
 
@@ -44,18 +46,21 @@ impl<'a> Borrowed<'a> {
         self.as_error().is_some()
     }
 
-    /// Whether it has a text that is meant for people. What has only `Debug` may be anybody's data.
+    /// Whether the error has a `Display`, and so a text meant for people. A value with only `Debug`
+    /// may hold private data.
     pub(crate) fn has_display(self) -> bool {
         !matches!(self, Self::Printable(None, _))
     }
 
-    /// The text of an error that has a source, and whether that text is just what `{}` prints.
+    /// Prints a link that has a source. Also returns whether the text is exactly what `{}` prints.
+    ///
+    /// The text differs if the text was cut, or if the `Debug` of a `Status`'s source was left out.
     pub(crate) fn text(self) -> (String, bool) {
         contained(|| Printed::of_pieces(self, status::without_source(self.as_error())))
     }
 
-    /// Like [`text`](Self::text), for the last error of a chain. Such an error may print its causes
-    /// only under `{:#}`, as error-stack's report does.
+    /// Like [`text`](Self::text), for the last link of a chain. Uses `{:#}` if that prints more
+    /// than `{}`, because some errors, such as error-stack's report, print their causes only there.
     pub(crate) fn text_as_root(self) -> (String, bool) {
         contained(|| {
             let mut printed = Printed::of(self);
@@ -67,13 +72,14 @@ impl<'a> Borrowed<'a> {
         })
     }
 
-    /// At most `max` bytes of the error's text.
+    /// Prints at most `max` bytes of the error's text.
     pub(crate) fn start_of_text(self, max: usize) -> String {
         contained(|| Printed::start_of_pieces(self, max, status::without_source(None))).0
     }
 }
 
-/// Runs a cause's `Display`, which may panic. Returns the text, and whether the text is whole.
+/// Runs a cause's `Display`, and returns the text and whether the text is whole. A panic results in
+/// [`UNPRINTABLE`].
 fn contained(print: impl FnOnce() -> Printed) -> (String, bool) {
     let printed = contain("a cause's Display", print);
     printed.map_or_else(
@@ -90,7 +96,8 @@ impl Display for Borrowed<'_> {
             Self::Error(error) => Display::fmt(error, f),
             Self::Printable(Some(display), _) => display.fmt(f),
             Self::Printable(None, debug) => {
-                // An error of ours in it then prints no report, which would have a backtrace.
+                // Under `for_the_log`, an `Error` inside the value prints one line, in place of a
+                // full report with a backtrace.
                 debug.map_or(Ok(()), |debug| {
                     for_the_log(|| write_on_one_line(f, debug)).0
                 })
@@ -110,15 +117,16 @@ impl Debug for Borrowed<'_> {
     }
 }
 
-/// An error and its sources, including those that `source()` skips.
+/// An error and its sources, including the links that `source()` skips, such as the error inside an
+/// `io::Error`.
 #[derive(Clone, Copy)]
 pub(crate) struct Chain<'a> {
     pub(super) top: Borrowed<'a>,
-    /// What `top` is the top of. A report may hide one of the links.
+    /// The box or report that owns `top`, if known. Needed to reveal a link that a report hides.
     pub(super) erased: Option<&'a AnyError>,
-    /// The most links to go through.
+    /// The most links to walk.
     pub(super) len: usize,
-    /// A scan has met a `source()` that panics, or more links than we follow.
+    /// A scan met a `source()` that panics, or ran out of `len` before the chain ended.
     pub(super) is_broken: bool,
 }
 
@@ -132,13 +140,13 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// Leaves only the first few links, so that the work on them doesn't grow with the chain.
+    /// Limits the chain to the first few links, so that the work doesn't grow with the chain.
     pub(crate) fn only_top(self) -> Self {
         Self { len: 4, ..self }
     }
 
-    /// The next link, or an `Err` if `source()` panics.
-    pub(super) fn beneath(self, link: Borrowed<'a>) -> Result<Option<Link<'a>>, ()> {
+    /// Returns the link after `link`, or `Err` if `source()` panics.
+    pub(super) fn next_link(self, link: Borrowed<'a>) -> Result<Option<Link<'a>>, ()> {
         if let Some(held) = link.link().and_then(held_by) {
             return Ok(Some(held));
         }
@@ -154,13 +162,13 @@ impl<'a> Chain<'a> {
         (0..self.len).map_while(move |_| {
             link = Some(match link {
                 None => self.top,
-                Some(link) => Borrowed::Link(self.beneath(link).ok()??),
+                Some(link) => Borrowed::Link(self.next_link(link).ok()??),
             });
             link
         })
     }
 
-    /// The panic of an awaited task, if a link is its `JoinError`.
+    /// The panic of an awaited task, if a link is the `JoinError` of a task that panicked.
     pub(crate) fn task_panic(self) -> Option<Box<Panic>> {
         tokio::task_panic(self.links().filter_map(Borrowed::link)).map(Box::new)
     }

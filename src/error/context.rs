@@ -1,35 +1,39 @@
+//! The values that a wrapper attaches to a frame, for `Error::context` to return.
+
 use std::any::{Any, TypeId};
 use std::sync::Arc;
 
-/// The context values of one wrapper, kept in one allocation however many there are.
+/// The context of one frame: the user's values and, for a request, what the layer knows of the
+/// request. All values share one allocation.
 pub trait Context: Send + Sync + 'static {
-    /// The value of the given type.
+    /// Returns the value whose type is `wanted`.
     fn get(&self, wanted: TypeId) -> Option<&dyn Any>;
 
-    /// The route or the method, which is the name of a request's frame if its layer has none.
+    /// The request's route or gRPC method, which names the frame if the layer has no name.
     fn operation(&self) -> Option<&str> {
         None
     }
 
-    /// The values of the path's parameters that have a secret's name. `None` if no route is known.
+    /// The values of the path parameters that are named like secrets, such as `{token}`. `None` if
+    /// no route is known.
     fn path_secrets(&self) -> Option<&[String]> {
         None
     }
 
-    /// Whether the failure came in a response that the service made.
+    /// Whether the failure came in a response of the service, as opposed to an `Err` or a panic.
     fn came_in_response(&self) -> bool {
         false
     }
 
-    /// The number of the status or code that the wrapper answered with.
+    /// The HTTP status or gRPC code that the wrapper answered with.
     fn code(&self) -> Option<u16> {
         None
     }
 }
 
-/// Context values while a call is under way, when they need no allocation.
+/// Context values that are held inline during a call, so that a success allocates nothing.
 pub trait Values: Context + Default {
-    /// Moves the values to the heap, if there can be any.
+    /// Moves the values to the heap, for a frame to hold. Returns `None` for the empty list, `()`.
     fn share(&mut self) -> Option<Arc<dyn Context>> {
         Some(Arc::new(std::mem::take(self)))
     }
@@ -47,7 +51,9 @@ impl Values for () {
     }
 }
 
-/// A value, absent if the hook that makes it panicked, in front of the earlier ones.
+/// A list of context values, latest first: an `A` and then a `B` make `Value<B, Value<A, ()>>`.
+///
+/// A value is `None` if the hook that computes the value panicked.
 #[derive(Debug)]
 pub struct Value<T, Earlier>(pub(crate) Option<T>, pub(crate) Earlier);
 

@@ -1,5 +1,7 @@
-//! Copies of errors that we only borrow: a noted cause, the argument of a tracked function, and
-//! an error that `keep` lends to a callback.
+//! Copies of errors that the crate can only borrow: a noted cause, the argument of a tracked
+//! function, and an error that `keep` lends to a callback.
+//!
+//! This file combines copies. `copying.rs` creates copies.
 
 use std::mem;
 use std::sync::Arc;
@@ -8,12 +10,12 @@ use super::hash::combine;
 use super::texts::{MAX_TEXTS, push_new, shows};
 use crate::text::quotes;
 
-/// What is left of a chain of errors without its types.
+/// An owned summary of a chain of errors: the texts, and a hash of the types.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ErrorCopy {
-    /// Outermost first.
+    /// The texts of the links, outermost first.
     pub(super) texts: Vec<String>,
-    /// What the chain's types add to a fingerprint. `None` if they add nothing.
+    /// The hash of the chain's types. `None` if the types don't count for the fingerprint.
     pub(super) digest: Option<u64>,
 }
 
@@ -29,18 +31,20 @@ impl ErrorCopy {
         self.texts.is_empty() && self.digest.is_none()
     }
 
-    /// `digest` together with the digest of this copy, which lies beneath.
+    /// Combines `digest`, which belongs to an error above this copy, with this copy's digest.
     pub(super) fn digest_under(&self, digest: u64) -> u64 {
         self.digest.map_or(digest, |own| combine(digest, own))
     }
 
-    /// The digest of this copy together with that of the copy beneath.
+    /// Combines this copy's digest with the digest of `beneath`.
     pub(crate) fn digest_above(&self, beneath: Option<&Self>) -> u64 {
         let own = self.digest.unwrap_or_default();
         beneath.map_or(own, |beneath| beneath.digest_under(own))
     }
 
-    /// Puts the causes of `beneath` under these, unless these say them already.
+    /// Appends the texts of `beneath` that this copy doesn't show yet, and combines the digests.
+    ///
+    /// `["load: timeout"]` extended by `["timeout", "reset"]` is `["load: timeout", "reset"]`.
     pub(crate) fn extend(&mut self, beneath: &Self) {
         let above = self.texts.len().min(MAX_TEXTS - 1);
         for text in &beneath.texts {
@@ -53,7 +57,8 @@ impl ErrorCopy {
         self.digest = both.or(beneath.digest);
     }
 
-    /// Puts on top what a note says of the same failure, besides what these say.
+    /// Merges in a note about the same failure: the note's new texts go on top, and no text is
+    /// repeated. The note's digest is used only if this copy has no digest.
     pub(crate) fn add_note(&mut self, note: &Self) {
         let is_new = |text: &&String| !self.texts.iter().any(|own| quotes(own, text));
         let new = note.texts.iter().filter(is_new).cloned().collect();
@@ -63,14 +68,16 @@ impl ErrorCopy {
         self.digest = self.digest.or(note.digest);
     }
 
-    /// Whether its deepest text quotes one of the other's, or is quoted there.
+    /// Whether this copy's deepest text contains a text of `other`, or is contained in a text of
+    /// `other`.
     pub(crate) fn is_root_in(&self, other: &Self) -> bool {
         let is_in =
             |root| (other.texts.iter()).any(|text| quotes(text, root) || quotes(root, text));
         self.texts.last().is_some_and(|root| is_in(root))
     }
 
-    /// One copy of both, if there are two that differ.
+    /// Returns `above` [extended](Self::extend) by `beneath`. If the two are equal, or only one
+    /// copy is present, returns that copy unchanged.
     pub(crate) fn join(above: Option<Arc<Self>>, beneath: Option<Arc<Self>>) -> Option<Arc<Self>> {
         match (above, beneath) {
             (Some(mut above), Some(beneath)) if above != beneath => {

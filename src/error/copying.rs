@@ -1,4 +1,4 @@
-//! Making an [`ErrorCopy`] of a borrowed error, and a [`Cause`] of such a copy.
+//! Creating an [`ErrorCopy`] from a borrowed error, and a [`Cause`] from an [`ErrorCopy`].
 
 use tower::BoxError;
 
@@ -13,8 +13,10 @@ use crate::foreign::{AnyError, DebugShape};
 use crate::text::for_the_log;
 
 impl ErrorCopy {
-    /// Copies a [scanned](Chain::scan) chain, without the [`Error`] that it ends in, `wrapped`.
-    /// `top` is the shape of the first link.
+    /// Copies the texts and the digest of a [scanned](Chain::scan) chain.
+    ///
+    /// `wrapped` is the [`Error`] that the scan found beneath the chain, and isn't copied. `top` is
+    /// the [`DebugShape`] of the first link.
     pub(crate) fn of(chain: Chain<'_>, wrapped: Option<&Error>, top: &DebugShape) -> Self {
         Self {
             texts: texts_of(chain, wrapped),
@@ -22,6 +24,7 @@ impl ErrorCopy {
         }
     }
 
+    /// Copies the texts and the digest of an [`Error`]'s causes.
     pub(crate) fn of_wrapped(error: &Error) -> Self {
         Self {
             texts: error.raw_texts().list,
@@ -29,7 +32,7 @@ impl ErrorCopy {
         }
     }
 
-    /// A copy that has only what the types add to a fingerprint, and no text.
+    /// Copies only the digest, and no text. `top` is the [`DebugShape`] of the first link.
     pub(crate) fn of_types(chain: Chain<'_>, top: &DebugShape) -> Self {
         Self {
             texts: Vec::new(),
@@ -37,7 +40,7 @@ impl ErrorCopy {
         }
     }
 
-    /// A copy that has only the texts. No `Debug` is printed for it.
+    /// Copies only the texts, which avoids printing each link's `Debug` for a digest.
     pub(crate) fn of_texts(chain: Chain<'_>, wrapped: Option<&Error>) -> Self {
         Self {
             texts: texts_of(chain, wrapped),
@@ -45,7 +48,8 @@ impl ErrorCopy {
         }
     }
 
-    /// `task_panic` and `wrapped` were inside the error that this is a copy of.
+    /// Turns the copy into a cause with one link for each text. `task_panic` and `wrapped` are what
+    /// was found inside the original error.
     pub(crate) fn into_cause(
         self,
         task_panic: Option<Box<Panic>>,
@@ -67,7 +71,7 @@ fn texts_of(chain: Chain<'_>, inner: Option<&Error>) -> Vec<String> {
     texts.list
 }
 
-/// A copy of a cause that is only lent. `wrapped` is the [`Error`] inside that cause.
+/// Copies a lent cause. `wrapped` is the [`Error`] inside that cause.
 pub(super) fn of_cause(cause: &Cause, wrapped: Option<&Error>) -> Cause {
     let copied = ErrorCopy {
         digest: Some(cause.digest()),

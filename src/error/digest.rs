@@ -1,6 +1,7 @@
-//! What a cause's types add to a fingerprint.
+//! The digest: a hash of the types in a cause's chain, which goes into the fingerprint.
 //!
-//! People group by this across releases and compilers, so a change here opens their issues anew.
+//! Users group failures by fingerprint across releases and compilers, so any change to this hash
+//! makes their known faults look new.
 
 use std::hash::Hasher;
 use std::io;
@@ -14,11 +15,11 @@ use super::inspect::briefly;
 use crate::catch::Panic;
 use crate::foreign::{DebugShape, Link, downcast, tonic};
 
-/// How many of the causes count. It bounds the cost.
+/// How many links are hashed, from the top. The limit bounds the cost.
 const MAX_LINKS: usize = 8;
 
 impl Cause {
-    /// What its types add to a fingerprint.
+    /// Hashes the types of the cause's links. A copy returns the digest of the original error.
     pub(super) fn digest(&self) -> u64 {
         #[cfg(feature = "http")]
         let in_context = self.problem_in_context().map(|problem| problem as Link<'_>);
@@ -30,32 +31,36 @@ impl Cause {
     }
 }
 
-/// `top` is the shape of the first link, if that has been read.
+/// Hashes the type and variant names in each link's `Debug`: `Db(Timeout { ms: 50 })` adds `Db` and
+/// `Timeout`.
+///
+/// `top` is the shape of the first link, if the caller has already computed that shape.
 pub(super) fn digest<'a>(
     links: impl Iterator<Item = Borrowed<'a>>,
     top: Option<&DebugShape>,
 ) -> u64 {
-    let (mut hasher, mut read) = (FnvHasher::default(), None);
+    let (mut hasher, mut last_shape) = (FnvHasher::default(), None);
     let top = top.filter(|top| !top.is_cut);
     for (depth, link) in links.take(MAX_LINKS).enumerate() {
         if link.link().is_some_and(|link| add_known(&mut hasher, link)) {
             continue;
         }
-        // A derived `Debug` has its source's inside it, and that is slow to read again.
-        let above = read.as_ref().or(top).filter(|_| depth > 0);
+        // A derived `Debug` includes the source's `Debug`, which would be slow to print again.
+        let above = last_shape.as_ref().or(top).filter(|_| depth > 0);
         if above.is_some_and(|above| above.shows(&link)) {
             continue;
         }
         let shape = match top.filter(|_| depth == 0) {
             Some(top) => top,
-            None => read.insert(briefly(|| DebugShape::of(&link)).0),
+            None => last_shape.insert(briefly(|| DebugShape::of(&link)).0),
         };
         shape.names().for_each(|name| add(&mut hasher, name));
     }
     hasher.finish()
 }
 
-/// Adds the link if its type is one that we know more of than its `Debug` tells.
+/// Hashes a `Problem`, a `Panic`, an `io::Error` or a `Status` by status, file or kind, which the
+/// names in a `Debug` don't capture. Returns `false` for any other type.
 fn add_known(hasher: &mut FnvHasher, link: Link<'_>) -> bool {
     #[cfg(feature = "http")]
     if let Some(problem) = downcast::<super::problem::Problem>(link) {

@@ -1,4 +1,5 @@
-//! The failures of a request that aren't known to be among the causes of the reported error.
+//! Earlier failures: the failures of a request that aren't known to be causes of the reported
+//! error.
 
 use std::fmt::Write;
 use std::panic::Location;
@@ -7,18 +8,19 @@ use std::sync::Arc;
 use super::texts::Texts;
 use crate::text::{Filter, cut_middle};
 
-/// One trail has half as many. Nested layers each have their own.
+/// The most earlier failures of one error. A trail holds half as many, but each nested layer has a
+/// separate trail.
 const MAX_EARLIER: usize = 16;
-/// The most bytes that all earlier failures take in a message. They share them equally.
-const ROOM: usize = 3 * 1024;
+/// The most bytes for all earlier failures in a message. Each failure gets an equal share.
+const MAX_TOTAL_BYTES: usize = 3 * 1024;
 
-/// An entry of the request's trail, as the reported error holds it.
+/// An entry of the request's trail, in the form that the reported error stores.
 #[derive(Clone)]
 pub(crate) struct EarlierFailure {
     pub(crate) place: &'static Location<'static>,
-    /// Outermost first, and not yet filtered.
+    /// The texts of the failure's chain, outermost first. Secrets are not yet removed.
     pub(crate) texts: Vec<String>,
-    /// What the failure's types add to a fingerprint.
+    /// The hash of the failure's types, for the fingerprint.
     pub(crate) digest: u64,
     pub(crate) blames_server: bool,
     pub(crate) relation: Relation,
@@ -27,10 +29,12 @@ pub(crate) struct EarlierFailure {
 /// What an entry of the trail has in common with the reported error.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Relation {
-    /// The error has the entry's line and root cause, so the entry adds nothing.
+    /// The reported error has the entry's line and root cause, so the entry adds nothing.
     Same,
-    /// The causes have the entry's texts. It isn't shown, but its line counts for the fingerprint.
+    /// The reported error has all the entry's texts, but not the entry's line. The entry isn't
+    /// shown, but counts for the fingerprint.
     SameText,
+    /// A different failure, which is shown and counts for the fingerprint.
     Other,
 }
 
@@ -43,7 +47,9 @@ impl EarlierFailures {
         self.0.as_deref().map_or(&[], Vec::as_slice)
     }
 
-    /// Returns whether the failure is new.
+    /// Adds the failure, or returns `false` if a failure with the same place and texts is present.
+    ///
+    /// A full list evicts the oldest failure that doesn't blame the server, or else the oldest.
     pub(super) fn add(&mut self, new: EarlierFailure) -> bool {
         let is_known =
             |known: &EarlierFailure| known.place == new.place && known.texts == new.texts;
@@ -58,16 +64,16 @@ impl EarlierFailures {
         true
     }
 
-    /// The earlier failures that tell this error from others, latest first.
+    /// The earlier failures that may count for the fingerprint, latest first.
     pub(super) fn in_fingerprint(&self) -> impl Iterator<Item = &EarlierFailure> {
         let all = self.all().iter().rev();
         all.filter(|one| one.relation != Relation::Same)
     }
 
-    /// As in `; earlier at src/cache.rs:25: the cache is down`, for each.
+    /// Formats each failure that is shown, as in `; earlier at src/cache.rs:25: the cache is down`.
     pub(super) fn text(&self, filter: Filter<'_>, path_secrets: Option<&[String]>) -> String {
         let shown = (self.all().iter()).filter(|one| one.relation == Relation::Other);
-        let room = ROOM / shown.clone().count().max(1);
+        let max_bytes = MAX_TOTAL_BYTES / shown.clone().count().max(1);
         let mut line = String::new();
         for one in shown {
             let mut texts = Texts::of(&one.texts);
@@ -80,7 +86,7 @@ impl EarlierFailures {
             for cause in texts.list {
                 _ = write!(text, ": {cause}");
             }
-            line.push_str(&cut_middle(text.into(), room));
+            line.push_str(&cut_middle(text.into(), max_bytes));
         }
         line
     }

@@ -1,3 +1,5 @@
+//! A caught error or panic, on the way to becoming an [`Error`].
+
 use tower::BoxError;
 
 use super::cause::Cause;
@@ -5,12 +7,14 @@ use super::node::Error;
 use crate::catch::{Caught, Unwind, catch};
 use crate::foreign::{AnyError, take_as};
 
-/// What a wrapper has caught, and is about to wrap.
+/// An error or a panic that a wrapper has caught, and is about to wrap.
 #[derive(Debug)]
 pub enum Failure {
+    /// Already an `Error`, so wrapping only adds a frame.
     Wrapped(Error),
+    /// Any other error, or a panic. The chain may still hold an `Error`.
     Foreign(AnyError),
-    /// An answer that the user chose, and whether it gets a backtrace.
+    /// An answer that the user chose, as with `or_problem`, and whether to capture a backtrace.
     Refusal(Box<Cause>, bool),
 }
 
@@ -18,14 +22,15 @@ impl Failure {
     pub(crate) fn new<E: Into<BoxError> + 'static>(error: E) -> Self {
         let mut error = Some(error);
         match take_as(&mut error) {
-            Some(ours) => Self::Wrapped(ours),
+            Some(wrapped) => Self::Wrapped(wrapped),
             None => Self::Foreign(erase(error)),
         }
     }
 }
 
 impl Cause {
-    /// The cause that has an answer on top of its reason. With no reason, the answer is the error.
+    /// Creates a cause with `answer` on top of the error `reason`. Without a reason, `answer` is
+    /// the cause's error.
     pub(crate) fn answered(
         answer: BoxError,
         reason: Option<impl Into<BoxError> + 'static>,
@@ -39,7 +44,10 @@ impl Cause {
     }
 }
 
-/// The error is in an `Option` so that it can be taken out as another type.
+/// Erases the error's type, without boxing a report. If the conversion to `BoxError` panics, the
+/// panic replaces the error.
+///
+/// `error` is always `Some`. The `Option` lets `AnyError::take` move the value out as another type.
 fn erase<E: Into<BoxError> + 'static>(mut error: Option<E>) -> AnyError {
     if let Some(erased) = AnyError::take(&mut error) {
         return erased;
@@ -63,7 +71,7 @@ impl<E: Into<BoxError> + 'static> From<Caught<E>> for Failure {
     }
 }
 
-/// What `?` takes under the attribute. `Marker` keeps the impls from overlapping.
+/// The errors that `?` accepts under `#[wrap_error]`. `Marker` keeps the impls from overlapping.
 #[diagnostic::on_unimplemented(
     message = "under `#[wrap_error]`, `?` needs an error that is a cause",
     label = "this fails with `{Self}`",

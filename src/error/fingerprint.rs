@@ -1,3 +1,5 @@
+//! Computing a [`Fingerprint`]. [`Error::fingerprint`] lists the inputs.
+
 use std::fmt;
 use std::hash::Hasher;
 
@@ -10,19 +12,20 @@ use super::node::Error;
 use crate::catch::Panic;
 use crate::text::Hex;
 
-/// What the repeats of one fault have in common, from [`Error::fingerprint`].
+/// A hash that all repeats of one fault share, from [`Error::fingerprint`].
 ///
-/// It prints as 16 hex digits. The first 8 stay the same when the fault's line moves.
+/// A fingerprint prints as 16 hex digits. The first 8 stay the same when the fault's line moves.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Fingerprint(pub(crate) u64);
 
 impl Fingerprint {
     pub(super) fn of(error: &Error) -> Self {
         let place = error.place();
-        let (route, status) = answer_that_counts(error);
+        let (route, status) = route_and_status(error);
         let status = status.or_else(|| place.context()?.code());
         let location = place.location();
 
+        // The first half has only inputs that stay the same when a line moves.
         let mut hasher = FnvHasher::default();
         add(&mut hasher, error.digest().to_le_bytes());
         add(&mut hasher, status.unwrap_or(0).to_le_bytes());
@@ -40,6 +43,7 @@ impl Fingerprint {
         }
         let first = hasher.finish();
 
+        // The second half continues the hash with lines, columns, full paths and the route.
         for earlier in blamed
             .into_iter()
             .chain(error.0.state.earlier.in_fingerprint().next())
@@ -57,7 +61,7 @@ impl Fingerprint {
         }
         add(&mut hasher, route.unwrap_or_default());
 
-        // This is how FNV's authors say to shorten it.
+        // XOR-folding is how FNV's authors say to shorten a hash.
         let half = |hash: u64| (hash >> 32) ^ (hash & u64::from(u32::MAX));
         Self(half(first) << 32 | half(hasher.finish()))
     }
@@ -79,12 +83,15 @@ impl fmt::Debug for Fingerprint {
     }
 }
 
-/// The route and the status of the response that the failure came in, as far as they are needed
-/// to tell it from others.
-fn answer_that_counts(error: &Error) -> (Option<&str>, Option<u16>) {
-    // The layer that first saw the failure, and whether a line of its own comes before that.
+/// Returns the route and the status to hash, for a failure that came in a response.
+///
+/// The route is needed only if no line of the failure is known. The status is needed then too, and
+/// also if the cause was noted.
+fn route_and_status(error: &Error) -> (Option<&str>, Option<u16>) {
+    // Find the innermost layer that has a request, and whether a frame inside that layer has a line
+    // specific to the failure.
     let (mut request, mut has_line): (Option<&dyn Context>, _) = (None, false);
-    for frame in error.users_frames() {
+    for frame in error.user_frames() {
         match frame
             .context()
             .filter(|context| context.operation().is_some())

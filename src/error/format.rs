@@ -1,4 +1,4 @@
-//! An error as text.
+//! Printing an [`Error`]: `Display`, `Debug`, and the message of the log event.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -13,7 +13,7 @@ use crate::text::{Filter, for_the_log, is_for_the_log};
 /// The most bytes of an event's message.
 const MAX_MESSAGE: usize = 16 * 1024;
 
-/// An error on one line, and the parts of that line.
+/// An error printed on one line, and the parts of that line.
 pub(crate) struct Message<'a> {
     pub(crate) operation: Cow<'a, str>,
     pub(crate) causes: Texts,
@@ -22,12 +22,12 @@ pub(crate) struct Message<'a> {
 }
 
 impl Error {
-    /// The error as `{:#}` prints it, but without the secrets that the log wouldn't have. Use it
-    /// for any text that leaves the process.
+    /// Formats the error as `{:#}` does, but without the secrets that are kept out of the log. Use
+    /// this method for any text that leaves the process.
     ///
-    /// It removes the [secrets that we recognise](crate::WrapErrorLayer::redact). From the moment
-    /// that the error reaches a layer with a `redact` hook, the text goes through that hook too.
-    /// So it does in that layer's callback, and in a clone taken there.
+    /// The [secrets that the crate recognises](crate::WrapErrorLayer::redact) are always removed.
+    /// Once the error has reached a layer with a `redact` hook, the text goes through that hook
+    /// too, including in that layer's callback and on a clone made there.
     ///
     /// ```
     /// let error = wrap_error::Error::new("no answer from postgres://shop:hunter2@db/orders");
@@ -45,7 +45,8 @@ impl Error {
         .line
     }
 
-    /// The operation, `causes` and the earlier failures on one line, filtered and cut to the size of an event's message.
+    /// Joins the operation, `causes` and the earlier failures into one line, filtered and cut to
+    /// [`MAX_MESSAGE`].
     pub(crate) fn message(&self, filter: Filter<'_>, mut causes: Texts) -> Message<'_> {
         let operation = filter.clean(self.operation());
         causes.filter(filter, self.path_secrets());
@@ -62,28 +63,29 @@ impl Error {
         }
     }
 
-    /// The earlier failures as text. Secrets are removed for every reader, also under `{:#}`.
+    /// Formats the earlier failures. Secrets are removed for every reader, even under `{:#}`.
     fn earlier_text(&self) -> String {
         let filter = Filter::Log(self.history().redact.as_ref());
         self.0.state.earlier.text(filter, self.path_secrets())
     }
 
-    /// The texts of all the causes, for the program itself.
+    /// The texts of all causes, for the program to read: escaped and cut, but with secrets left in.
     pub(super) fn texts_for_caller(&self) -> Vec<String> {
         let mut texts = self.whole_texts();
         texts.filter(Filter::Caller, None);
         texts.list
     }
 
-    /// Whether a filter leaves the names of the errors of ours among the sources as they are. A
-    /// subscriber prints those too.
+    /// Whether `filter` leaves the operation of every `Error` among the sources untouched. A
+    /// subscriber that walks the sources prints these operations unfiltered.
     pub(crate) fn has_clean_inner_names(&self, filter: Filter<'_>) -> bool {
         let holders = self.nodes().filter(|node| node.cause.is_some());
         let mut inner = holders.filter_map(|node| node.inner.as_ref());
         inner.all(|inner| matches!(filter.clean(inner.operation()), Cow::Borrowed(_)))
     }
 
-    /// The [raw texts](Self::raw_texts), with only the message of each `Status`.
+    /// The [raw texts](Self::raw_texts), with each `Status` cut down to its message:
+    /// `code: 'Internal error', message: "sorry"` becomes `sorry`.
     pub(crate) fn short_raw_texts(&self) -> Texts {
         let mut texts = self.raw_texts();
         let mut is_shortened = false;
@@ -92,7 +94,7 @@ impl Error {
                 (*text, is_shortened) = (short, true);
             }
         }
-        // A status's message may repeat a cause, which its quotes have hidden so far.
+        // Remove repeats again: an unquoted message may match a cause that the quoted form didn't.
         if is_shortened {
             for text in std::mem::take(&mut texts.list) {
                 push_new(&mut texts.list, text);
@@ -101,11 +103,13 @@ impl Error {
         texts
     }
 
-    /// The texts that the log may have, not yet filtered, so that `redact` can still recognise them.
+    /// The texts of all causes for the log, without the parts that errors withhold, such as a 4xx's
+    /// detail. The texts are unfiltered, so that a `redact` hook still sees each secret whole.
     pub(crate) fn raw_texts(&self) -> Texts {
         let (mut texts, has_withheld) = for_the_log(|| self.whole_texts());
         if has_withheld {
-            // A text with this id is an answer that was made of the failure, and repeats that part.
+            // A text with this error's id is an answer built from this failure, and so repeats the
+            // withheld part.
             let id = self.id().hex();
             texts.list.retain(|text| !text.contains(id.as_str()));
             texts.is_faithful = false;
@@ -113,11 +117,13 @@ impl Error {
         texts
     }
 
+    /// The secret path parameters of the request, from the outermost frame that knows a route.
     pub(super) fn path_secrets(&self) -> Option<&[String]> {
         let mut frames = self.frames_outermost_first();
         frames.find_map(|frame| frame.context()?.path_secrets())
     }
 
+    /// The unfiltered texts of all causes, outermost first, followed by the dropped causes.
     fn whole_texts(&self) -> Texts {
         let mut texts = Texts::new();
         let ((), reported_again) = inspect(Listen::Report(self.id()), || {
@@ -156,8 +162,9 @@ impl fmt::Debug for Error {
         if announce(self, Listen::Debug) {
             return Ok(());
         }
-        // A `Status` has its source's `Debug` in its `Display`, which people log as one line, and
-        // put into other answers.
+        // A proxy is the source of a `Status`, whose `Display` includes the source's `Debug`. Users
+        // log that text as one line and put the text into other answers, so a proxy prints no
+        // report.
         let is_in_status = matches!(self.0.role, NodeRole::Proxy(..));
         if is_in_status && self.history().is_hidden {
             return Ok(());

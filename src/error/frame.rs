@@ -1,3 +1,5 @@
+//! The places in the code that a failure passed.
+
 use std::fmt;
 use std::panic::Location;
 use std::sync::Arc;
@@ -6,7 +8,7 @@ use super::context::Context;
 use super::place::{is_fetched, is_in_std};
 use crate::text::Filter;
 
-/// A place that a failure passed: a wrapper, or a `?` that was noted. It prints as
+/// A place that a failure passed: a wrapper, or a recorded `?`. A frame prints as
 /// `load at src/users.rs:14:31`.
 #[derive(Clone)]
 pub struct Frame {
@@ -16,21 +18,24 @@ pub struct Frame {
     pub(crate) kind: Kind,
 }
 
-/// How much a frame's line says about one fault.
+/// How specific a frame's line is to one fault.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
-    /// The failure started there, or passed a `?` there.
+    /// The failure started at this line, or passed a `?` at this line.
     Own,
-    /// The caller of a `From` for `Error`. It is the failure's own, unless it is in a dependency.
+    /// The caller of a `From` impl for `Error`. Counts as `Own`, unless the line is in a
+    /// dependency.
     Conversion,
-    /// `Error::new`, which may be in a handler, or in a function that all of a service's faults pass.
+    /// A call of `Error::new`. The call may be in one handler, or in a function that all faults of
+    /// a service pass.
     ByHand,
-    /// Unrelated faults all pass there, as they do through a layer or an `into_response`.
+    /// A line that unrelated faults all pass, such as a layer or an `into_response`.
     Shared,
-    /// It is in std, which `.map_err(Into::into)` gives as the caller.
+    /// A line in std, which is the caller that `.map_err(Into::into)` records.
     InStd,
 }
 
+/// Where a frame's operation comes from.
 #[derive(Clone)]
 pub(crate) enum Name {
     Static(&'static str),
@@ -40,15 +45,17 @@ pub(crate) enum Name {
 }
 
 impl Name {
-    /// The name of a frame that no wrapper made.
+    /// The name of a frame that has no wrapper to name it, such as the frame of `Error::new`.
     pub(crate) const BY_HAND: Self = Self::Static("operation");
 }
 
 impl Frame {
+    /// Creates a frame of [`Kind::Own`].
     pub(crate) fn new(name: &'static str, location: &'static Location<'static>) -> Self {
         Self::of_kind(Kind::Own, Name::Static(name), location)
     }
 
+    /// Creates a frame. A location in std turns any kind but [`Kind::Shared`] into [`Kind::InStd`].
     pub(crate) fn of_kind(kind: Kind, name: Name, location: &'static Location<'static>) -> Self {
         let is_in_std = kind != Kind::Shared && is_in_std(location.file());
         Self {
@@ -63,10 +70,11 @@ impl Frame {
         Self { context, ..self }
     }
 
-    /// Whether the line is none of the user's, who has written the `outermost` frame's.
+    /// Whether the frame is in std, or is a conversion that a dependency called. The `outermost`
+    /// frame is assumed to be in the user's package.
     pub(super) fn is_foreign(&self, outermost: &Self) -> bool {
-        let (file, home) = (self.location.file(), outermost.location.file());
-        self.kind == Kind::InStd || (self.kind == Kind::Conversion && is_fetched(file, home))
+        let (file, user_file) = (self.location.file(), outermost.location.file());
+        self.kind == Kind::InStd || (self.kind == Kind::Conversion && is_fetched(file, user_file))
     }
 
     /// The name of the wrapper, function, variant or module.

@@ -1,25 +1,27 @@
-//! The hash of fingerprints.
+//! The hash function behind fingerprints.
 //!
-//! It is FNV-1a, which has a fixed definition. It is given bytes and names, and never a `Hash` or a
-//! discriminant, which have none.
+//! The function is FNV-1a, which has a fixed definition. Hash only bytes and names: the output of a
+//! `Hash` impl and the value of a discriminant may change with the compiler.
 
 use std::hash::Hasher;
 
 use fnv::FnvHasher;
 
+/// Combines two hashes. The order matters.
 pub(super) fn combine(one: u64, other: u64) -> u64 {
     let mut hasher = FnvHasher::with_key(one);
     add(&mut hasher, other.to_le_bytes());
     hasher.finish()
 }
 
-/// The zero keeps one part from running into the next.
+/// Hashes `part` and a terminating zero, so that `"ab", "c"` differs from `"a", "bc"`.
 pub(super) fn add(hasher: &mut FnvHasher, part: impl AsRef<[u8]>) {
     hasher.write(part.as_ref());
     hasher.write(&[0]);
 }
 
-/// Adds what a path is on every machine: its end from the last `src`, or else the file's name.
+/// Hashes the part of a path that is the same on every machine: the segments after the last `src`,
+/// or else the file name. `/build/shop/src/web/a.rs` counts as `web/a.rs`.
 pub(super) fn add_path(hasher: &mut FnvHasher, path: &str) {
     let names = path.as_bytes().rsplit(|byte| matches!(byte, b'/' | b'\\'));
     let depth = names.clone().position(|name| name == b"src");

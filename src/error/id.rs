@@ -5,15 +5,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::text::Hex;
 
-/// The name of one failure: what a client quotes to you, and what you search the log for.
+/// Identifies one failure. A client quotes the id to you, and you search the log for the id.
 ///
-/// It prints as 16 hex digits. Ids are as good as random, so they don't tell how many failures
-/// there were, and those of different processes collide only as 64 random bits would.
+/// An id prints as 16 hex digits. Ids are as good as random: an id doesn't reveal how many failures
+/// there were, and the ids of different processes collide only as often as 64 random bits would.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ErrorId(u64);
 
 impl ErrorId {
-    /// A serial number under a secret key.
+    /// Creates an id by hashing a serial number with the process's random key.
     pub(super) fn new() -> Self {
         static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
         static SERIAL: AtomicU64 = AtomicU64::new(0);
@@ -33,7 +33,7 @@ impl ErrorId {
         Hex::of(self.0)
     }
 
-    /// The id that prints as `text`.
+    /// Parses an id, only in the exact form that `Display` prints.
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let id = Self(u64::from_str_radix(text, 16).ok()?);
         (id.hex().as_str() == text).then_some(id)

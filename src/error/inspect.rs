@@ -1,7 +1,15 @@
-//! Finding our errors inside other people's.
+//! Finding an [`Error`] inside a foreign error that can't be downcast.
 //!
-//! A transparent variant, a boxed report or an `Arc` gives no access to the error that it holds.
-//! But it calls that error's `source()` and `Debug`, and ours announce themselves there.
+//! A transparent variant, a boxed report or an `Arc` offers no access to the error inside, but does
+//! forward `source()` and `Debug`. So [`inspect`] sets a thread-local listener and calls the
+//! foreign error, and the `source()` and `Debug` of [`Error`] [`announce`] the error to that
+//! listener:
+//!
+//! ```text
+//! inspect(Listen::Source, || app_error.source())
+//!   -> AppError::source    (#[error(transparent)])
+//!   -> Error::source       (calls `announce`, which hands `inspect` a clone)
+//! ```
 
 use std::cell::RefCell;
 use std::mem::ManuallyDrop;
@@ -10,28 +18,29 @@ use super::id::ErrorId;
 use super::node::Error;
 
 thread_local! {
-    /// It is empty when the thread ends, and so needs no destructor.
+    /// The innermost running inspection. `None` when the thread ends, so no destructor is needed.
     static INSPECTION: ManuallyDrop<RefCell<Option<Inspection>>> = const {
         ManuallyDrop::new(RefCell::new(None))
     };
 }
 
-/// What is listened for, and the errors that have announced themselves.
+/// The call to listen for, and the errors that were announced so far.
 type Inspection = (Listen, Vec<Error>);
 
-/// What an inspection listens for.
+/// The call on an [`Error`] that an inspection listens for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Listen {
     /// A call of `source()`.
     Source,
     /// A call of `Debug`, which then prints only the id.
     Debug,
-    /// A report of this failure, which then is one line. Otherwise a cause that prints the error
-    /// beneath it would repeat the whole chain at each level.
+    /// A `{:#}` or `{:?}` of the failure with this id, which then prints only what `{}` does.
+    /// Otherwise a cause that prints the `Error` beneath would repeat the whole chain at each
+    /// level.
     Report(ErrorId),
 }
 
-/// Runs `run`, which must not unwind. It also gives the errors that announced themselves.
+/// Runs `run`, which must not unwind. Also returns the errors that were announced meanwhile.
 pub(super) fn inspect<R>(listen: Listen, run: impl FnOnce() -> R) -> (R, Vec<Error>) {
     let outer = INSPECTION.with(|current| current.replace(Some((listen, Vec::new()))));
     let result = run();
@@ -39,18 +48,18 @@ pub(super) fn inspect<R>(listen: Listen, run: impl FnOnce() -> R) -> (R, Vec<Err
     (result, own.map(|(_, found)| found).unwrap_or_default())
 }
 
-/// Runs `print`, which must not unwind, with the `Debug` of our errors cut down to their ids.
-///
-/// It also gives the errors that were printed so.
+/// Runs `print`, which must not unwind, with the `Debug` of every [`Error`] cut down to
+/// `Failure <id>`. Also returns the errors that were printed in that form.
 pub(crate) fn briefly<R>(print: impl FnOnce() -> R) -> (R, Vec<Error>) {
     inspect(Listen::Debug, print)
 }
 
-/// Whether an inspection further up the stack is listening for this. If so, it gets the error.
+/// Hands a clone of `error` to the running inspection, if that inspection listens for `event`.
+/// Returns whether the inspection took the error.
 pub(super) fn announce(error: &Error, event: Listen) -> bool {
     let announced = INSPECTION.with(|current| {
         let is_heard = matches!(*current.borrow(), Some((listen, _)) if listen == event);
-        // Cloning a lent error inspects it, so that is outside the borrow.
+        // Cloning a lent error starts another inspection, so the cell must not be borrowed here.
         let error = is_heard.then(|| error.clone())?;
         current.borrow_mut().as_mut()?.1.push(error);
         Some(())

@@ -1,4 +1,4 @@
-//! Cloning an [`Error`], and lending a callback an error that has to go back to its owner.
+//! Cloning an [`Error`], and lending a callback a cause that has to go back to the cause's owner.
 
 use std::sync::Arc;
 
@@ -7,7 +7,9 @@ use super::node::{Error, Node, NodeRole, State};
 use crate::foreign::AnyError;
 
 impl Error {
-    /// Gives `report` this error, and then takes the outermost cause back. A clone has a copy of that.
+    /// Passes this error to `report`, and then takes the outermost cause back out.
+    ///
+    /// A clone made during `report` gets a copy of that cause, so the original is never shared.
     pub(crate) fn lend(mut self, report: impl FnOnce(Self) -> Self) -> AnyError {
         const OWN: &str = "a lent error has a cause of its own, which no clone shares";
         self.node_mut().state.is_lent = true;
@@ -21,7 +23,7 @@ impl Error {
         }
     }
 
-    /// The clone of a lent error. It shares only the nodes beneath the outermost cause.
+    /// Clones a lent error: copies the nodes down to the outermost cause, and shares the rest.
     fn copy_of_lent(&self) -> Self {
         let Node {
             state,

@@ -1,6 +1,20 @@
-//! What an error is: its id, its causes and its frames, and how it prints.
+//! The [`Error`] type: what an error holds, and how an error is searched, copied and printed.
 //!
-//! `wrap` makes errors, and `history` holds what layers have done about one.
+//! Read `node.rs` first, for the data structure, and then `access.rs`, for the public methods.
+//! Errors are created elsewhere, by `report::wrap`.
+//!
+//! - A *wrapper* is a layer, a function under `#[wrap_error]`, or another adapter that wraps
+//!   errors.
+//! - A *foreign* error is an error of any type but [`Error`].
+//! - A *node* is one element of the linked list that makes up an [`Error`].
+//! - A *chain* is an error and its sources. Each of these errors is a *link*, from the *top* down
+//!   to the *root*.
+//! - A *copy* ([`ErrorCopy`]) stands in for an error that can only be borrowed, and has the texts
+//!   and the digest of that error's chain.
+//! - A *digest* is the hash of a chain's types, and is one input of the [`Fingerprint`].
+//! - A *dropped* cause is a copy of an error that the user's code discarded, as in
+//!   `.map_err(|_| ..)`.
+//! - A *lent* error holds a cause that goes back to the cause's owner after the callback.
 
 mod access;
 mod cause;

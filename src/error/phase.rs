@@ -1,19 +1,19 @@
 use std::fmt;
 
-/// What the wrapped code was doing when it failed. It prints in lower case.
+/// What the wrapped code was doing when the failure happened. A phase prints in lower case.
 ///
-/// Of nested wrappers, the outermost that saw something other than `Call` decides. So a readiness
-/// error stays `Ready` when a `Buffer` hands it to a call.
+/// With nested wrappers, the outermost phase other than `Call` wins. So a readiness error stays
+/// `Ready` when a `Buffer` returns the error from a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Phase {
     /// A service was in `poll_ready`.
     Ready,
-    /// A service was in `call` or in its future, or a function was running.
+    /// A service was in `call` or in the response future, or a function was running.
     Call,
     /// A stream or a response body was producing an item.
     Stream,
-    /// A response future or body was dropped before it finished.
+    /// A response future or body was dropped before finishing.
     Cancelled,
 }
 

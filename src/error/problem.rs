@@ -8,13 +8,13 @@ use serde_json::Value;
 use crate::foreign::http::{frames_the_answer, is_failure};
 use crate::text::withholds;
 
-/// The members that a document has of its own.
+/// The members of a problem document that an extension may not replace.
 const RESERVED: [&str; 5] = ["type", "title", "status", "detail", "error_id"];
 
 /// An answer that a client is meant to read: an RFC 9457 problem document, or over gRPC a status.
 ///
-/// Fail with one, or return one from [`classify`](crate::WrapErrorLayer::classify). All that you
-/// put in it is public. The answer also gets the error id.
+/// Return a `Problem` as an error, or from [`classify`](crate::WrapErrorLayer::classify).
+/// Everything that you put in a `Problem` is public. The answer also gets the error id.
 ///
 /// ```
 /// use http::StatusCode;
@@ -41,10 +41,10 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// A problem with a 4xx or 5xx status.
+    /// Creates a problem with a 4xx or 5xx status.
     ///
-    /// Any other would tell the client that nothing failed. It is answered with 500, and the
-    /// problem's text in the log says why.
+    /// Any other status would tell the client that nothing failed. Such a problem is answered with
+    /// 500, and the problem's text in the log says why.
     #[track_caller]
     pub fn new(status: StatusCode) -> Self {
         Self {
@@ -58,30 +58,31 @@ impl Problem {
         }
     }
 
-    /// Explains this occurrence, to help the client put it right.
+    /// Sets the explanation of this occurrence, which helps the client correct the request.
     ///
-    /// A 4xx's detail tends to echo the request, so no event has it, and neither has
-    /// [`Error::redacted`](crate::Error::redacted).
+    /// A 4xx's detail tends to echo the request, so the log event and
+    /// [`Error::redacted`](crate::Error::redacted) leave that detail out.
     pub fn detail(mut self, detail: impl Into<Cow<'static, str>>) -> Self {
         self.detail = Some(detail.into());
         self
     }
 
-    /// Sums up the kind of problem. The default is the status's phrase.
+    /// Sets the summary of the kind of problem. The default is the status's reason phrase.
     pub fn title(mut self, title: impl Into<Cow<'static, str>>) -> Self {
         self.title = Some(title.into());
         self
     }
 
-    /// Identifies the kind of problem: the document's `type`, a URI reference.
+    /// Sets the document's `type`, a URI reference that identifies the kind of problem.
     pub fn type_uri(mut self, uri: impl Into<Cow<'static, str>>) -> Self {
         self.type_uri = Some(uri.into());
         self
     }
 
-    /// Adds a member, or replaces the one added under that name.
+    /// Adds a member to the document, or replaces the member that was added under `name`.
     ///
-    /// `type`, `title`, `status`, `detail` and `error_id` are taken: they get the prefix `ext_`.
+    /// The names `type`, `title`, `status`, `detail` and `error_id` are reserved, and get the
+    /// prefix `ext_`.
     pub fn extension(
         mut self,
         name: impl Into<Cow<'static, str>>,
@@ -96,14 +97,14 @@ impl Problem {
         self
     }
 
-    /// Adds a header, which goes out as metadata over gRPC. A name may be added more than once.
-    /// It replaces a header of that name which the handler has put around the problem, unless that is
-    /// a cookie.
+    /// Adds a header, which goes out as metadata over gRPC. A name may be added more than once. The
+    /// header replaces any header of that name which the handler has put around the problem, except
+    /// for cookies.
     ///
-    /// Those that frame the answer are never sent: `content-type`, `content-length`,
+    /// Headers that frame the answer are never sent: `content-type`, `content-length`,
     /// `content-encoding`, `transfer-encoding`, `te`, `trailer` and `grpc-*`. The problem's text in
-    /// the log says so. gRPC also leaves out the headers of a connection, and values that metadata
-    /// can't hold.
+    /// the log names each such header. gRPC also leaves out connection headers, and values that
+    /// metadata can't hold.
     ///
     /// ```
     /// use http::{HeaderValue, StatusCode, header::RETRY_AFTER};
@@ -147,7 +148,7 @@ impl Problem {
         self.type_uri.as_deref()
     }
 
-    /// The [added members](Self::extension), in the order of their adding.
+    /// The [added members](Self::extension), in the order in which they were added.
     pub fn extensions(&self) -> impl Iterator<Item = (&str, &Value)> {
         self.extensions.iter().map(|(name, value)| (&**name, value))
     }
@@ -158,7 +159,7 @@ impl Problem {
         all.filter(|(name, _)| !frames_the_answer(name))
     }
 
-    /// The detail, unless it is a 4xx's and is being printed for the log.
+    /// The detail to print. `None` for a 4xx that is being printed for the log.
     fn shown_detail(&self) -> Option<&str> {
         self.get_detail()
             .filter(|_| !(self.status.is_client_error() && withholds()))
@@ -168,7 +169,8 @@ impl Problem {
         Self { status, ..self }
     }
 
-    /// The problem for a status and a text. A 5xx's text is about the server, and stays there.
+    /// Creates a problem whose detail is `text`, for a 4xx. A 5xx gets no detail, because a 5xx's
+    /// text describes the server's internals.
     pub(crate) fn quoting(status: StatusCode, text: &str) -> Self {
         let problem = Self::new(status);
         if status.is_client_error() && !text.is_empty() {

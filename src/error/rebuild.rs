@@ -1,4 +1,5 @@
-//! Errors of the user's own type, which have to leave a wrapper as they came.
+//! Updating the [`Error`] inside an error of the user's own type, which must otherwise leave a
+//! wrapper unchanged.
 
 use std::any::TypeId;
 use std::fmt::Debug;
@@ -13,7 +14,8 @@ use crate::text::Printed;
 /// An error whose `Debug` is longer than this is not compared, and so is not rebuilt.
 const MAX_DEBUG: usize = 64 * 1024;
 
-/// Whether `E` can hold an [`Error`] and lose nothing, so that wrapping an `E` again does no harm.
+/// Whether `E` can hold an [`Error`] without loss, so that wrapping an `E` again does no harm. True
+/// for `Error`, `BoxError`, an anyhow or eyre report, and tonic's `Status`.
 pub(crate) fn carries_errors_whole<E: 'static>() -> bool {
     #[cfg(feature = "tonic")]
     if TypeId::of::<E>() == TypeId::of::<tonic::Status>() {
@@ -22,19 +24,21 @@ pub(crate) fn carries_errors_whole<E: 'static>() -> bool {
     TypeId::of::<E>() == TypeId::of::<Error>() || AnyError::is_one::<E>()
 }
 
-/// A value's `Debug`, with only the id of each [`Error`] in it, and those errors.
+/// A value's `Debug` text, in which each [`Error`] prints only an id, and the `Error`s so printed.
 pub(crate) type DebugText = (String, Vec<Error>);
 
+/// Prints the value's `Debug` for comparison. Returns `None` if the `Debug` panics, fails, or is
+/// longer than [`MAX_DEBUG`].
 pub(crate) fn debug_text(value: &dyn Debug) -> Option<DebugText> {
     let print = || Printed::start_of(UpToBacktrace(format_args!("{value:#?}")), MAX_DEBUG);
     let (printed, wrapped) = briefly(|| contain("a cause's Debug", print));
     Some((printed.filter(|printed| printed.whole)?.text, wrapped))
 }
 
-/// Makes `error` anew around `change(wrapped)`, where `wrapped` is the one [`Error`] inside it.
+/// Returns `from_error(change(wrapped))`, where `wrapped` is the only [`Error`] inside `error`.
 ///
-/// `None` unless `from_error` makes the same variant with the same `Debug`. So `AppError::Wrapped(e)`
-/// is rebuilt, and `AppError::Saving { path, source: e }` isn't.
+/// Returns `None` unless the result has the same variant and the same `Debug` as `error`. So
+/// `AppError::Wrapped(e)` is rebuilt, and `AppError::Saving { path, source: e }` isn't.
 pub(crate) fn rebuild<E>(
     error: &E,
     from_error: fn(Error) -> E,

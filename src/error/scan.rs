@@ -1,4 +1,4 @@
-//! Finding an [`Error`] among the sources of another error.
+//! Finding an [`Error`] among the sources of a foreign error.
 
 use super::cause::Cause;
 use super::chain::{Borrowed, Chain};
@@ -8,31 +8,35 @@ use super::texts::TextChain;
 use crate::foreign::{Link, downcast, same};
 
 impl Cause {
-    /// Looks through a new cause, and gives the error of ours that is inside it.
+    /// Walks a new cause's chain, and returns the [`Error`] inside, if any. Also records the
+    /// chain's length, whether the chain is broken, and a task's panic.
     pub(crate) fn scan(&mut self) -> Option<Error> {
-        let (chain, ours) = self.chain().scan();
+        let (chain, wrapped) = self.chain().scan();
         (self.len, self.is_broken, self.task_panic) =
             (chain.len, chain.is_broken, chain.task_panic());
-        ours
+        wrapped
     }
 }
 
 impl Chain<'_> {
-    /// The links above an error of ours, and that error, or else all the links.
+    /// Splits the chain at the first [`Error`]: returns the links above that `Error`, and the
+    /// `Error`. A chain with no `Error` is returned whole.
+    ///
+    /// A transparent variant that holds an `Error` counts as a link above.
     pub(crate) fn scan(mut self) -> (Self, Option<Error>) {
         let mut link = self.top;
         for depth in 0..self.len {
-            if let Some(ours) = link.link().and_then(downcast::<Error>) {
-                return (Self { len: depth, ..self }, Some(ours.clone()));
+            if let Some(wrapped) = link.link().and_then(downcast::<Error>) {
+                return (Self { len: depth, ..self }, Some(wrapped.clone()));
             }
-            let (next, mut asked) = inspect(Listen::Source, || self.beneath(link));
+            let (next, mut announced) = inspect(Listen::Source, || self.next_link(link));
             let len = depth + 1;
             let Ok(Some(next)) = next else {
                 self.is_broken = next.is_err();
                 return (Self { len, ..self }, None);
             };
-            if let Some(ours) = asked.pop().filter(|ours| is_source_of(next, ours)) {
-                return (Self { len, ..self }, Some(ours));
+            if let Some(wrapped) = announced.pop().filter(|error| is_source_of(next, error)) {
+                return (Self { len, ..self }, Some(wrapped));
             }
             link = Borrowed::Link(next);
         }
@@ -41,7 +45,10 @@ impl Chain<'_> {
     }
 }
 
-/// A link may ask ours for other reasons. It stands for ours only if it passes the answer on.
-fn is_source_of(link: Link<'_>, ours: &Error) -> bool {
-    same(Some(link), Some(ours.shown_source())) || link.is::<TextChain>()
+/// Whether `link` is what `wrapped.source()` returns. A foreign `source()` may call
+/// `wrapped.source()` for other reasons, and is transparent only if the result is passed on.
+///
+/// A [`TextChain`] counts too: a proxy returns such a substitute, which the proxy's clone lacks.
+fn is_source_of(link: Link<'_>, wrapped: &Error) -> bool {
+    same(Some(link), Some(wrapped.shown_source())) || link.is::<TextChain>()
 }

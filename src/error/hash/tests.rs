@@ -1,4 +1,4 @@
-//! Paths that this machine never has.
+//! Tests of paths from other machines, which an integration test can't produce.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Paths as cargo writes them, on other systems too.
+//! Tests of the paths that cargo and rustc record, on Unix and on Windows.
 
 use super::{is_fetched, is_in_std};
 
@@ -49,8 +49,8 @@ fn a_file_is_fetched_if_it_is_in_cargos_folders_and_in_another_package() {
         ("cargo/registry/src/a.rs", "src/error.rs", false),
         ("vendor/futures-util/src/fns.rs", "src/error.rs", false),
     ];
-    for (file, home, expected) in cases {
-        assert_eq!(is_fetched(file, home), expected, "{file}");
+    for (file, user_file, expected) in cases {
+        assert_eq!(is_fetched(file, user_file), expected, "{file}");
     }
 }
 
