@@ -1,7 +1,7 @@
-//! Help for testing callbacks, and the code that triggers them.
-//! Needs the `testing` feature.
+//! Helpers for testing callbacks, and the code that triggers a callback. Needs the `testing`
+//! feature.
 //!
-//! `tests/callback.rs` in the repository tests a callback the way that you would.
+//! For examples, see `tests/callback.rs` in the repository.
 
 use std::future::poll_fn;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -9,10 +9,10 @@ use std::task::{Poll, Waker};
 
 use crate::error::Error;
 
-/// Keeps every error that its callback is given. Clones share one record.
+/// Records every error that is passed to [`callback`](Self::callback). Clones share one record.
 ///
-/// A panic inside a callback is contained, so a failed assertion there doesn't fail the test. Record
-/// the errors, and assert afterwards.
+/// A wrapper catches a panic inside a callback, so a failed assertion in a callback doesn't fail
+/// the test. Record the errors, and assert afterwards.
 ///
 /// ```
 /// use wrap_error::testing::Recorder;
@@ -31,13 +31,13 @@ struct Record {
 }
 
 impl Recorder {
-    /// A recorder that has seen nothing.
+    /// Creates an empty recorder.
     #[must_use]
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// A callback that adds to this record.
+    /// Returns a callback that adds a clone of each error to this recorder.
     pub fn callback(&self) -> impl Fn(&Error) + Clone + Send + Sync + 'static + use<> {
         let recorder = self.clone();
         move |error| {
@@ -49,17 +49,17 @@ impl Recorder {
         }
     }
 
-    /// The errors so far, oldest first.
+    /// Returns the errors recorded so far, oldest first.
     #[must_use]
     pub fn errors(&self) -> Vec<Error> {
         self.lock().errors.clone()
     }
 
-    /// The only error so far.
+    /// Returns the only error recorded so far.
     ///
     /// # Panics
     ///
-    /// Unless there is exactly one. The message lists them.
+    /// Panics unless exactly one error was recorded. The panic message lists the recorded errors.
     #[must_use]
     #[track_caller]
     pub fn single(&self) -> Error {
@@ -72,9 +72,10 @@ impl Recorder {
         }
     }
 
-    /// Waits until there are at least `n` errors, and returns them all.
+    /// Waits until at least `n` errors are recorded, and returns all the recorded errors.
     ///
-    /// It works on any executor, and never gives up: put your runtime's timeout around it.
+    /// The future works on any executor, and has no time limit, so wrap the call in your runtime's
+    /// timeout.
     pub async fn wait_for(&self, n: usize) -> Vec<Error> {
         poll_fn(|cx| {
             let mut record = self.lock();

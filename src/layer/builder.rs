@@ -1,3 +1,5 @@
+//! [`WrapErrorLayer`] and the general builder methods. `logging.rs` has the methods for the log.
+
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -8,9 +10,10 @@ use super::service::{IntoError, WrapError};
 use super::settings::Settings;
 use crate::error::{Error, Name};
 
-/// Turns every error and panic of a service into one [`Error`], logs it, and calls your callback.
+/// Turns every error and panic of a service into an [`Error`], logs the failure, and calls your
+/// callback.
 ///
-/// It watches `poll_ready`, `call` and the response future. Backpressure passes through.
+/// The layer covers `poll_ready`, `call` and the response future. Backpressure passes through.
 ///
 /// ```
 /// use tower::{Layer, ServiceExt, service_fn};
@@ -28,12 +31,15 @@ use crate::error::{Error, Name};
 /// # }
 /// ```
 ///
-/// In a spawned async block, rustc may refuse `service.oneshot(request).await` with "`From` is not
-/// general enough" if the inner service's type names `BoxError`, as it does under tower's own
-/// `Timeout`. Use `ready` and `call`, or box the future.
+/// The mode `M` decides what becomes of the error: [`IntoError`] returns the error, and the modes
+/// of `.http()` and `.grpc()` answer the client. `C` lists the hooks that
+/// [`context`](Self::context) added.
 ///
-/// The mode `M` says what becomes of the error: [`IntoError`] returns it, and the modes that
-/// `.http()` and `.grpc()` choose answer the client. `C` is what [`context`](Self::context) added.
+/// # "`From` is not general enough"
+///
+/// In a spawned async block, rustc may reject `service.oneshot(request).await` with this message if
+/// the inner service's type names `BoxError`, as happens under tower's `Timeout`. Use `ready` and
+/// `call`, or box the future.
 #[derive(Clone, Debug)]
 #[must_use = "a layer does nothing until it is applied to a service"]
 pub struct WrapErrorLayer<M = IntoError, C = NoContext> {
@@ -43,7 +49,7 @@ pub struct WrapErrorLayer<M = IntoError, C = NoContext> {
 }
 
 impl WrapErrorLayer {
-    /// A layer that wraps and logs, with no callback.
+    /// Creates a layer that wraps and logs failures, with no callback.
     #[track_caller]
     pub fn new() -> Self {
         Self {
@@ -53,11 +59,11 @@ impl WrapErrorLayer {
         }
     }
 
-    /// A layer that also calls `callback`, once for each failure that passes it.
+    /// Creates a layer that wraps and logs failures, and calls `callback` once for each failure.
     ///
     /// The callback runs inline, after the inner future is dropped and before the error is
-    /// returned, with no lock held. If it panics, that is logged and the failure still goes out.
-    /// Use [`channel`](crate::channel) for slow or async work.
+    /// returned, with no lock held. If the callback panics, the panic is logged and the original
+    /// failure is still returned. Use [`channel`](crate::channel) for slow or async work.
     #[track_caller]
     pub fn with_callback(callback: impl Fn(&Error) + Send + Sync + 'static) -> Self {
         Self::new().with(|settings| settings.policy.callback = Some(Arc::new(callback)))
@@ -74,9 +80,9 @@ impl Default for WrapErrorLayer {
 impl<C> WrapErrorLayer<IntoError, C> {
     /// Makes the service fail with your own error type.
     ///
-    /// A failure that already has that type leaves as it came, also out of tower's `BoxError`, so
-    /// callers can match on it. Any other error, and a panic, leaves as `E::from(Error)`. The log and
-    /// the callback hear of both.
+    /// An error that already has the type `E` is returned unchanged, even from inside tower's
+    /// `BoxError`, so callers can match on the variants. Any other error, and a panic, is returned
+    /// as `E::from(Error)`. Both kinds of failure reach the log and the callback.
     ///
     /// ```
     /// use tower::{BoxError, Layer, ServiceExt, service_fn};
@@ -102,10 +108,11 @@ impl<C> WrapErrorLayer<IntoError, C> {
     /// # }
     /// ```
     ///
-    /// The callback only borrows an error that leaves as it came. [`Error::find`] gives its type
-    /// there, and a clone has only its texts.
+    /// The callback only borrows an error that is returned unchanged. [`Error::find`] finds the `E`
+    /// during the callback, but a clone of the [`Error`] keeps only the text of the `E`.
     ///
-    /// For an `anyhow::Error` or a `BoxError`, leave this out and add tower's `map_err(Into::into)`.
+    /// To fail with an `anyhow::Error` or a `BoxError`, add tower's `map_err(Into::into)` instead
+    /// of calling this method.
     pub fn into_error<E>(self) -> WrapErrorLayer<IntoError<E>, C>
     where
         E: From<Error> + std::error::Error + 'static,
@@ -123,7 +130,8 @@ impl<C> WrapErrorLayer<IntoError, C> {
 }
 
 impl<M, C> WrapErrorLayer<M, C> {
-    /// Changes this layer's settings, and not those of its earlier clones.
+    /// Applies `change` to this layer's settings. Earlier clones of the layer keep the old
+    /// settings.
     pub(crate) fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
         change(Arc::make_mut(&mut self.settings));
         self
@@ -140,10 +148,10 @@ impl<M, C> WrapErrorLayer<M, C> {
         self.with(|settings| settings.name = Some(name))
     }
 
-    /// Takes a value from each request, for [`Error::context`] to give back if the call fails.
+    /// Takes a value from each request. If the call fails, [`Error::context`] returns the value.
     ///
-    /// Call it again to attach values of other types. If `take` panics, that is logged and the
-    /// call goes on without the value.
+    /// Call `context` again to attach values of other types. If `take` panics, the panic is logged
+    /// and the call continues without the value.
     pub fn context<F, Request, T>(mut self, take: F) -> WrapErrorLayer<M, WithContext<F, C>>
     where
         F: Fn(&Request) -> T + Send + Sync + 'static,
@@ -156,34 +164,36 @@ impl<M, C> WrapErrorLayer<M, C> {
         }
     }
 
-    /// Whether a panic becomes an error (the default), or goes on unwinding unreported.
+    /// Sets whether a panic becomes an error (the default), or continues to unwind unreported.
     ///
-    /// State that the panicking code shared may be left half updated, and its mutexes poisoned.
+    /// After a caught panic, shared state may be half updated, and mutexes may be poisoned.
     pub fn catch_panics(self, catch: bool) -> Self {
         self.with(|settings| settings.catch_panics = catch)
     }
 
-    /// Whether the callback hears of a response future or body that is dropped unfinished, as
-    /// [`Phase::Cancelled`](crate::Phase::Cancelled). The default is `false`.
+    /// Sets whether the callback is called when a response future or body is dropped unfinished.
+    /// The error then has [`Phase::Cancelled`](crate::Phase::Cancelled). The default is `false`.
     ///
-    /// A drop is all that a service sees of a disconnect, or of a timeout outside this layer. Under
-    /// `.http()` and `.grpc()`, a request that is dropped before its response is always logged and
-    /// counted. This option also logs and counts a dropped body, and a dropped call of a plain layer.
+    /// A service sees a disconnect, or a timeout outside this layer, only as a drop. Under
+    /// `.http()` and `.grpc()`, a request that is dropped before the response is always logged and
+    /// counted. This option also logs and counts a dropped body, and a dropped call of a layer that
+    /// has neither mode.
     pub fn report_cancelled(self, report: bool) -> Self {
         self.with(|settings| settings.report_cancelled = report)
     }
 
-    /// Whether a server error that the service wrote itself is replaced by the layer's answer, under
-    /// `.http()` or `.grpc()`. The default is `true`. Turn it off if your 5xx bodies are part of
+    /// Sets whether the layer's answer replaces a server error that the service wrote itself, under
+    /// `.http()` or `.grpc()`. The default is `true`. Pass `false` if your 5xx bodies are part of
     /// your API.
     ///
-    /// Masking replaces the body of a 5xx, in any format, and a `Status` whose code blames the
-    /// server, with its details and metadata. The client gets the same status or code, and the error
-    /// id. A status's message, and a body of up to 16 KiB of text, go to the callback and the log.
+    /// Masking replaces the body of a 5xx, in any format. For gRPC, masking replaces a `Status`
+    /// whose code blames the server, including the details and metadata. The client gets the
+    /// original status or code, and the error id. The message of a `Status`, and a body of up to 16
+    /// KiB of text, go to the callback and the log.
     ///
-    /// A `Problem`, a `classify` result and a 4xx stay as they are. An HTTP response keeps its
-    /// headers, except those that describe the old body, such as `etag`. Of a status's metadata,
-    /// `grpc-retry-pushback-ms`, `grpc-accept-encoding` and `x-request-id` stay.
+    /// A `Problem`, a `classify` result and a 4xx are not masked. A masked HTTP response loses only
+    /// the headers that describe the old body, such as `etag`. A masked `Status` keeps the metadata
+    /// `grpc-retry-pushback-ms`, `grpc-accept-encoding` and `x-request-id`.
     pub fn mask_server_errors(self, mask: bool) -> Self {
         self.with(|settings| settings.mask_server_errors = mask)
     }

@@ -1,3 +1,9 @@
+//! The hooks that [`context`](crate::WrapErrorLayer::context) adds, as a list in the layer's type.
+//!
+//! `.context(f).context(g)` has the type `WithContext<G, WithContext<F, NoContext>>`, and captures
+//! `Value(g(request), Value(f(request), ()))`. The values need no allocation while a plain layer's
+//! call succeeds.
+
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -6,14 +12,14 @@ use super::settings::Settings;
 use crate::catch::contain;
 use crate::error::{Value, Values};
 
-/// Takes a layer's context values from a request.
+/// Runs a layer's `context` hooks on a request, and collects the values.
 pub trait Capture<Request> {
     type Values: Values;
 
     fn capture(&self, settings: &Settings, request: &Request) -> Self::Values;
 }
 
-/// In a layer's type: it takes nothing from requests.
+/// Marks a layer that has no [`context`](crate::WrapErrorLayer::context) hook.
 #[derive(Clone, Debug)]
 pub struct NoContext(pub(super) ());
 
@@ -23,22 +29,25 @@ impl<Request> Capture<Request> for NoContext {
     fn capture(&self, _: &Settings, _: &Request) {}
 }
 
-/// In a layer's type: it takes a value from each request with `F`, besides those of `C`.
+/// Marks a layer that takes a value from each request with the hook `F`, after running the earlier
+/// hooks `C`.
 ///
-/// To write the type down, give [`context`](crate::WrapErrorLayer::context) a function pointer.
+/// To be able to name this type, pass a function pointer to
+/// [`context`](crate::WrapErrorLayer::context).
 pub struct WithContext<F, C = NoContext> {
-    /// Where the function is among the settings, whose one reference count serves it too.
+    /// The position of the hook in `Settings::context_hooks`. The hook is stored there so that
+    /// cloning a service updates only the reference count of the settings.
     index: usize,
-    take: PhantomData<fn() -> F>,
+    hook_type: PhantomData<fn() -> F>,
     earlier: C,
 }
 
 impl<F: Send + Sync + 'static, C> WithContext<F, C> {
     pub(super) fn new(settings: &mut Settings, take: F, earlier: C) -> Self {
-        settings.takers.push(Arc::new(take));
+        settings.context_hooks.push(Arc::new(take));
         Self {
-            index: settings.takers.len() - 1,
-            take: PhantomData,
+            index: settings.context_hooks.len() - 1,
+            hook_type: PhantomData,
             earlier,
         }
     }
@@ -54,7 +63,7 @@ where
 
     fn capture(&self, settings: &Settings, request: &Request) -> Self::Values {
         let earlier = self.earlier.capture(settings, request);
-        let take: &F = settings.takers[self.index]
+        let take: &F = settings.context_hooks[self.index]
             .downcast_ref()
             .expect("put there by `new`");
         Value(contain("the context hook", || take(request)), earlier)

@@ -1,3 +1,5 @@
+//! The response future of a plain layer.
+
 use std::error::Error as StdError;
 use std::marker::PhantomData;
 use std::pin::Pin;
@@ -16,7 +18,8 @@ use crate::request::Notes;
 const FINISHED: &str = "future polled after it finished";
 
 pin_project! {
-    /// The future of a [`WrapError`](crate::WrapError) that fails with `E`. `V` holds its context.
+    /// The response future of a [`WrapError`](crate::WrapError) that fails with `E`. `V` holds the
+    /// request's context values.
     #[must_use = "futures do nothing unless polled"]
     pub struct ResponseFuture<F, E = Error, V: Values = ()> {
         #[pin]
@@ -25,19 +28,23 @@ pin_project! {
     }
 }
 
-/// One call in flight.
+/// The state that a plain layer keeps for one call in flight.
 pub(super) struct Call<V> {
     pub(super) settings: Arc<Settings>,
+    /// The values that the `context` hooks took from the request.
     pub(super) values: V,
+    /// The request's notes, stored here between polls.
     pub(super) notes: Notes,
-    /// The panic of `call`, which left no future. It is reported at the first poll, since tonic
-    /// enters the request's span only then, or else when the future is dropped.
-    pub(super) early: Option<Box<Failure>>,
+    /// The panic of the inner service's `call`, which therefore returned no future. The report
+    /// waits for the first poll, because tonic enters the request's span only then. If the future
+    /// is never polled, the panic is reported on drop.
+    pub(super) early_panic: Option<Box<Failure>>,
 }
 
 impl<V: Values> Call<V> {
-    fn fail_early<E: From<Error> + StdError + 'static>(&mut self) -> Option<E> {
-        let failure = *self.early.take()?;
+    /// Reports the panic of the inner `call`, if there was a panic, and returns the error.
+    fn report_early_panic<E: From<Error> + StdError + 'static>(&mut self) -> Option<E> {
+        let failure = *self.early_panic.take()?;
         let _scope = self.settings.enter(mem::take(&mut self.notes));
         Some(
             self.settings
@@ -48,7 +55,7 @@ impl<V: Values> Call<V> {
 
 impl<V: Values> Watcher for Call<V> {
     fn abandoned(mut self, discard: impl FnOnce()) {
-        if self.fail_early::<Error>().is_some() {
+        if self.report_early_panic::<Error>().is_some() {
             return;
         }
         if self.settings.report_cancelled {
@@ -57,6 +64,8 @@ impl<V: Values> Watcher for Call<V> {
             let report = |failure| settings.fail(failure, Phase::Cancelled, values);
             cancel(scope, discard, report);
         } else {
+            // An outer layer may still report a failure, such as the timeout that dropped this
+            // call. Pass the trail on for that report.
             self.notes.share_trail();
         }
     }
@@ -83,7 +92,7 @@ where
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let (mut future, slot) = self.project().call.parts();
         let call = slot.as_mut().expect(FINISHED);
-        if let Some(error) = call.fail_early() {
+        if let Some(error) = call.report_early_panic() {
             *slot = None;
             return Poll::Ready(Err(error));
         }
@@ -92,7 +101,8 @@ where
             call.notes = scope.pause();
             return Poll::Pending;
         };
-        // Taken first: a panic that goes on unwinding must not count as a cancellation too.
+        // Empty the slot before `admit` can resume a panic. Otherwise, dropping this future would
+        // also report the panic as a cancellation.
         let mut call = slot.take().expect(FINISHED);
         let result = result.map_err(|caught| {
             future.discard();

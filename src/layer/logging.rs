@@ -1,4 +1,4 @@
-//! The builder's methods for the log.
+//! The builder methods that configure the log.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,10 +8,12 @@ use tracing::Level;
 use super::builder::WrapErrorLayer;
 use crate::error::{Blame, Error};
 
-/// Of [nested layers](crate::guide::observability#nested-layers), the innermost writes the event,
-/// with its own settings. Only `redact` also applies to the layers inside.
+/// When [layers are nested](crate::guide::observability#nested-layers), the innermost layer writes
+/// the event, and only that layer's settings apply. The exception is `redact`, which also applies
+/// to the events of inner layers.
 impl<M, C> WrapErrorLayer<M, C> {
-    /// Whether each event is one short line, whose message has the causes. The default is `true`:
+    /// Sets whether each event is one short line, with the causes in the message. The default is
+    /// `true`:
     ///
     /// ```text
     /// {"message":"GET /stock failed: No such file or directory (os error 2)",
@@ -19,7 +21,7 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///  "operation":"GET /stock","code.file.path":"src/main.rs","code.line.number":24}
     /// ```
     ///
-    /// `false` gives the [full event](crate::guide::observability#the-event), which has
+    /// `false` selects the [full event](crate::guide::observability#the-event), which has
     /// OpenTelemetry's fields, the request's path, and the error as a chain of sources.
     ///
     /// ```
@@ -29,12 +31,13 @@ impl<M, C> WrapErrorLayer<M, C> {
         self.with(|settings| settings.policy.logs_full_event = !compact)
     }
 
-    /// Logs only `burst` failures of each [fingerprint](Error::fingerprint) in each `period` at
-    /// their level. The default is no limit.
+    /// Limits the log to `burst` failures of each [fingerprint](Error::fingerprint) in each
+    /// `period`. The default is no limit.
     ///
-    /// The others drop to DEBUG, where an id can still be looked up, and the next to pass has their
-    /// number in `error.skipped`. The callback and the counters get them all. It counts as
-    /// [`throttled`](crate::throttled) does, and has the same limits.
+    /// Further failures drop to DEBUG, where an error id can still be looked up. The fingerprint's
+    /// next event at the normal level has the number of skipped failures in `error.skipped`. The
+    /// callback and the counters still see every failure. The rules and limits of
+    /// [`throttled`](crate::throttled) apply.
     ///
     /// ```
     /// use std::time::Duration;
@@ -45,9 +48,9 @@ impl<M, C> WrapErrorLayer<M, C> {
         self.with(|settings| settings.policy.throttle_logs(burst, period))
     }
 
-    /// Chooses the level of each event. If `choose` panics, the level is the usual one.
+    /// Chooses the level of each event. If `choose` panics, the event has the default level.
     ///
-    /// With `None` this layer logs nothing, and leaves the failure to a layer further out.
+    /// If `choose` returns `None`, this layer logs nothing, and an outer layer may log the failure.
     ///
     /// ```
     /// use tracing::Level;
@@ -65,17 +68,20 @@ impl<M, C> WrapErrorLayer<M, C> {
         self.with(|settings| settings.policy.choose_level = Some(Arc::new(choose)))
     }
 
-    /// Says whose fault a failure is, where you know better than its status or code.
+    /// Decides whether the client or the server is at fault, for failures whose status or code
+    /// blames the wrong side.
     ///
-    /// That decides [`Error::is_client_fault`], the level of the event (WARN for the client, ERROR
-    /// for the server) and the counter's `fault` label. It never changes the answer, or what is
-    /// masked.
+    /// The blame determines [`Error::is_client_fault`], the level of the event (WARN for the
+    /// client, ERROR for the server) and the counter's `fault` label. The blame never changes the
+    /// answer, or what is masked.
     ///
-    /// `None`, or a panic, leaves the [usual blame](crate::Error::is_client_fault), or that of a
-    /// note or of an inner layer's hook. The layer's [`Reporter`](crate::Reporter) asks the hook too.
+    /// If `choose` returns `None` or panics, the failure keeps the blame from a note or from an
+    /// inner layer's hook, or else the [default blame](crate::Error::is_client_fault). The layer's
+    /// [`Reporter`](crate::Reporter) calls `choose` too.
     ///
-    /// [`find`](Error::find) sees no type in a noted or a dropped cause. For those, say it where the
-    /// error is, with [`note_cause!(error, blame = ..)`](crate::note_cause#whose-fault-it-is).
+    /// [`find`](Error::find) can't see the type of a noted or a dropped cause. Set the blame for
+    /// such a cause where the error occurs, with
+    /// [`note_cause!(error, blame = ..)`](crate::note_cause#whose-fault-it-is).
     ///
     /// ```
     /// use std::io::{self, ErrorKind};
@@ -93,16 +99,17 @@ impl<M, C> WrapErrorLayer<M, C> {
         self.with(|settings| settings.policy.choose_blame = Some(Arc::new(choose)))
     }
 
-    /// Rewrites each text before it goes into an event: the operation, each cause and frame, the
-    /// request's fields, and the message of a hook's panic. That includes the events of the layers
-    /// inside this one.
+    /// Rewrites each text that goes into an event: the operation, each cause and frame, the
+    /// request's fields, and the message of a hook's panic. `redact` also applies to the events of
+    /// inner layers.
     ///
-    /// Some secrets are taken out with or without it: a URL's password, token and query values, a
-    /// bearer token, and the value of a name such as `password` or `api_key`. That is a net with
-    /// holes, which [the guide](crate::guide::secrets) lists. Use this hook for the rest.
+    /// Some secrets are removed even without this hook: a URL's password, token and query values, a
+    /// bearer token, and the value of a name such as `password` or `api_key`. [The
+    /// guide](crate::guide::secrets) lists what the built-in rules miss. Use this hook for the
+    /// rest.
     ///
-    /// If `redact` panics, that text is withheld. A callback gets the error whole, and
-    /// [`Error::redacted`] gives it the text that the log has.
+    /// If `redact` panics on a text, that text is withheld. A callback receives the unredacted
+    /// error, and can call [`Error::redacted`] for the text that the log has.
     ///
     /// ```
     /// let token = String::from("s3cret");

@@ -1,3 +1,5 @@
+//! Reports a failure with a layer's settings, outside the layer's service.
+
 use std::panic::Location;
 use std::sync::Arc;
 
@@ -9,8 +11,8 @@ use crate::catch::Redacting;
 use crate::error::{Error, Failure, Frame, Kind, Name, Phase};
 use crate::report::RequestFields;
 
-/// Reports failures that no request returns, as a layer would: those of a spawned task, of an SSE
-/// or WebSocket loop, or behind a fallback that worked.
+/// Reports failures that no request returns, as a layer would. Examples are a failure in a spawned
+/// task, in an SSE or WebSocket loop, or before a fallback that worked.
 ///
 /// ```
 /// use wrap_error::WrapErrorLayer;
@@ -30,9 +32,9 @@ use crate::report::RequestFields;
 pub struct Reporter(Arc<Settings>);
 
 impl<M, C> WrapErrorLayer<M, C> {
-    /// A [`Reporter`] with this layer's name, callback and logging settings, as they are now.
+    /// Returns a [`Reporter`] with this layer's current name, callback and logging settings.
     ///
-    /// The two share the counts of [`throttle_logs`](Self::throttle_logs).
+    /// The layer and the reporter share the counts of [`throttle_logs`](Self::throttle_logs).
     #[must_use]
     pub fn reporter(&self) -> Reporter {
         Reporter(Arc::clone(&self.settings))
@@ -40,10 +42,12 @@ impl<M, C> WrapErrorLayer<M, C> {
 }
 
 impl Reporter {
-    /// Wraps `cause` with a frame at the caller's line, counts it, logs it and calls back.
+    /// Wraps `cause` with a frame at the caller's line, counts and logs the failure, and calls the
+    /// callback.
     ///
-    /// If the returned error reaches the layer later, that answers it but doesn't report it again.
-    /// What the layer's own callback reports is logged, and doesn't call that callback again.
+    /// If the returned error later reaches the layer, the layer answers the request but doesn't
+    /// report the failure again. A report made inside the layer's own callback is logged, but
+    /// doesn't call the callback again.
     #[cold]
     #[track_caller]
     #[allow(clippy::must_use_candidate, reason = "reporting is the point")]

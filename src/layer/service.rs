@@ -1,3 +1,5 @@
+//! [`WrapError`], and the `Service` implementation of a plain layer.
+
 use std::error::Error as StdError;
 use std::fmt;
 use std::marker::PhantomData;
@@ -13,7 +15,8 @@ use crate::catch::{Caught, catch, catch_poll};
 use crate::error::{Error, Failure, Phase};
 use crate::request::Notes;
 
-/// The default mode of a layer: the service fails with `E`, made from the [`Error`].
+/// The default mode of a layer, in which the service returns each failure as an `E`. Choose `E`
+/// with [`into_error`](crate::WrapErrorLayer::into_error).
 pub struct IntoError<E = Error>(PhantomData<fn() -> E>);
 
 impl<E> IntoError<E> {
@@ -36,7 +39,7 @@ impl<E> fmt::Debug for IntoError<E> {
 
 /// The service that [`WrapErrorLayer`](crate::WrapErrorLayer) makes.
 ///
-/// It is `Clone`, `Send` and `Sync` whenever `S` is.
+/// `WrapError` is `Clone`, `Send` and `Sync` whenever `S` is.
 #[derive(Clone, Debug)]
 pub struct WrapError<S, M = IntoError, C = NoContext> {
     pub(crate) inner: S,
@@ -56,11 +59,13 @@ impl<S, M, C> WrapError<S, M, C> {
         &mut self.inner
     }
 
-    /// Gives the wrapped service back.
+    /// Consumes `self`, and returns the wrapped service.
     pub fn into_inner(self) -> S {
         self.inner
     }
 
+    /// Polls the inner service for readiness, and returns an error or a caught panic as a
+    /// [`Failure`]. The caller reports the failure.
     pub(crate) fn poll_inner_ready<Request>(
         &mut self,
         cx: &mut Context<'_>,
@@ -72,6 +77,8 @@ impl<S, M, C> WrapError<S, M, C> {
         polled.map_err(|caught| self.settings.admit(caught))
     }
 
+    /// Calls the inner service, and returns a caught panic as a [`Failure`]. The caller reports the
+    /// failure.
     pub(crate) fn call_inner<Request>(&mut self, request: Request) -> Result<S::Future, Failure>
     where
         S: Service<Request>,
@@ -101,7 +108,7 @@ where
     fn call(&mut self, request: Request) -> Self::Future {
         let scope = self.settings.enter(Notes::default());
         let values = self.context.capture(&self.settings, &request);
-        let (future, early, notes) = match self.call_inner(request) {
+        let (future, early_panic, notes) = match self.call_inner(request) {
             Ok(future) => (Some(future), None, scope.pause()),
             Err(failure) => (None, Some(Box::new(failure)), scope.postpone()),
         };
@@ -109,7 +116,7 @@ where
             settings: Arc::clone(&self.settings),
             values,
             notes,
-            early,
+            early_panic,
         };
         ResponseFuture::new(future, call)
     }

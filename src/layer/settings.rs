@@ -1,4 +1,4 @@
-//! All that a layer was configured with, and what it does with a failure.
+//! A layer's configuration, and the steps that every mode uses to wrap a failure.
 
 use std::any::Any;
 use std::fmt;
@@ -14,9 +14,11 @@ use crate::error::{Context, Error, Failure, Frame, Kind, Name, Phase, Values};
 use crate::report::{Hook, Policy, RequestFields, wrap};
 use crate::request::{self, Notes, Scope};
 
-/// A layer, its services and their futures share one of these, since axum clones them often.
+/// A layer's configuration. The layer, the services and the futures share one `Arc<Settings>`,
+/// because axum clones services often.
 #[derive(Clone)]
 pub struct Settings {
+    /// Where the user created the layer, which is the location of the layer's frame.
     location: &'static Location<'static>,
     pub(super) name: Option<Name>,
     pub(crate) catch_panics: bool,
@@ -24,14 +26,16 @@ pub struct Settings {
     pub(crate) mask_server_errors: bool,
     pub(crate) answers: Answers,
     pub(crate) policy: Policy,
-    /// The functions given to `context`, in order. Only the layer's type parameters know their types.
-    pub(super) takers: Vec<Arc<dyn Any + Send + Sync>>,
+    /// The hooks passed to `context`, in order. The types are erased here, and each `WithContext`
+    /// in the layer's type downcasts one hook.
+    pub(super) context_hooks: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
+/// The user's hook that turns a [`Problem`] into an HTTP response.
 #[cfg(feature = "http")]
 type Render = dyn Fn(&Problem, &Error) -> http::Response<bytes::Bytes> + Send + Sync;
 
-/// The settings that only a protocol reads.
+/// The settings that only the `.http()` and `.grpc()` modes read.
 #[derive(Clone, Default)]
 pub(crate) struct Answers {
     #[cfg(any(feature = "http", feature = "tonic"))]
@@ -57,17 +61,19 @@ impl Settings {
             mask_server_errors: true,
             answers: Answers::default(),
             policy: Policy::default(),
-            takers: Vec::new(),
+            context_hooks: Vec::new(),
         }
     }
 
-    /// Starts or resumes this layer's work on a request.
+    /// Opens the [`Scope`] for one call or poll of a request. `notes` are the request's notes so
+    /// far.
     #[inline]
     pub(crate) fn enter(&self, notes: Notes) -> Scope {
         Scope::enter(notes, self.catch_panics, self.policy.redact.as_ref())
     }
 
-    /// The failure to report. A panic that this layer doesn't catch goes on unwinding.
+    /// Converts a caught error or panic to a [`Failure`]. Under `catch_panics(false)`, a panic
+    /// resumes unwinding instead.
     #[cold]
     pub(crate) fn admit(&self, caught: Caught<impl Into<BoxError> + 'static>) -> Failure {
         match caught {
@@ -76,16 +82,19 @@ impl Settings {
         }
     }
 
-    /// The layer's frame. `unnamed` is its name if the user gave it none.
-    pub(crate) fn frame(&self, unnamed: Name, context: Option<Arc<dyn Context>>) -> Frame {
-        let name = self.name.clone().unwrap_or(unnamed);
+    /// Returns the layer's frame, named `default_name` unless the user named the layer.
+    pub(crate) fn frame(&self, default_name: Name, context: Option<Arc<dyn Context>>) -> Frame {
+        let name = self.name.clone().unwrap_or(default_name);
         Frame::of_kind(Kind::Shared, name, self.location).with_context(context)
     }
 
-    /// Wraps a failure, which from now on passes the `redact` hooks that are in force.
+    /// Wraps `failure` with `frame`, and stores the active `redact` hooks in the error, so that
+    /// later reports and `Error::redacted` apply the hooks too.
     pub(crate) fn adopt(failure: Failure, frame: Frame, phase: Phase) -> Error {
         let mut error = wrap(failure, frame, phase);
-        // An inner layer has reported the user's own error, and couldn't record that in the error.
+        // An inner layer may have reported this failure and returned the user's own error type,
+        // which can't record a report. If the texts match, continue with the id and the history of
+        // the inner report, so that the failure is logged and counted once.
         let is_same = |kept: &Error| error.raw_texts().list.ends_with(&kept.raw_texts().list);
         if let Some(kept) = request::take_kept().filter(is_same) {
             error.set_id(kept.id());
@@ -94,14 +103,16 @@ impl Settings {
         if let Some(redact) = Redacting::current() {
             error.history_mut().redact = Some(redact);
         }
-        // A service that isn't ready is dead, and a `Buffer` gives its error to every caller.
+        // A service whose `poll_ready` fails is dead, and a `Buffer` returns that error to every
+        // caller. Share the history between the clones, so that each layer reports only once.
         if phase == Phase::Ready {
             error.history_mut().make_lasting();
         }
         error
     }
 
-    /// Wraps and reports a failure that no HTTP or gRPC client is waiting to hear of.
+    /// Wraps `failure`, adds the request's earlier failures, and reports the error. Use this method
+    /// when there is no HTTP or gRPC request to answer, as in a plain layer.
     #[cold]
     pub(crate) fn fail(&self, failure: Failure, phase: Phase, context: &mut impl Values) -> Error {
         let frame = self.frame(Name::Static("service"), context.share());

@@ -1,4 +1,4 @@
-//! Noticing that a future or a body was dropped before it finished.
+//! Detects cancellation: a future or a body that is dropped before finishing.
 
 use std::pin::Pin;
 
@@ -8,18 +8,21 @@ use crate::catch::Guarded;
 use crate::error::{Error, Failure};
 use crate::request::{Scope, clear_cause, signal_cancellation, take_cancellation};
 
+/// The cause in the report of a cancellation.
 #[derive(Debug, thiserror::Error)]
 #[error("dropped before it finished")]
 struct Cancelled;
 
-/// What a layer keeps beside a future or a body, in order to report its failure.
+/// The state that a layer keeps beside a future or a body, in order to report a failure.
 pub(crate) trait Watcher {
-    /// Called if that is dropped before it has finished. `discard` drops it.
+    /// Called when the future or body is dropped unfinished. `discard` drops the future or body, so
+    /// the watcher can choose to do that inside the request's scope.
     fn abandoned(self, discard: impl FnOnce());
 }
 
 pin_project! {
-    /// A future or a body, which counts as cancelled if its watcher is still here when it drops.
+    /// A future or a body with a [`Watcher`]. The owner takes the watcher out when the work
+    /// finishes, so a drop with the watcher still present is a cancellation.
     pub(crate) struct Watched<T, W: Watcher> {
         #[pin]
         inner: Guarded<T>,
@@ -56,14 +59,16 @@ impl<T, W: Watcher> Watched<T, W> {
     }
 }
 
-/// Drops an abandoned future or body in the request's `scope`, and has `report` report that.
+/// Drops an abandoned future or body inside the request's `scope`, and passes the cancellation to
+/// `report`. Then signals the reported error to any outer layer.
 #[cold]
 pub(crate) fn cancel(scope: Scope, discard: impl FnOnce(), report: impl FnOnce(Failure) -> Error) {
     discard();
-    // If that dropped a layer further in, both report one failure.
+    // `discard` may have dropped an inner layer's future or body. Continue that layer's error, so
+    // that both layers report a single failure.
     let failure = take_cancellation().map_or_else(|| Failure::new(Cancelled), Failure::Wrapped);
     let error = report(failure);
-    // The request is over, so its cause is not that of any later failure.
+    // The request is over, so a noted cause must not be attributed to a later failure.
     clear_cause();
     drop(scope);
     signal_cancellation(error);

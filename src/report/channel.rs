@@ -1,3 +1,5 @@
+//! A callback that hands errors to a stream, through a bounded queue.
+
 use std::mem;
 use std::pin::Pin;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -9,12 +11,13 @@ use futures_core::{FusedStream, Stream};
 
 use crate::error::Error;
 
-/// A callback that queues each error, and the stream that they come out of: for work that is slow
-/// or async.
+/// Returns a callback that queues each error, and a stream of the queued errors. Use the pair for
+/// slow or async work.
 ///
-/// The queue holds `capacity` errors. When it is full, the callback counts the new error as
-/// [dropped](Errors::dropped) and returns, so a request never waits for the consumer. A WARN is
-/// logged each time that the queue starts to overflow, and one ERROR if the stream has been dropped.
+/// The queue holds `capacity` errors. When the queue is full, the callback counts the new error as
+/// [dropped](Errors::dropped) and returns, so a request never waits for the consumer. The callback
+/// logs a WARN each time the queue starts to overflow, and one ERROR if the stream has been
+/// dropped.
 ///
 /// ```
 /// use futures::StreamExt;
@@ -36,16 +39,17 @@ use crate::error::Error;
 /// If `capacity` is zero.
 #[track_caller]
 pub fn channel(capacity: usize) -> (impl Fn(&Error) + Clone + Send + Sync + 'static, Errors) {
-    // `futures` panics at a larger capacity, and no memory could fill this one.
+    // `mpsc::channel` panics on a huge capacity. A queue of this size could never fill anyway.
     const MAX_CAPACITY: usize = usize::MAX >> 3;
     assert!(
         capacity > 0,
         "wrap_error::channel needs a capacity of at least 1"
     );
 
-    // Each sender adds a slot to the buffer, so all clones of the callback share a single one.
+    // Each `Sender` adds a slot to the buffer. To keep the capacity exact, subtract that slot, and
+    // share one `Sender` between all clones of the callback.
     let (sender, receiver) = mpsc::channel(capacity.min(MAX_CAPACITY) - 1);
-    let queue = Arc::new(Mutex::new((sender, Health::Flowing)));
+    let queue = Arc::new(Mutex::new((sender, QueueState::Accepting)));
     let dropped = Arc::new(AtomicU64::new(0));
     let errors = Errors {
         receiver,
@@ -55,21 +59,21 @@ pub fn channel(capacity: usize) -> (impl Fn(&Error) + Clone + Send + Sync + 'sta
         let error = error.clone();
         let mut queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
         let sent = queue.0.try_send(error);
-        let health = match &sent {
-            Ok(()) => Health::Flowing,
-            Err(refused) if refused.is_full() => Health::Full,
-            Err(_) => Health::Closed,
+        let state = match &sent {
+            Ok(()) => QueueState::Accepting,
+            Err(refused) if refused.is_full() => QueueState::Full,
+            Err(_) => QueueState::Closed,
         };
-        let has_changed = mem::replace(&mut queue.1, health) != health;
+        let has_changed = mem::replace(&mut queue.1, state) != state;
         drop(queue);
         if sent.is_err() {
             dropped.fetch_add(1, Ordering::Relaxed);
         }
-        match health {
-            Health::Full if has_changed => {
+        match state {
+            QueueState::Full if has_changed => {
                 tracing::warn!(target: "wrap_error", "a channel's queue of {capacity} is full, so it is dropping errors");
             }
-            Health::Closed if has_changed => {
+            QueueState::Closed if has_changed => {
                 tracing::error!(target: "wrap_error", "a channel's consumer is gone, so its errors reach nobody");
             }
             _ => {}
@@ -78,15 +82,17 @@ pub fn channel(capacity: usize) -> (impl Fn(&Error) + Clone + Send + Sync + 'sta
     (callback, errors)
 }
 
-/// What became of the latest error that a channel's callback was given.
+/// The state of the queue at the latest send. An overflow or a closed queue is logged only when the
+/// state changes.
 #[derive(Clone, Copy, PartialEq)]
-enum Health {
-    Flowing,
+enum QueueState {
+    Accepting,
     Full,
     Closed,
 }
 
-/// The errors that a [`channel`]'s callback queued. It ends once every clone of that is dropped.
+/// The stream of errors that a [`channel`]'s callback has queued. The stream ends after every clone
+/// of the callback is dropped.
 #[derive(Debug)]
 #[must_use = "errors are lost unless the stream is read"]
 pub struct Errors {
@@ -95,7 +101,7 @@ pub struct Errors {
 }
 
 impl Errors {
-    /// How many errors have found the queue full.
+    /// Returns how many errors were dropped because the queue was full.
     #[must_use]
     pub fn dropped(&self) -> u64 {
         self.dropped.load(Ordering::Relaxed)

@@ -1,4 +1,4 @@
-//! The counters of the `metrics` features. `docs/metrics.md` lists them.
+//! The counters of the `metrics` features, as listed in `docs/metrics.md`.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, PoisonError, RwLock};
@@ -10,11 +10,12 @@ use crate::error::{Blame, Error, Task};
 const FAILURES: &str = "wrap_error_failures_total";
 const FUNCTION_FAILURES: &str = "wrap_error_function_failures_total";
 
-/// Describes the counters to the recorder. With the `registry` feature, it also starts the counter
-/// of each `#[wrap_error]` function at zero. Needs the `metrics` or `metrics-0-24` feature.
+/// Describes the counters to the recorder. With the `registry` feature, also starts the counter of
+/// each `#[wrap_error]` function at zero. Needs the `metrics` or `metrics-0-24` feature.
 ///
-/// Call it once, after you install the recorder. Failures are counted without it too, but
-/// Prometheus's `rate` and `increase` miss the first step of a series that wasn't there at zero.
+/// Call this function once, after you install the recorder. Failures are counted either way, but
+/// Prometheus's `rate` and `increase` miss the first increment of a series that didn't start at
+/// zero.
 ///
 /// ```
 /// let metrics = metrics_exporter_prometheus::PrometheusBuilder::new().install_recorder().unwrap();
@@ -25,12 +26,14 @@ pub fn register_metrics() {
     describe(FUNCTION_FAILURES, "Failing calls of wrapped functions.");
     #[cfg(feature = "registry")]
     for operation in super::registry::operations() {
-        of_function(operation.name()).add(0);
+        function_series(operation.name()).add(0);
     }
 }
 
+/// Increments `wrap_error_failures_total`, unless the failure has already been counted.
 pub(super) fn count_failure(error: &mut Error, request: &RequestFields<'_>) {
-    // A client that uses up the names for its own faults leaves those for the server's.
+    // Each side has a separate limit on operation names, so a client that requests many made-up
+    // operations can't push the server's faults into `_OTHER`.
     static CLIENTS: Counter = Counter::new(1024);
     static SERVERS: Counter = Counter::new(1024);
 
@@ -53,18 +56,20 @@ pub(super) fn count_failure(error: &mut Error, request: &RequestFields<'_>) {
     series.add(1);
 }
 
+/// Increments `wrap_error_function_failures_total` for the `#[wrap_error]` function `name`.
 pub(crate) fn count_function_failure(name: &'static str) {
-    of_function(name).add(1);
+    function_series(name).add(1);
 }
 
-fn of_function(name: &str) -> Arc<Series> {
+fn function_series(name: &str) -> Arc<Series> {
     static FUNCTIONS: Counter = Counter::new(16 * 1024);
     FUNCTIONS.series(name, "", |operation| {
         Series::new(FUNCTION_FAILURES, &[("operation", operation)])
     })
 }
 
-/// A counter's series so far, by operation and by error type. The types are few, and ours.
+/// A cache of one counter's series, by operation and then by error type. Only the operations need a
+/// limit, since the error types come from a small set that this crate defines.
 struct Counter {
     known: RwLock<BTreeMap<Box<str>, ByType>>,
     max_operations: usize,
@@ -80,7 +85,9 @@ impl Counter {
         }
     }
 
-    /// `make` is given the `operation` label of a series that is new.
+    /// Returns the series for `operation` and `error_type`, and calls `make` with the `operation`
+    /// label if the series is new. After `max_operations` names, a new name gets the label
+    /// `_OTHER`.
     fn series(
         &self,
         operation: &str,

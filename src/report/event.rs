@@ -1,4 +1,4 @@
-//! The one `tracing` event. Its fields are listed in `docs/observability.md`.
+//! Writes the `tracing` event of a failure. `docs/observability.md` lists the fields.
 
 use std::borrow::Cow;
 use std::cell::{LazyCell, OnceCell};
@@ -12,15 +12,17 @@ use crate::error::{Error, FAILED, Fingerprint, Frame, Message, Phase, TextChain}
 use crate::foreign::Link;
 use crate::text::Filter;
 
-/// What a layer knows of a failure besides the error. A plain layer knows none of it.
+/// What an HTTP or gRPC layer knows about the failed request. A plain layer uses the default.
 #[derive(Default)]
 #[allow(missing_debug_implementations)]
 pub struct RequestFields<'a> {
-    /// The service made an answer of its own that is no 5xx, so nobody has to be woken.
+    /// The service answered the error itself, with a status other than 5xx. The default level is
+    /// then WARN.
     pub(crate) is_handled: bool,
-    /// The failure is only logged and counted, as a dropped request is by default.
+    /// Log and count the failure, but don't call the callback. A dropped request sets this by
+    /// default.
     pub(crate) skips_callback: bool,
-    /// The status or the code, if it is a failure's.
+    /// The HTTP status or the gRPC code, if that status or code stands for a failure.
     pub(crate) code: Option<&'a str>,
     pub(crate) http_method: Option<&'a str>,
     pub(crate) path: Option<&'a str>,
@@ -32,7 +34,8 @@ pub struct RequestFields<'a> {
 }
 
 impl RequestFields<'_> {
-    /// OpenTelemetry's `error.type`, which must have few distinct values.
+    /// Returns OpenTelemetry's `error.type`, which must have few distinct values: `panic`,
+    /// `cancelled`, a code such as `500`, or `_OTHER`.
     pub(super) fn error_type(&self, error: &Error, is_panic: bool) -> &str {
         if is_panic {
             "panic"
@@ -44,35 +47,40 @@ impl RequestFields<'_> {
     }
 }
 
+/// The inputs of one log event. Nothing is formatted until [`emit`](Self::emit).
 pub(super) struct Event<'a> {
     pub(super) error: &'a Error,
     pub(super) request: &'a RequestFields<'a>,
     pub(super) panic: Option<&'a Panic>,
     pub(super) filter: Filter<'a>,
     pub(super) is_compact: bool,
+    /// The failure is over the limit of `throttle_logs`, so the event omits a panic's backtrace.
     pub(super) is_throttled: bool,
-    /// If a throttle has worked it out already.
+    /// The error's fingerprint, if the throttle has already computed the value.
     pub(super) fingerprint: Option<Fingerprint>,
+    /// The value of `error.skipped`: how many throttled failures this event accounts for.
     pub(super) skipped: u64,
 }
 
 impl Event<'_> {
-    /// Whether anybody was listening.
+    /// Writes the event, and returns whether a subscriber received the event without panicking.
     pub(super) fn emit(&self, level: Level) -> bool {
         let (error, request, filter) = (self.error, self.request, self.filter);
-        // The fields are worked out inside `tracing`'s macro, so only if somebody is listening.
-        let cell = OnceCell::new();
-        let texts = || cell.get_or_init(|| EventTexts::of(error, filter, self.is_compact));
+        // `tracing` evaluates the fields only if the event is enabled. The texts are built on first
+        // use, so a filled `texts_cell` also shows that the event was enabled.
+        let texts_cell = OnceCell::new();
+        let texts = || texts_cell.get_or_init(|| EventTexts::of(error, filter, self.is_compact));
         let place = LazyCell::new(|| self.place());
         let clean = |text| filter.clean(text);
         let fingerprint = || self.fingerprint.unwrap_or_else(|| error.fingerprint());
         let skipped = i64::try_from(self.skipped).unwrap_or(i64::MAX);
-        // A field with no value is left out, and these are what a compact event does without.
+        // `tracing` omits a field whose value is `None`. A compact event uses that to omit the
+        // fields that depend on `is_full` or `full`.
         let is_full = !self.is_compact;
         let full = is_full.then_some(request);
-        // A call site's level is a constant, so each level needs its own. Numbers are `i64`, since
-        // OpenTelemetry exports a `u64` as a string.
-        macro_rules! at {
+        // A `tracing` call site has a constant level, so each level needs a separate expansion.
+        // Numbers are `i64`, since OpenTelemetry exports a `u64` as a string.
+        macro_rules! emit_at {
             ($level:ident) => {
                 tracing::event!(
                     target: "wrap_error",
@@ -104,16 +112,17 @@ impl Event<'_> {
             };
         }
         let emitted = contain("the tracing subscriber", || match level {
-            Level::ERROR => at!(ERROR),
-            Level::WARN => at!(WARN),
-            Level::INFO => at!(INFO),
-            Level::DEBUG => at!(DEBUG),
-            Level::TRACE => at!(TRACE),
+            Level::ERROR => emit_at!(ERROR),
+            Level::WARN => emit_at!(WARN),
+            Level::INFO => emit_at!(INFO),
+            Level::DEBUG => emit_at!(DEBUG),
+            Level::TRACE => emit_at!(TRACE),
         });
-        emitted.is_some() && cell.get().is_some()
+        emitted.is_some() && texts_cell.get().is_some()
     }
 
-    /// The file and the line where the failure started.
+    /// Returns the file and the line where the failure started. A compact event has no location if
+    /// the failure has only shared frames, such as a layer's frame.
     fn place(&self) -> Option<(&str, u32)> {
         if let Some(panic) = self.panic.and_then(Panic::location) {
             return Some((panic.file(), panic.line()));
@@ -126,8 +135,10 @@ impl Event<'_> {
         Some((frame.location().file(), frame.location().line()))
     }
 
-    /// A panic's backtrace, or else the frames, innermost first. A compact event has only the
-    /// failure's own frames, if there are several.
+    /// Returns `exception.stacktrace`: a panic's backtrace, or else the frames, innermost first.
+    ///
+    /// A compact event lists only the failure's [own frames](Error::own_frames), and only if there
+    /// are several, since `code.file.path` and `code.line.number` already show a single frame.
     fn stacktrace(&self) -> Option<String> {
         // Resolving a backtrace is slow, and a throttled event must be cheap.
         let panic = self.panic.filter(|_| !self.is_throttled);
@@ -135,25 +146,27 @@ impl Event<'_> {
             return Some(backtrace);
         }
         if !self.is_compact {
-            return Some(list(self.error.frames(), self.filter));
+            return Some(format_frames(self.error.frames(), self.filter));
         }
         let mut own: Vec<_> = self.error.own_frames().collect();
         own.reverse();
         own.dedup_by_key(|frame| (frame.location().file(), frame.location().line()));
-        (own.len() > 1).then(|| list(own.into_iter(), self.filter))
+        (own.len() > 1).then(|| format_frames(own.into_iter(), self.filter))
     }
 }
 
-/// The texts that several fields share. Each has been through the filter.
+/// The texts that several fields of an event share, already cleaned by the [`Filter`].
 struct EventTexts<'a> {
     operation: Cow<'a, str>,
-    /// The operation, [`FAILED`] and the causes.
+    /// The operation, [`FAILED`] and the causes, as in `GET /stock failed: disk is full`.
     message: String,
-    /// Takes the place of a chain that is not fit for a subscriber.
+    /// A text-only copy of the error's chain, if the real chain is unsafe to show to a subscriber.
+    /// Only a full event needs the copy.
     ///
-    /// Subscribers walk `source()` to its end and print what they find. A cycle would hang them, a
-    /// panicking `Display` would lose the event, and a newline would forge a log line.
-    stand_in: Option<BoxError>,
+    /// A subscriber follows `source()` to the end, and prints each error unfiltered. A cycle would
+    /// hang the subscriber, a panicking `Display` would lose the event, a newline would forge a log
+    /// line, and a secret would leak.
+    safe_chain: Option<BoxError>,
 }
 
 impl<'a> EventTexts<'a> {
@@ -168,12 +181,12 @@ impl<'a> EventTexts<'a> {
             causes,
             line: message,
         } = error.message(filter, causes);
-        let is_fit = || {
+        let is_chain_safe = || {
             causes.is_faithful
                 && matches!(operation, Cow::Borrowed(_))
                 && error.has_clean_inner_names(filter)
         };
-        let stand_in = (!is_compact && !is_fit()).then(|| {
+        let safe_chain = (!is_compact && !is_chain_safe()).then(|| {
             let mut texts = causes.list;
             texts.insert(0, [&operation, FAILED].concat());
             TextChain::boxed(texts, None)
@@ -181,20 +194,23 @@ impl<'a> EventTexts<'a> {
         Self {
             operation,
             message,
-            stand_in,
+            safe_chain,
         }
     }
 
+    /// Returns the message without the causes, as in `GET /stock failed`.
     fn headline(&self) -> &str {
         &self.message[..self.operation.len() + FAILED.len()]
     }
 
+    /// Returns the value of the `error` field: the safe copy if there is a copy, or else `error`.
     fn as_error(&'a self, error: &'a Error) -> Link<'a> {
-        self.stand_in.as_deref().map_or(error, |stand_in| stand_in)
+        self.safe_chain.as_deref().map_or(error, |chain| chain)
     }
 }
 
-fn list<'a>(frames: impl Iterator<Item = &'a Frame>, filter: Filter<'_>) -> String {
+/// Formats frames on one line, as in `load at src/db.rs:14:31; GET /stock at src/main.rs:9:5`.
+fn format_frames<'a>(frames: impl Iterator<Item = &'a Frame>, filter: Filter<'_>) -> String {
     let mut text = String::with_capacity(256);
     for frame in frames {
         if !text.is_empty() {

@@ -1,4 +1,4 @@
-//! What one layer does about a failure.
+//! The steps of a report: choose the blame, count, log, and call the callback.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -14,6 +14,7 @@ use crate::catch::{catch, contain};
 use crate::error::{Blame, Error, LayerId, Phase, Task};
 use crate::text::{Filter, Redact, WITHHELD};
 
+/// A user's closure that takes the error, such as the callback or the `log_level` hook.
 pub(crate) type Hook<T> = Arc<dyn Fn(&Error) -> T + Send + Sync>;
 
 thread_local! {
@@ -21,8 +22,10 @@ thread_local! {
     static IN_CALLBACK: RefCell<Vec<LayerId>> = const { RefCell::new(Vec::new()) };
 }
 
+/// One layer's settings for reporting a failure.
 #[derive(Clone, Default)]
 pub(crate) struct Policy {
+    /// Identifies the layer in an error's history, so that the layer doesn't repeat a report.
     pub(crate) layer: LayerId,
     pub(crate) callback: Option<Hook<()>>,
     pub(crate) choose_level: Option<Hook<Option<Level>>>,
@@ -32,32 +35,38 @@ pub(crate) struct Policy {
     throttle: Option<Arc<LogThrottle>>,
 }
 
+/// The state behind `throttle_logs`.
 struct LogThrottle {
     faults: Throttle,
-    /// Whether a subscriber took the latest panic that passed. If so, it will hear of those that
-    /// are skipped too, as a number, and the panic hook needn't print them.
-    panics_are_heard: AtomicBool,
+    /// Whether a subscriber received the latest unthrottled panic. If so, the subscriber will also
+    /// learn of throttled panics through `error.skipped`, and the panic hook needn't print a
+    /// throttled panic to stderr.
+    last_panic_was_received: AtomicBool,
 }
 
 impl Policy {
     pub(crate) fn throttle_logs(&mut self, burst: u32, period: Duration) {
         self.throttle = Some(Arc::new(LogThrottle {
             faults: Throttle::new(burst, period),
-            panics_are_heard: AtomicBool::new(true),
+            last_panic_was_received: AtomicBool::new(true),
         }));
     }
 
+    /// Sets the `redact` hook. If `hook` panics on a text, [`WITHHELD`] replaces that text.
     pub(crate) fn redact_with(&mut self, hook: impl Fn(&str) -> String + Send + Sync + 'static) {
         self.redact = Some(Redact::new(move |text| {
             catch(|| hook(text)).unwrap_or_else(|unwind| {
-                // The panic's own message may quote the text.
+                // Withhold the panic's message too, since the message may quote the text.
                 unwind.log_as("the redact hook", Some(WITHHELD));
                 WITHHELD.to_owned()
             })
         }));
     }
 
-    /// Blames, counts, logs and calls back.
+    /// Runs the `blame` hook, counts and logs the failure, and calls the callback.
+    ///
+    /// Nested layers count and log a failure only once, but each layer calls its own callback. If
+    /// this layer has already reported the failure, only the `blame` hook runs.
     pub(crate) fn report(&self, mut error: Error, request: &RequestFields<'_>) -> Error {
         let hook = self.choose_blame.as_ref();
         if let Some(blame) = hook.and_then(|hook| contain("the blame hook", || hook(&error))?) {
@@ -81,29 +90,33 @@ impl Policy {
         error
     }
 
-    /// Whether this layer's callback is running further up the stack.
+    /// Returns whether this layer's callback is running further up the current thread's stack.
     pub(crate) fn is_in_callback(&self) -> bool {
         IN_CALLBACK.try_with(|layers| layers.borrow().contains(&self.layer)) == Ok(true)
     }
 
-    /// The level of the event, unless this layer has none to write.
+    /// Returns the level of the event, or `None` if the failure is already logged or the
+    /// `log_level` hook returns `None`.
     fn level(&self, error: &Error, request: &RequestFields<'_>) -> Option<Level> {
         if error.history().is_done(Task::Log) {
             return None;
         }
         let is_harmless = request.is_handled || error.phase() == Phase::Cancelled;
-        // With no answer, a 404 may as well be what an upstream told a job.
+        // A 4xx lowers the level only if a layer answered a client with that status. Otherwise, a
+        // 404 may be an upstream's reply to a background job, which is the server's problem.
         let is_answered_as_clients = error.history().answered_blame == Some(Blame::Client);
-        let usual = match error.history().chosen_blame {
+        let default_level = match error.history().chosen_blame {
             Some(Blame::Client) => Level::WARN,
             None if is_harmless || is_answered_as_clients => Level::WARN,
             Some(Blame::Server) | None => Level::ERROR,
         };
         let hook = self.choose_level.as_ref();
         let chosen = hook.and_then(|hook| contain("the log_level hook", || hook(error)));
-        chosen.unwrap_or(Some(usual))
+        chosen.unwrap_or(Some(default_level))
     }
 
+    /// Writes the event. If the event accounts for a panic, marks the panic as logged, so that the
+    /// panic isn't printed to stderr as well.
     fn log(&self, error: &Error, request: &RequestFields<'_>, level: Level) {
         let panic = error.panic();
         let mut event = Event {
@@ -116,37 +129,42 @@ impl Policy {
             fingerprint: None,
             skipped: 0,
         };
-        let is_shown = match &self.throttle {
+        let is_logged = match &self.throttle {
             Some(throttle) => throttle.emit(&mut event, level),
             None => event.emit(level),
         };
-        if let Some(panic) = panic.filter(|_| is_shown) {
+        if let Some(panic) = panic.filter(|_| is_logged) {
             panic.set_logged();
         }
     }
 }
 
 impl LogThrottle {
-    /// Whether the log shows the failure, or will count it.
+    /// Writes the event, at DEBUG or TRACE if the fault is over the limit. Returns whether a
+    /// subscriber received the event, or can be expected to see the failure counted in a later
+    /// `error.skipped`.
     fn emit(&self, event: &mut Event<'_>, level: Level) -> bool {
         let fault @ (fingerprint, _) = fault_of(event.error);
         event.fingerprint = Some(fingerprint);
         let Some(skipped) = self.faults.admit(fault, Instant::now()) else {
             event.is_throttled = true;
-            // The more verbose level is the greater.
-            let is_heard = event.emit(level.max(Level::DEBUG));
-            return is_heard || self.panics_are_heard.load(Ordering::Relaxed);
+            // `tracing` orders levels by verbosity, so `max` turns ERROR into DEBUG and keeps
+            // TRACE.
+            let was_received = event.emit(level.max(Level::DEBUG));
+            return was_received || self.last_panic_was_received.load(Ordering::Relaxed);
         };
         event.skipped = skipped;
-        let is_heard = event.emit(level);
+        let was_received = event.emit(level);
         if event.panic.is_some() {
-            self.panics_are_heard.store(is_heard, Ordering::Relaxed);
+            self.last_panic_was_received
+                .store(was_received, Ordering::Relaxed);
         }
-        is_heard
+        was_received
     }
 }
 
-/// Shows the failure to the wrapper's callback, which is the last thing that a wrapper does.
+/// Calls `callback`, if present, and then marks `error` as reported. This is the last step before a
+/// wrapper returns the error.
 pub(crate) fn notify(mut error: Error, callback: Option<impl FnOnce(&Error)>) -> Error {
     if callback.is_some() {
         call_back(&error, callback);
@@ -155,7 +173,8 @@ pub(crate) fn notify(mut error: Error, callback: Option<impl FnOnce(&Error)>) ->
     error
 }
 
-/// Shows the wrapper's callback an error that doesn't go on.
+/// Calls `callback`, if present, and contains any panic of the callback. Use [`notify`] instead if
+/// the error is passed on afterwards.
 pub(crate) fn call_back(error: &Error, callback: Option<impl FnOnce(&Error)>) {
     if let Some(callback) = callback {
         contain("the callback", || callback(error));

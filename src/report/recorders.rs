@@ -1,15 +1,15 @@
-//! One counter in each version of `metrics` that is turned on.
+//! Updates a counter in each enabled version of the `metrics` crate.
 //!
-//! Each version has a global recorder of its own, and hears nothing from the other.
+//! Each version has a separate global recorder, which sees nothing of the other version's metrics.
 
 use crate::catch::contain;
 
-/// A series of a counter: its name and its labels.
+/// One series of a counter: the name and the labels, as a key for each version of `metrics`.
 pub(super) struct Series {
     #[cfg(feature = "metrics")]
-    current: metrics::Key,
+    key_0_25: metrics::Key,
     #[cfg(feature = "metrics-0-24")]
-    earlier: metrics_0_24::Key,
+    key_0_24: metrics_0_24::Key,
 }
 
 impl Series {
@@ -23,13 +23,14 @@ impl Series {
         }
         Self {
             #[cfg(feature = "metrics")]
-            current: key!(metrics),
+            key_0_25: key!(metrics),
             #[cfg(feature = "metrics-0-24")]
-            earlier: key!(metrics_0_24),
+            key_0_24: key!(metrics_0_24),
         }
     }
 
-    /// The recorder is asked each time, since it may be installed later, or be a test's own.
+    /// Increments the series by `count`. The recorder is looked up on every call, since a recorder
+    /// may be installed later, or be local to a test.
     pub(super) fn add(&self, count: u64) {
         macro_rules! add {
             ($metrics:ident, $key:expr) => {
@@ -42,9 +43,9 @@ impl Series {
             };
         }
         #[cfg(feature = "metrics")]
-        add!(metrics, &self.current);
+        add!(metrics, &self.key_0_25);
         #[cfg(feature = "metrics-0-24")]
-        add!(metrics_0_24, &self.earlier);
+        add!(metrics_0_24, &self.key_0_24);
     }
 }
 

@@ -1,3 +1,5 @@
+//! The list of all `#[wrap_error]` functions, which `inventory` collects before `main`.
+
 use std::collections::HashSet;
 use std::panic::Location;
 
@@ -11,7 +13,7 @@ pub struct Operation {
 inventory::collect!(Operation);
 
 impl Operation {
-    /// The name that its frames and its counter have.
+    /// Returns the name that the function has in frames and in the counter's `operation` label.
     ///
     /// A `name` option that isn't a literal is known only once the function runs, so such a
     /// function is listed under its path.
@@ -20,17 +22,17 @@ impl Operation {
         self.name
     }
 
-    /// The place of the function's name.
+    /// Returns the source location of the function's name.
     #[must_use]
     pub fn location(&self) -> &'static Location<'static> {
         self.location
     }
 }
 
-/// Every `#[wrap_error]` function in the program, run or not, in no particular order.
+/// Returns every `#[wrap_error]` function in the program, called or not, in no particular order.
 /// Needs the `registry` feature.
 ///
-/// A generic function is listed once. The list is made before `main`, and costs a call nothing.
+/// A generic function is listed once. The list is built before `main`, and adds no cost to a call.
 ///
 /// ```
 /// for operation in wrap_error::operations() {
@@ -38,12 +40,13 @@ impl Operation {
 /// }
 /// ```
 pub fn operations() -> impl Iterator<Item = &'static Operation> {
-    // `#[debug_handler]` compiles a function twice.
+    // Remove duplicates, since axum's `#[debug_handler]` compiles a function twice.
     let mut listed = HashSet::new();
     let all = inventory::iter::<Operation>.into_iter();
     all.filter(move |operation| listed.insert((operation.name, operation.location)))
 }
 
+/// Creates the registry entry that the expansion of `#[wrap_error]` submits to `inventory`.
 #[doc(hidden)]
 #[must_use]
 #[track_caller]

@@ -1,4 +1,5 @@
-//! Letting a few failures of each fault through, and counting the rest.
+//! Rate limiting for callbacks and the log: passes a few failures of each [`Fault`] in each period,
+//! and counts the rest as skipped.
 
 use std::collections::HashMap;
 use std::mem;
@@ -11,11 +12,13 @@ use crate::error::{Error, Fingerprint};
 
 const MAX_FAULTS: usize = 1024;
 
-/// A callback that passes on `burst` failures of each [fingerprint](Error::fingerprint) in each
-/// `period`, for a pager or anything else that must not hear of an outage thousands of times.
+/// Returns a callback that forwards at most `burst` failures of each
+/// [fingerprint](Error::fingerprint) in each `period`. Use `throttled` for a pager, or anything
+/// else that must not be called thousands of times in an outage.
 ///
-/// `callback` also gets the number of that fault's failures that were skipped since it last heard.
-/// There is no timer, so the end of an outage is told only when the fault comes again.
+/// Failures with the same fingerprint and blame count as one *fault*. The second argument of
+/// `callback` is the number of the fault's failures that were skipped since the previous call.
+/// There is no timer, so the last count of an outage is delivered only when the fault recurs.
 ///
 /// ```
 /// use std::time::Duration;
@@ -27,15 +30,18 @@ const MAX_FAULTS: usize = 1024;
 /// let layer = WrapErrorLayer::with_callback(page);
 /// ```
 ///
-/// - A period starts at a fault's first failure. A `burst` of zero counts as one, so that no fault
-///   goes unheard, and a `period` of zero skips nothing.
-/// - A client's faults are counted apart from the server's, so they can't use up its burst.
-/// - It tracks 1,024 faults. One that finds no room passes, and a flood never hides another fault.
-///   To make room, it forgets faults with nothing left to tell, or else one whose period is over.
-///   That one's count is told with the failure that takes its place.
+/// - A period starts at a fault's first failure. A `burst` of zero counts as one, so that every
+///   fault is reported, and a `period` of zero skips nothing.
+/// - Client faults are counted apart from server faults, so a client can't use up the burst of a
+///   server fault.
+/// - The throttle tracks 1,024 faults. A new fault passes even if the table is full, so a flood
+///   never hides another fault.
+/// - To free space, the throttle evicts faults that have no skipped failures, or else one fault
+///   whose period is over. The evicted fault's skipped count is passed to `callback` with the new
+///   fault's failure.
 ///
-/// Clones share their counts. Make it once: as an option of the attribute, it would be made anew
-/// for each failure.
+/// Clones of the returned callback share the counts. Call `throttled` once and reuse the result: an
+/// option of `#[wrap_error]` is evaluated for each failure, so a call there would skip nothing.
 pub fn throttled(
     burst: u32,
     period: Duration,
@@ -50,13 +56,14 @@ pub fn throttled(
     }
 }
 
-/// A fingerprint, and whether the client is to blame.
+/// The key that a throttle counts by: a fingerprint, and whether the client is to blame.
 type Fault = (Fingerprint, bool);
 
 pub(super) fn fault_of(error: &Error) -> Fault {
     (error.fingerprint(), error.is_client_fault())
 }
 
+/// A fixed-window rate limiter for each [`Fault`]. [`throttled`] documents the rules.
 pub(super) struct Throttle {
     burst: u32,
     period: Duration,
@@ -64,21 +71,26 @@ pub(super) struct Throttle {
     table: Mutex<Table>,
 }
 
-/// The keys are hashes already, and there are few.
+/// FNV is good enough here, because the keys are already hashes and the table is small.
 type Faults = HashMap<Fault, Tally, FnvBuildHasher>;
 
 #[derive(Default)]
 struct Table {
     faults: Faults,
-    /// How many failures there have been, which orders them better than a clock.
+    /// The number of failures so far. Used as a logical clock, since instants can tie or arrive out
+    /// of order.
     failures: u64,
 }
 
+/// The counts of one fault.
 struct Tally {
     period_start: Instant,
+    /// The failures that passed in the current period.
     passed: u32,
+    /// The failures skipped since a failure last passed, in any period.
     skipped: u64,
-    latest: u64,
+    /// The value of `Table::failures` at the fault's latest failure.
+    last_seen: u64,
 }
 
 impl Throttle {
@@ -91,15 +103,22 @@ impl Throttle {
         }
     }
 
-    /// If the failure may pass, the number of skipped ones that it is to tell of.
+    /// Records a failure. Returns `Some(skipped)` if the failure may pass, where `skipped` is the
+    /// count to report with the failure, or `None` if the failure is throttled.
+    ///
+    /// ```text
+    /// burst = 2, period = 60 s
+    /// second   0        1        2     59    60
+    /// result   Some(0)  Some(0)  None  None  Some(2)
+    /// ```
     pub(super) fn admit(&self, fault: Fault, now: Instant) -> Option<u64> {
         let table = &mut *self.table.lock().unwrap_or_else(PoisonError::into_inner);
         table.failures += 1;
         let Some(tally) = table.faults.get_mut(&fault) else {
             return Some(self.start_tracking(table, fault, now));
         };
-        tally.latest = table.failures;
-        if self.is_over(tally, now) {
+        tally.last_seen = table.failures;
+        if self.is_expired(tally, now) {
             (tally.period_start, tally.passed) = (now, 0);
         }
         if tally.passed == self.burst {
@@ -110,41 +129,45 @@ impl Throttle {
         Some(mem::take(&mut tally.skipped))
     }
 
-    fn is_over(&self, tally: &Tally, now: Instant) -> bool {
+    fn is_expired(&self, tally: &Tally, now: Instant) -> bool {
         now.saturating_duration_since(tally.period_start) >= self.period
     }
 
-    /// Gives the untold count of the fault that had to make room, if one had to.
+    /// Adds a new fault to the table, and returns the skipped count of any fault that was evicted
+    /// to free space. If nothing can be evicted, the new fault stays untracked and the result is 0.
     fn start_tracking(&self, table: &mut Table, fault: Fault, now: Instant) -> u64 {
         let faults = &mut table.faults;
-        let mut untold = 0;
+        let mut evicted_skipped = 0;
         if faults.len() == self.max_faults {
-            forget_the_older_half_of_the_settled(faults);
+            evict_older_half_without_skips(faults);
         }
         if faults.len() == self.max_faults {
-            let over = faults.iter().find(|(_, tally)| self.is_over(tally, now));
-            let Some((&over, tally)) = over else { return 0 };
-            untold = tally.skipped;
-            faults.remove(&over);
+            let expired = faults.iter().find(|(_, tally)| self.is_expired(tally, now));
+            let Some((&expired, tally)) = expired else {
+                return 0;
+            };
+            evicted_skipped = tally.skipped;
+            faults.remove(&expired);
         }
         let tally = Tally {
             period_start: now,
             passed: 1,
             skipped: 0,
-            latest: table.failures,
+            last_seen: table.failures,
         };
         faults.insert(fault, tally);
-        untold
+        evicted_skipped
     }
 }
 
-/// Many go at once, so that a flood of new faults doesn't search the table for each.
-fn forget_the_older_half_of_the_settled(faults: &mut Faults) {
-    let settled = faults.values().filter(|tally| tally.skipped == 0);
-    let mut ages: Vec<u64> = settled.map(|tally| tally.latest).collect();
+/// Evicts the least recently seen half of the faults that have no skipped failures to report.
+/// Evicting in bulk means that a flood of new faults doesn't scan the table for each fault.
+fn evict_older_half_without_skips(faults: &mut Faults) {
+    let evictable = faults.values().filter(|tally| tally.skipped == 0);
+    let mut ages: Vec<u64> = evictable.map(|tally| tally.last_seen).collect();
     if let Some(last) = ages.len().checked_sub(1) {
         let (_, &mut median, _) = ages.select_nth_unstable(last / 2);
-        faults.retain(|_, tally| tally.skipped > 0 || tally.latest > median);
+        faults.retain(|_, tally| tally.skipped > 0 || tally.last_seen > median);
     }
 }
 

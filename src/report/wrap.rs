@@ -1,4 +1,5 @@
-//! Making an [`Error`] of a [`Failure`], with the lines that the current request knows for that failure.
+//! Turns a [`Failure`] into an [`Error`], with any trace that the current request has recorded for
+//! the failure.
 
 use std::panic::Location;
 
@@ -9,15 +10,18 @@ use crate::error::{Borrowed, Cause, Error, Failure, Frame, Kind, Name, Phase};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::request::{self, PrintedError};
 
-/// Starts an error, or continues the one that `failure` is or holds.
+/// Wraps `failure` and adds `frame`. If `failure` is or contains an [`Error`], that error is
+/// continued instead of a new error being started.
 #[cold]
 pub(crate) fn wrap(failure: Failure, frame: Frame, phase: Phase) -> Error {
     wrap_without_frame(failure, OpenSpans::default()).push(frame, phase)
 }
 
-/// Starts or continues an error, to which the caller has to add a frame before anybody sees it.
+/// Wraps `failure` as [`wrap`] does, but adds no frame for the caller. The caller must push a frame
+/// before the error is used, because an [`Error`] always has at least one frame.
 ///
-/// `spans` are those that the failure happened in, if they may have been left since.
+/// `spans` are the `tracing` spans in which the failure happened, for a caller that may have exited
+/// the spans since. Pass `OpenSpans::default()` to use the current spans.
 pub(crate) fn wrap_without_frame(failure: Failure, spans: OpenSpans) -> Error {
     let (mut cause, wants_backtrace) = match failure {
         Failure::Wrapped(error) => return error,
@@ -28,20 +32,23 @@ pub(crate) fn wrap_without_frame(failure: Failure, spans: OpenSpans) -> Error {
     if wants_backtrace && inner.is_none() && cause.backtrace().is_none() {
         cause.backtrace = capture_backtrace();
     }
+    // Look for the lines that this foreign error has already passed: first as the error that a
+    // marked handler returned, then among the origins of tracked errors.
     let mut trace = request::trace_of_returned(cause.chain()).unwrap_or_default();
     if trace.is_empty() && request::has_origins() {
         let top = PrintedError::of(Borrowed::Link(cause.error.top()));
         trace = request::with_origins(|origins| origins.take(&top, cause.chain()));
     }
     if inner.is_some() {
-        // The inner error has its own causes, which a copy would only repeat.
+        // The inner `Error` already has the causes, so a copy of the dropped errors would repeat
+        // the text.
         trace.dropped = None;
     } else if trace.frames.is_empty() {
-        let of_panic = cause
+        let panic_spans = cause
             .top()
             .downcast_ref::<Panic>()
             .and_then(request::panic_spans);
-        trace.spans = of_panic.or_else(|| spans.or_current().print());
+        trace.spans = panic_spans.or_else(|| spans.or_current().print());
     }
     trace.into_error(cause, inner)
 }
@@ -50,7 +57,7 @@ impl Error {
     /// Wraps `cause`, with a frame named `operation` at the caller's line.
     ///
     /// On a `Result`, use [`wrap_error`](crate::prelude::WrapResult::wrap_error).
-    /// `.map_err(Error::new)` compiles too, but then the caller is a function in `core`.
+    /// `.map_err(Error::new)` compiles too, but records a line in `core` instead of your line.
     #[cold]
     #[track_caller]
     pub fn new(cause: impl Into<BoxError> + 'static) -> Self {
@@ -58,14 +65,15 @@ impl Error {
         wrap(Failure::new(cause), frame, Phase::Call)
     }
 
-    /// Wraps a failure at the very line that failed.
+    /// Wraps `failure` with a frame at `location`, which must be the line that failed.
     #[cold]
     pub(crate) fn at(failure: Failure, location: &'static Location<'static>) -> Self {
         let frame = Frame::of_kind(Kind::Own, Name::BY_HAND, location);
         wrap(failure, frame, Phase::Call)
     }
 
-    /// Wraps a failure at the caller of a `From`, which a dependency may call.
+    /// Wraps `failure` for a `From` impl, with a frame at the caller's line. The frame has
+    /// [`Kind::Conversion`], because the caller may be a dependency and not the user's code.
     #[cold]
     #[track_caller]
     pub(crate) fn converted(failure: Failure) -> Self {

@@ -1,4 +1,4 @@
-//! Takes the place of `counters` when neither `metrics` feature is on.
+//! No-op stubs that replace `report/counters.rs` when neither `metrics` feature is on.
 
 use super::event::RequestFields;
 use crate::error::Error;

@@ -1,4 +1,4 @@
-//! The throttle under a clock that the test sets.
+//! Tests of `Throttle`, with a simulated clock.
 
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
@@ -10,7 +10,7 @@ use proptest::test_runner::{Config, RngSeed};
 use super::Throttle;
 use crate::error::Fingerprint;
 
-/// A throttle of faults that are numbers, with the time in seconds.
+/// A throttle and a start time, so that a test can write faults as numbers and times as seconds.
 struct Bench(Throttle, Instant);
 
 impl Bench {
@@ -20,11 +20,14 @@ impl Bench {
         Self(throttle, Instant::now())
     }
 
+    /// Records a server failure of `fault` at `second`, and returns the result of
+    /// `Throttle::admit`.
     fn at(&self, second: u64, fault: u32) -> Option<u64> {
         let fault = (Fingerprint(fault.into()), false);
         self.0.admit(fault, self.1 + Duration::from_secs(second))
     }
 
+    /// Returns the number of skipped failures not yet reported, and checks the table's size limit.
     fn pending(&self) -> u64 {
         let table = self.0.table.lock().unwrap();
         assert!(table.faults.len() <= self.0.max_faults);
