@@ -1,4 +1,4 @@
-//! An error with its type erased, and what anyhow and eyre hide of theirs.
+//! Holds a type-erased error, and reaches the errors that anyhow and eyre keep in private wrappers.
 
 use std::any::{Any, TypeId};
 use std::backtrace::{Backtrace, BacktraceStatus};
@@ -13,11 +13,13 @@ use crate::catch::{Panic, contain};
 
 #[cfg(feature = "eyre")]
 type Eyre = eyre::Report;
-/// A stand-in with the same methods. No value is taken for one, since anyhow's turn comes first.
+/// A placeholder with the same methods as `eyre::Report`. No value becomes an `AnyError::Eyre`,
+/// because the check for `anyhow::Error` always comes first.
 #[cfg(not(feature = "eyre"))]
 type Eyre = anyhow::Error;
 
-/// A box or a report. A report isn't boxed, since that would hide its top error.
+/// A `BoxError`, an `anyhow::Error` or an `eyre::Report`. A report isn't converted to a `BoxError`,
+/// since the conversion would hide the report's top error from a downcast.
 #[derive(Debug)]
 pub enum AnyError {
     Boxed(BoxError),
@@ -27,7 +29,7 @@ pub enum AnyError {
 
 #[allow(clippy::match_same_arms, reason = "with `eyre`, the types differ")]
 impl AnyError {
-    /// Whether `E` is one of the three types.
+    /// Whether `E` is `BoxError`, `anyhow::Error` or `eyre::Report`.
     pub(crate) fn is_one<E: 'static>() -> bool {
         let all = [
             TypeId::of::<BoxError>(),
@@ -37,14 +39,14 @@ impl AnyError {
         all.contains(&TypeId::of::<E>())
     }
 
-    /// Takes the value out of an `Option` if it is one of the three.
+    /// Takes the error out of `value`, if `value` is an `Option` of a `BoxError` or of a report.
     pub(crate) fn take(value: &mut dyn Any) -> Option<Self> {
         let boxed = take_as(value).map(Self::Boxed);
         let or_anyhow = boxed.or_else(|| take_as(value).map(Self::Anyhow));
         or_anyhow.or_else(|| take_as(value).map(Self::Eyre))
     }
 
-    /// Undoes [`take`](Self::take).
+    /// Undoes [`take`](Self::take). Returns `None` if the error isn't held as an `E`.
     pub(crate) fn give_back<E: 'static>(self) -> Option<E> {
         match self {
             Self::Boxed(error) => take_as(&mut Some(error)),
@@ -53,7 +55,7 @@ impl AnyError {
         }
     }
 
-    /// The top error of a value that is borrowed, if that is one of the three.
+    /// Returns the top error of `value`, if `value` is a `BoxError` or a report.
     pub(crate) fn top_of(value: &dyn Any) -> Option<Link<'_>> {
         if let Some(error) = value.downcast_ref::<BoxError>() {
             return Some(&**error);
@@ -64,7 +66,8 @@ impl AnyError {
         }
     }
 
-    /// The top error of a box or a report if that is a `T`, or else the value itself if that is.
+    /// Downcasts the top error of a `BoxError` or a report to `T`. For any other type, downcasts
+    /// `value` itself.
     pub(crate) fn top_mut_of<T: StdError + 'static>(value: &mut dyn Any) -> Option<&mut T> {
         if value.is::<BoxError>() {
             value.downcast_mut::<BoxError>()?.downcast_mut()
@@ -77,7 +80,7 @@ impl AnyError {
         }
     }
 
-    /// The error itself, as opposed to its sources.
+    /// Returns the first link of the chain.
     pub(crate) fn top(&self) -> Link<'_> {
         match self {
             Self::Boxed(error) => &**error,
@@ -86,7 +89,8 @@ impl AnyError {
         }
     }
 
-    /// A report's error at the bottom, or a context value, which no `source()` leads to.
+    /// Finds a `T` that a report holds as the original error or as a context value. `source()`
+    /// never leads to a context value. Returns `None` for a `BoxError`.
     pub(crate) fn part<T: Display + Debug + Send + Sync + 'static>(&self) -> Option<&T> {
         match self {
             Self::Boxed(_) => None,
@@ -95,13 +99,15 @@ impl AnyError {
         }
     }
 
-    /// A report keeps a `BoxError` in a private newtype, which hides the error in the box. If
-    /// `link` is that newtype, this gives the hidden error.
+    /// Returns the error inside the box if `link` is the private newtype in which a report keeps a
+    /// `BoxError`. Otherwise returns `link`. The newtype would hide the boxed error from a
+    /// downcast.
     pub(crate) fn reveal<'a>(&'a self, link: Link<'a>) -> Link<'a> {
         let Some(boxed) = self.part::<BoxError>() else {
             return link;
         };
-        // A box that was given as context is at its link's address too, but that has another source.
+        // A `BoxError` that was added as context also has the address of a link, but that link's
+        // source differs from the box's source.
         let has_no_other_source = || {
             let source = link.source();
             source.is_none() || same(source, boxed.source())
@@ -111,7 +117,7 @@ impl AnyError {
         if is_newtype { &**boxed } else { link }
     }
 
-    /// The backtrace that the error has brought along.
+    /// Returns the backtrace that a panic or an `anyhow::Error` has already captured.
     pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
         let own = match self {
             Self::Boxed(error) => error.downcast_ref::<Panic>()?.backtrace.as_deref()?,
@@ -122,15 +128,16 @@ impl AnyError {
     }
 }
 
-/// Whether the link is a report's context, or stands for one as a box or a transparent variant does.
+/// Whether `link` is the context of a report, or forwards to such a context as a box or a
+/// transparent variant does.
 ///
-/// The type is private, and generic over the context, so only its `Debug` tells. If that fails, or
-/// is too long to read, the answer is the one that hides more.
+/// The context's wrapper type is private and generic, so only the `Debug` output identifies the
+/// type. If the `Debug` fails or is too long to read, returns `true`, which shows the client less.
 pub(crate) fn adds_context(link: Link<'_>) -> bool {
     let Some(debug) = debug::start_of(&link, 64 * 1024).filter(|debug| debug.whole) else {
         return true;
     };
-    // Its first field is `context` in anyhow, and `msg` in eyre.
+    // The wrapper's first field is `context` in anyhow, and `msg` in eyre.
     let is_start = |words: &[&str]| matches!(words, ["Error", "{", "context:" | "msg:"]);
     let words: Vec<_> = debug.text.split_whitespace().collect();
     words.windows(3).any(is_start)

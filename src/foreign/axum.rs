@@ -5,7 +5,8 @@ use http_body_util::LengthLimitError;
 
 use super::link::{Link, downcast};
 
-/// Gives a macro all of axum's rejections, which share no trait that could be asked.
+/// Invokes the macro `$then` with axum's rejection types. The types are listed because they share
+/// no trait that a `dyn Error` could be downcast to.
 macro_rules! with_rejections {
     ($then:ident) => {{
         use axum::extract::rejection as r;
@@ -51,12 +52,12 @@ pub(crate) fn matched_path(extensions: &Extensions) -> Option<MatchedPath> {
     extensions.get().cloned()
 }
 
-/// The URI before a nested router took its prefix off.
+/// Returns the request's URI from before a nested router stripped the prefix.
 pub(crate) fn original_uri(extensions: &Extensions) -> Option<&Uri> {
     extensions.get().map(|OriginalUri(uri)| uri)
 }
 
-/// The status and the text with which axum would answer a rejection.
+/// If `link` is one of axum's rejections, returns the status and the body that axum would send.
 pub(crate) fn rejection(link: Link<'_>) -> Option<(StatusCode, String)> {
     macro_rules! first_of {
         ($($rejection:ty),*) => {$(
@@ -69,7 +70,7 @@ pub(crate) fn rejection(link: Link<'_>) -> Option<(StatusCode, String)> {
     None
 }
 
-/// Whether the link is what a body fails with past a limit, axum's or tower-http's.
+/// Whether `link` is the error of a body that exceeded axum's or tower-http's size limit.
 pub(crate) fn is_length_limit(link: Link<'_>) -> bool {
     downcast::<LengthLimitError>(link).is_some()
 }

@@ -1,8 +1,9 @@
-//! Printing `Debug`, which is all that shows of a type that can't be named, without a stall.
+//! Prints a foreign `Debug` without resolving a backtrace. `Debug` is the only view into a type
+//! that can't be named.
 //!
-//! A `Backtrace` resolves its symbols before it prints anything, which takes 100 ms or more. So
-//! nothing is read from a field that is named as one. And `#` is always on: anyhow and eyre then
-//! print the error that they hold, instead of a report with its backtrace.
+//! A `Backtrace` resolves symbols before printing anything, which takes 100 ms or more. So printing
+//! stops at a field whose name suggests a backtrace. The `#` flag is always on, because anyhow and
+//! eyre then print the inner error instead of a report with a backtrace.
 
 use std::fmt::{self, Debug, Write};
 use std::mem::take;
@@ -10,19 +11,20 @@ use std::mem::take;
 use crate::catch::contain;
 use crate::text::{Printed, print_to};
 
+/// Whether a field of this name probably holds a backtrace.
 pub(super) fn is_backtrace(field: &[u8]) -> bool {
     const NAMES: [&[u8]; 3] = [b"bt", b"stack_trace", b"stacktrace"];
     field.ends_with(b"backtrace") || NAMES.contains(&field)
 }
 
-/// Prints a `Debug` up to a field that is named as a backtrace, whose value is then `..`.
+/// Prints `Debug` output up to the first backtrace field: `Failed { id: 7, backtrace: ..`.
 pub(crate) struct UpToBacktrace<'a>(pub(crate) fmt::Arguments<'a>);
 
 impl fmt::Display for UpToBacktrace<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut is_after_name = false;
         let written = print_to(self.0, |text| {
-            // A field's name and its colon are two writes.
+            // A derived `Debug` writes a field's name and the colon separately.
             if is_after_name && text == ": " {
                 return Err(fmt::Error);
             }
@@ -36,19 +38,21 @@ impl fmt::Display for UpToBacktrace<'_> {
     }
 }
 
-/// The first `max` bytes of the value's `Debug`. A text that it prints without quotes is left out.
+/// Returns the first `max` bytes of the value's `Debug`, or `None` if the `Debug` panics. The
+/// precision `.0` leaves out any text that is printed without quotes.
 pub(crate) fn start_of(value: &dyn Debug, max: usize) -> Option<Printed> {
     contain("a cause's Debug", || {
         Printed::start_of(UpToBacktrace(format_args!("{value:#.0?}")), max)
     })
 }
 
-/// Writes the value's `Debug` on one line, as `{:?}` would for a derived one.
+/// Writes the value's `{:#?}` output joined into one line, up to the first backtrace field. For a
+/// derived `Debug`, the result looks like `{:?}`.
 pub(crate) fn write_on_one_line(out: &mut dyn Write, value: &dyn Debug) -> fmt::Result {
-    // For each bracket that is open, what goes before its closing one.
+    // For each open bracket, the padding to write before the closing bracket.
     let mut open = Vec::new();
     let (mut is_line_start, mut has_comma, mut is_after_bracket) = (false, false, false);
-    // A derived `Debug` writes each step of an indent, each bracket and each line's end by itself.
+    // A derived `Debug` writes each indent step, each bracket and each line ending separately.
     let join = |text: &str| {
         if is_line_start && text == "    " {
             return Ok(());

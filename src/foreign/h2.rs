@@ -1,10 +1,10 @@
 use super::debug;
 use super::link::Link;
 
-/// Whether the link is an `h2::Error` with a reason. hyper resets a stream with the first such
-/// reason that it finds in a body's error.
+/// Whether `link` is an `h2::Error` with a reason. hyper resets a stream with the first such reason
+/// in the chain of a body's error.
 ///
-/// It goes by `Debug`, so that nobody has to compile h2 for this.
+/// The check reads the `Debug` output, to avoid a dependency on h2.
 pub(crate) fn has_reason(link: Link<'_>) -> bool {
     debug::start_of(&link, 32).is_some_and(|debug| {
         let kind = debug.text.strip_prefix("Error {\n    kind: ");

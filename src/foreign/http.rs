@@ -5,7 +5,8 @@ pub(crate) fn is_failure(status: StatusCode) -> bool {
     status.is_client_error() || status.is_server_error()
 }
 
-/// Whether the header says how to read an answer.
+/// Whether the header tells a client how to read a response, as `content-length` and `grpc-status`
+/// do.
 pub(crate) fn frames_the_answer(name: &HeaderName) -> bool {
     const FRAMING: [&str; 6] = [
         "content-encoding",
@@ -18,11 +19,13 @@ pub(crate) fn frames_the_answer(name: &HeaderName) -> bool {
     FRAMING.contains(&name.as_str()) || name.as_str().starts_with("grpc-")
 }
 
-/// HTTP/2 forbids these, and resets a stream that has one in its trailers.
+/// Whether the header is connection-specific. HTTP/2 forbids such headers, and resets a stream
+/// whose trailers contain one.
 pub(crate) fn is_of_a_connection(name: &HeaderName) -> bool {
     ["connection", "keep-alive", "proxy-connection", "upgrade"].contains(&name.as_str())
 }
 
+/// Whether the content type is JSON, as `application/json` and `application/problem+json` are.
 pub(crate) fn is_json(headers: &HeaderMap) -> bool {
     let subtype = media_type(headers)
         .rsplit(|byte| b"/+".contains(byte))
@@ -34,6 +37,7 @@ pub(crate) fn is_plain_text(headers: &HeaderMap) -> bool {
     media_type(headers).eq_ignore_ascii_case(b"text/plain")
 }
 
+/// Returns the `content-type` without parameters such as `; charset=utf-8`.
 fn media_type(headers: &HeaderMap) -> &[u8] {
     let value = headers.get(CONTENT_TYPE);
     let name = value.and_then(|value| value.as_bytes().split(|&byte| byte == b';').next());

@@ -1,6 +1,12 @@
-//! What we know of other crates' errors, a file for each crate. None of it knows of ours.
+//! Recognises *foreign* errors, which are the errors of other crates. Nothing here depends on this
+//! crate's `Error`.
 //!
-//! Where a feature is off, a stand-in that recognises nothing takes the file's place.
+//! Start with `link.rs`: a *link* is one error in a `source()` chain. `any_error.rs` holds a
+//! `BoxError` or a *report*, which is an `anyhow::Error` or an `eyre::Report`. `debug.rs` and
+//! `debug_shape.rs` read the `Debug` of a type that can't be named, and so can't be downcast.
+//!
+//! Most other files are named after the crate covered. When that crate's feature is off, a stub
+//! from `absent/` that recognises nothing replaces the file.
 
 mod any_error;
 pub(crate) mod debug;

@@ -1,6 +1,8 @@
-//! The text of tonic's `Status`. It may be in a copy, or in a program without the `tonic` feature.
+//! Trims the `Display` output of tonic's `Status`.
 //!
-//! A status prints as `code: 'Internal error', message: "sorry", source: Custom { .. }`.
+//! A status prints as `code: 'Internal error', message: "sorry", source: Custom { .. }`. This file
+//! goes by that text and not by the type, because the text may come from a copy of an error, or
+//! from a program without the `tonic` feature.
 
 use std::error::Error;
 use std::iter::successors;
@@ -12,14 +14,16 @@ const BEFORE_CODE: &str = "code: '";
 const BEFORE_MESSAGE: &str = "', message: ";
 const BEFORE_SOURCE: &str = ", source: ";
 
-/// The longest `Debug` of a status's source that is skipped in order to read on after it.
+/// The most bytes of a status's source that [`without_source`] skips. At a longer source, printing
+/// stops.
 const MAX_SKIPPED: usize = 1024 * 1024;
 
-/// Chooses the pieces of an error's text, and leaves out the `Debug` of the source of a status in it.
+/// Returns a chooser for [`Printed::of_pieces`] that omits a status's `, source: ..` from the text
+/// of `error`.
 ///
-/// That source is a later link of the chain, and its `Debug` may resolve a backtrace. So printing
-/// stops there, unless `error` wraps the status and may have more to say. No type can be asked, as
-/// the error may be borrowed.
+/// The source is a later link of the chain anyway, and the source's `Debug` may resolve a
+/// backtrace. So printing stops at the source. But if `error` wraps the status, more text may
+/// follow, so only the source is skipped. `error` may not be `'static`, which rules out a downcast.
 pub(crate) fn without_source(error: Option<&dyn Error>) -> impl FnMut(&str) -> Piece + '_ {
     let mut is_status = false;
     let (mut to_skip, mut skipped) = (String::new(), 0);
@@ -45,7 +49,7 @@ pub(crate) fn without_source(error: Option<&dyn Error>) -> impl FnMut(&str) -> P
     }
 }
 
-/// The `Debug` of the source of the first status beneath `error`.
+/// Returns the `Debug` output of the source of the first status beneath `error`.
 fn debug_of_wrapped_source(error: &dyn Error) -> Option<String> {
     let is_status = |link: &&dyn Error| {
         let prints_as_one = Printed::start_of(link, BEFORE_CODE.len()).text == BEFORE_CODE;
@@ -58,15 +62,22 @@ fn debug_of_wrapped_source(error: &dyn Error) -> Option<String> {
     debug.whole.then_some(debug.text)
 }
 
-/// The text with a status's message in place of `code: '..', message: ".."`, if it has that.
-/// With no message, the code's description takes its place.
+/// Replaces a status's `code: '..', message: ".."` in `text` with the bare message. Returns `None`
+/// if `text` has no status. A text that is only a status with no message becomes the code's
+/// description.
+///
+/// ```text
+/// lookup: code: 'Internal error', message: "sorry"   ->   lookup: sorry
+/// code: 'Internal error'                             ->   Internal error
+/// ```
 pub(crate) fn shorten(text: &str) -> Option<String> {
-    // A text that was too long to read must stay too long, or its torn end would be shown.
+    // A truncated text must stay longer than `MAX_READ`. Otherwise `Filter` would show the end,
+    // which may hold half a secret.
     if text.len() > MAX_READ || !text.contains('\'') {
         return None;
     }
     let (before, rest) = text.split_once(BEFORE_CODE)?;
-    // One description has an apostrophe.
+    // The description of one of tonic's codes contains an apostrophe.
     let is_in_description = |c: char| c.is_ascii_alphabetic() || matches!(c, ' ' | '\'');
     let end = rest.find(|c| !is_in_description(c)).unwrap_or(rest.len());
     let code = rest[..end].strip_suffix('\'')?;

@@ -4,9 +4,10 @@ use super::link::{Link, downcast};
 use crate::catch::Panic;
 use crate::text::unquote;
 
-/// The panic that ended an awaited task.
+/// Returns the panic of an awaited task, if one of `links` is the `JoinError` of a panic.
 ///
-/// Only giving up the `JoinError` would get us the payload, so the message comes from its text.
+/// Getting the payload would consume the `JoinError`, so the message is parsed from the `Display`
+/// output.
 pub(crate) fn task_panic<'a>(links: impl Iterator<Item = Link<'a>>) -> Option<Panic> {
     let error = links
         .filter_map(downcast::<JoinError>)

@@ -1,3 +1,5 @@
+//! Tells where a `Status` came from: tonic itself, an upstream server, or a converted error.
+
 use std::error::Error as _;
 use std::io;
 
@@ -7,25 +9,27 @@ use super::link::{Link, downcast};
 use super::{debug, h2};
 use crate::catch::contain;
 
-/// The statuses that tonic makes itself, known by their codes and their words.
+/// The statuses that tonic itself creates, recognised by code and message.
 ///
-/// A handler or an upstream can say the same, so words alone must never blame a client. The
-/// variants' names are in fingerprints.
+/// A handler or an upstream server can send the same message, so a match alone must never blame a
+/// client. The variants' names are hashed into fingerprints, so renaming a variant changes
+/// fingerprints.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum BuiltIn {
     UnknownMethod,
     UnknownEncoding,
-    /// A request had too few messages or too many, or frames that only a request can have got wrong.
+    /// A request had too few or too many messages, or a framing error that tonic attributes to a
+    /// request.
     MalformedRequest,
-    /// A message didn't decode. It may be a request's, or an upstream's reply.
+    /// A message didn't decode, either in a request or in an upstream server's reply.
     Undecodable,
     TooLargeToReceive,
     TooLargeToSend,
-    /// A call of ours timed out, or its connection failed.
+    /// An outgoing call timed out, or the call's connection failed.
     Transport,
-    /// tower's `Overloaded`, converted.
+    /// tower's `Overloaded`, converted to a status.
     ShedLoad,
-    /// An error of the operating system, which `From<io::Error>` has given a client's code.
+    /// An OS error that `From<io::Error>` mapped to a code that blames the client.
     OsError,
 }
 
@@ -67,8 +71,8 @@ impl BuiltIn {
     }
 }
 
-/// Whether the message ends in an OS error, as `opening a.txt: Permission denied (os error 13)`
-/// does, and the code is the one that tonic gives that error.
+/// Whether `message` ends in an OS error, as `opening a.txt: Permission denied (os error 13)` does,
+/// and `code` is the code to which tonic maps that error.
 fn is_os_error(code: Code, message: &str) -> bool {
     let number = || {
         message
@@ -86,7 +90,8 @@ fn is_os_error(code: Code, message: &str) -> bool {
     })
 }
 
-/// Whether the status came in another server's response, whose headers it then has as metadata.
+/// Whether `status` came in an upstream server's response. tonic then copies the response's
+/// headers, such as `content-type` and `date`, into the metadata.
 pub(crate) fn is_upstreams(status: &Status) -> bool {
     let headers = status.metadata().as_ref();
     headers.contains_key(http::header::CONTENT_TYPE) || headers.contains_key(http::header::DATE)
@@ -96,7 +101,7 @@ pub(crate) fn is_upstreams_status(link: Link<'_>) -> bool {
     downcast(link).is_some_and(is_upstreams)
 }
 
-/// Whether the text is what tonic says of a message that it can't frame, decompress or decode.
+/// Whether `text` is tonic's error for a message that can't be framed, decompressed or decoded.
 pub(crate) fn is_decode_error(text: &str) -> bool {
     const STARTS: [&str; 4] = [
         "protocol error: received message",
@@ -107,7 +112,8 @@ pub(crate) fn is_decode_error(text: &str) -> bool {
     STARTS.iter().any(|start| text.starts_with(start))
 }
 
-/// What tells a status from others, if the link is one. It has none of its text.
+/// If `link` is a `Status`, returns what distinguishes the status without using the message's text:
+/// the code, the [`BuiltIn`] kind, and whether the status came from an upstream server.
 pub(crate) fn kind(link: Link<'_>) -> Option<(i32, Option<BuiltIn>, bool)> {
     let status = downcast::<Status>(link)?;
     Some((
@@ -117,7 +123,7 @@ pub(crate) fn kind(link: Link<'_>) -> Option<(i32, Option<BuiltIn>, bool)> {
     ))
 }
 
-/// Whether the link is the error of a connection or of a deadline.
+/// Whether `link` is a connection error or an expired deadline, from tonic, hyper or h2.
 pub(crate) fn is_transport_error(link: Link<'_>) -> bool {
     let is_named = |name| debug::start_of(&link, 32).is_some_and(|d| d.text.starts_with(name));
     link.is::<TimeoutExpired>()
@@ -131,8 +137,9 @@ pub(crate) fn say_the_same(one: &Status, other: &Status) -> bool {
     one.code() == other.code() && one.message() == other.message()
 }
 
-/// Whether `Status::from_error` made the status out of the errors beneath it, as tonic's `Body`
-/// does of a body's error. It then has one of their texts, or is a copy of an upstream's status.
+/// Whether `Status::from_error` built `status` from the errors in `beneath`, as tonic's `Body` does
+/// with a body's error. Such a status has the text of one of these errors, or is a copy of an
+/// upstream server's status.
 pub(crate) fn is_made_from<'a>(
     status: &Status,
     mut beneath: impl Iterator<Item = Link<'a>>,
@@ -146,12 +153,12 @@ pub(crate) fn is_made_from<'a>(
     };
     let is_copied = |link| downcast(link).is_some_and(|other| say_the_same(status, other));
     let from_h2 = status.message().starts_with("h2 protocol error: ");
-    // The source is asked too, as the chain may show another error in place of a wrapper.
+    // Check the direct source too, since `beneath` may have an inner error in place of a wrapper.
     (may_quote && status.source().is_some_and(is_quoted))
         || beneath.any(|link| from_h2 || is_copied(link) || (may_quote && is_quoted(link)))
 }
 
-/// Whether OpenTelemetry counts the code among a server's errors.
+/// Whether OpenTelemetry counts `code` as a server error.
 pub(crate) fn is_servers(code: Code) -> bool {
     use Code::{DataLoss, DeadlineExceeded, Internal, Unavailable, Unimplemented, Unknown};
     matches!(

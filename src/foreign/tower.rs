@@ -5,7 +5,7 @@ use tower::timeout::error::Elapsed;
 
 use super::link::{Link, downcast};
 
-/// Whether the link is the timeout of tower, of tokio or of an I/O operation.
+/// Whether `link` is a timeout of tower, of tokio or of an I/O operation.
 pub(crate) fn is_timeout(link: Link<'_>) -> bool {
     downcast::<Elapsed>(link).is_some()
         || downcast::<tokio::time::error::Elapsed>(link).is_some()

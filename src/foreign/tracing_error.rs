@@ -6,9 +6,10 @@ use tracing_error::{SpanTrace, SpanTraceStatus};
 use crate::catch::contain;
 use crate::text::Printed;
 
-/// The spans that were open at one moment. It keeps them open, so print it soon.
+/// The `tracing` spans that were open at the time of capture. Holding this value keeps the spans
+/// open, so print and drop the value soon.
 ///
-/// It is boxed, since the future of each `#[wrap_error]` function has one.
+/// The trace is boxed, since the future of each `#[wrap_error]` function holds an `OpenSpans`.
 #[derive(Default)]
 pub(crate) struct OpenSpans(Option<Box<SpanTrace>>);
 
@@ -19,11 +20,13 @@ impl OpenSpans {
         Self(spans.map(Box::new))
     }
 
+    /// Returns `self`, or captures the current spans if `self` has none.
     pub(crate) fn or_current(self) -> Self {
         self.0.map_or_else(Self::capture, |spans| Self(Some(spans)))
     }
 
-    /// As in `load{id=7}; request{user="ann"}`, innermost first. That needs an `ErrorLayer`.
+    /// Prints the spans, innermost first: `load{id=7}; request{user="ann"}`. Returns `None` if
+    /// there are no spans, or the subscriber has no `ErrorLayer`.
     pub(crate) fn print(&self) -> Option<Arc<str>> {
         self.0.as_ref()?;
         let printed = contain("the tracing subscriber", || Printed::of(self))?;
@@ -48,8 +51,10 @@ impl fmt::Display for OpenSpans {
     }
 }
 
-/// `ErrorLayer` shares its text of the fields with a `fmt` layer. That one's colours would come
-/// between a secret's name and its value, where scrubbing looks for `=`.
+/// Writes a span's fields in braces, without ANSI colour codes.
+///
+/// `ErrorLayer` shares the formatted fields with any `fmt` layer. The `fmt` layer's colour codes
+/// would come between a secret name and the `=`, so that scrubbing would miss the value.
 fn write_without_colors(f: &mut fmt::Formatter<'_>, fields: &str) -> fmt::Result {
     let mut pieces = fields.split("\u{1b}[");
     write!(f, "{{{}", pieces.next().unwrap_or_default())?;

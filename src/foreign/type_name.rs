@@ -1,9 +1,10 @@
-//! Reading what `std::any::type_name` prints.
+//! Parses the output of `std::any::type_name`.
 //!
-//! Rust doesn't promise that format. Each caller is written so that a name which isn't recognised
-//! hides a text or makes an earlier failure, and never a wrong cause.
+//! Rust doesn't guarantee that format. In each caller, an unrecognised name only hides a text or
+//! turns a cause into an earlier failure, and never produces a wrong cause.
 
-/// The name of the type behind any references, `Box`es, `Arc`s and `Rc`s.
+/// Strips references, `Box`, `Arc` and `Rc` from a type's name:
+/// `&alloc::boxed::Box<shop::AppError>` becomes `shop::AppError`.
 pub(crate) fn pointee(name: &str) -> &str {
     let name = name.trim_start_matches("&mut ").trim_start_matches('&');
     let pointers = ["alloc::boxed::Box<", "alloc::sync::Arc<", "alloc::rc::Rc<"];
@@ -11,8 +12,13 @@ pub(crate) fn pointee(name: &str) -> &str {
     pointers.into_iter().find_map(inner).map_or(name, pointee)
 }
 
-/// Whether `function` is a path such as `<shop::AppError as IntoResponse>::into_response`, or
-/// `shop::web::<impl IntoResponse for shop::AppError>::into_response`, for the type `shop::AppError`.
+/// Whether `function` is the path of a method of the type `type_name`. For `shop::AppError`, both
+/// of these paths match:
+///
+/// ```text
+/// <shop::AppError as IntoResponse>::into_response
+/// shop::web::<impl IntoResponse for shop::AppError>::into_response
+/// ```
 pub(crate) fn is_method_of(function: &str, type_name: &str) -> bool {
     let path = type_name.split('<').next().unwrap_or(type_name);
     let implementor = match function.split_once(" for ") {

@@ -1,39 +1,44 @@
-//! One line of bounded length, with no control characters and no secrets.
+//! Turns a text into one line of bounded length, with control characters escaped and, for the log,
+//! secrets masked.
 
 use std::borrow::Cow;
 
-use super::marks::Marks;
+use super::char_classes::CharClasses;
 use super::printed::{CUT_END, MAX_READ, MAX_SHOWN, cut, cut_middle};
 use super::redact::Redact;
 use super::secrets::scrub;
 
-/// The end of a text that was too long to read may be half a secret, which nothing recognises.
-const TORN_END: usize = 1024;
+/// How many bytes to drop from the end of a text that was truncated at [`MAX_READ`]. That end may
+/// hold half a secret, which no pass would recognise.
+const UNSAFE_TAIL: usize = 1024;
 
-/// Who will read a text, which decides what is taken out of it.
+/// Who will read a text, which decides whether secrets are removed.
 #[derive(Clone, Copy)]
 pub(crate) enum Filter<'a> {
-    /// The program, which gets an error's secrets too.
+    /// The calling program, which sees an error's secrets too.
     Caller,
-    /// A subscriber, which gets no secret that we recognise, nor what the hooks remove.
+    /// The log. The `redact` hooks run first, if there are any, and then the text is scrubbed.
     Log(Option<&'a Redact>),
 }
 
 impl Filter<'_> {
-    /// The text as one line. It is borrowed only if nothing had to change, and no hook saw it.
+    /// Returns `text` as one line of bounded length. The result is borrowed only if nothing had to
+    /// change and no hook ran.
     pub(crate) fn clean(self, text: &str) -> Cow<'_, str> {
         self.clean_with(text, |_| None)
     }
 
-    /// The same, where `mask` first takes out the secrets that only the caller knows of.
+    /// Like [`clean`](Self::clean), but for the log, `mask` first removes the secrets that only the
+    /// caller knows. `mask` returns `None` to leave the text unchanged.
     ///
-    /// Secrets go before the text is cut, since a cut could part a secret from its name.
+    /// Secrets are masked before the text is cut to [`MAX_SHOWN`], since a cut could separate a
+    /// secret from the name that identifies the secret.
     pub(crate) fn clean_with(
         self,
         text: &str,
         mask: impl Fn(&str) -> Option<String>,
     ) -> Cow<'_, str> {
-        let is_torn = text.len() > MAX_READ;
+        let is_truncated = text.len() > MAX_READ;
         let mut text = Cow::Borrowed(cut(text, MAX_READ));
         if let Self::Log(redact) = self {
             text = mask(&text).map_or(text, Cow::Owned);
@@ -41,21 +46,23 @@ impl Filter<'_> {
                 .map(|hooks| hooks.apply(&text))
                 .map_or(text, Cow::Owned);
         }
-        let marks = Marks::of(&text);
-        if marks.is_empty() && !is_torn && text.len() <= MAX_SHOWN {
+        let classes = CharClasses::of(&text);
+        if classes.is_empty() && !is_truncated && text.len() <= MAX_SHOWN {
             return text;
         }
         if let Self::Log(_) = self {
-            text = scrub(text, marks);
+            text = scrub(text, classes);
         }
-        if is_torn {
-            let start = escape(without_torn_end(&text).into(), marks);
+        if is_truncated {
+            let start = escape(without_unsafe_tail(&text).into(), classes);
             return [cut(&start, MAX_SHOWN), CUT_END].concat().into();
         }
-        cut_middle(escape(text, marks), MAX_SHOWN)
+        cut_middle(escape(text, classes), MAX_SHOWN)
     }
 
-    /// A source file's path or a route, fit for the log. No client chose it, so only a hook changes it.
+    /// Cleans a text that comes from the program itself, such as a source path or a route.
+    ///
+    /// No client chose such a text, so cleaning is skipped unless there is a `redact` hook.
     pub(crate) fn clean_own(self, text: &str) -> Cow<'_, str> {
         match self {
             Self::Log(Some(_)) => self.clean(text),
@@ -64,16 +71,18 @@ impl Filter<'_> {
     }
 }
 
-fn without_torn_end(text: &str) -> &str {
-    // A URL's password of any length is known only by the `@` after it.
+/// Drops the end of a truncated text: [`UNSAFE_TAIL`] bytes, or all that follows the `://` of an
+/// unfinished URL if that is longer.
+fn without_unsafe_tail(text: &str) -> &str {
+    // A URL's password can be of any length, and is recognised only by the `@` that follows.
     let last_word = text.rsplit(char::is_whitespace).next().unwrap_or_default();
     let url = last_word
         .rsplit_once("://")
         .map_or(0, |(_, rest)| rest.len());
-    cut(text, text.len().saturating_sub(url.max(TORN_END)))
+    cut(text, text.len().saturating_sub(url.max(UNSAFE_TAIL)))
 }
 
-/// Whether the character can forge a log line, or make one read as something else.
+/// Whether `c` could forge a log line, or change how a line is displayed.
 fn needs_escape(c: char) -> bool {
     let separates_lines = matches!(c, '\u{2028}' | '\u{2029}');
     let sets_direction = matches!(
@@ -83,8 +92,9 @@ fn needs_escape(c: char) -> bool {
     c.is_control() || separates_lines || sets_direction
 }
 
-fn escape(text: Cow<'_, str>, marks: Marks) -> Cow<'_, str> {
-    if !marks.has(Marks::CONTROL_OR_NOT_ASCII) || !text.contains(needs_escape) {
+/// Replaces each character that [`needs_escape`] with an escape such as `\n` or `\u{202e}`.
+fn escape(text: Cow<'_, str>, classes: CharClasses) -> Cow<'_, str> {
+    if !classes.has(CharClasses::CONTROL_OR_NOT_ASCII) || !text.contains(needs_escape) {
         return text;
     }
     let mut line = String::with_capacity(text.len());

@@ -1,4 +1,5 @@
-/// A number as 16 hex digits. A failure prints three, and `format!` would allocate and pad each.
+/// A `u64` as 16 hex digits, on the stack. Each failure prints three such numbers, and `format!`
+/// would allocate and pad each time.
 pub(crate) struct Hex([u8; 16]);
 
 impl Hex {

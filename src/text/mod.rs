@@ -1,8 +1,16 @@
-//! Making other people's text fit for a report or a log.
+//! Makes arbitrary text fit for a report or a log: one line of bounded length, and for the log,
+//! without secrets.
+//!
+//! Start with `filter.rs`, which combines the steps. `printed.rs` prints a value up to a size
+//! limit, and `secrets` finds the secrets.
+//!
+//! - To *scrub* a text is to replace the secrets that this crate recognises with `***`.
+//! - To *redact* a text is to pass the text through the user's `redact` hooks.
+//! - A *piece* is the string of one `write_str` call that a `Display` or a `Debug` makes.
 
+mod char_classes;
 mod filter;
 mod hex;
-mod marks;
 mod printed;
 mod reader;
 mod redact;

@@ -1,18 +1,19 @@
-//! Printing a value that may have megabytes to say.
+//! Prints and cuts text up to a size limit, since a foreign `Display` may write megabytes.
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 /// The most bytes of any one text that a report shows.
 pub(crate) const MAX_SHOWN: usize = 4096;
-/// The longest text that is scrubbed whole. It has room for a masked body and a prefix.
+/// The most bytes of a text that are read and scrubbed. The limit leaves space for a masked body
+/// and a prefix.
 pub(crate) const MAX_READ: usize = 17 * 1024;
-/// Follows the start of a text whose end is left out.
+/// Appended to a text whose end is left out.
 pub(super) const CUT_END: &str = "... (cut)";
-/// Stands for the middle of a text, or of a chain of texts.
+/// Replaces the omitted middle of a text, or of a chain of texts.
 pub(crate) const CUT_MIDDLE: &str = "... (cut) ...";
 
-/// The longest prefix of `text` that has at most `max` bytes.
+/// Returns the longest prefix of `text` that has at most `max` bytes.
 pub(crate) fn cut(text: &str, max: usize) -> &str {
     let mut end = max.min(text.len());
     while !text.is_char_boundary(end) {
@@ -21,7 +22,7 @@ pub(crate) fn cut(text: &str, max: usize) -> &str {
     &text[..end]
 }
 
-/// The longest suffix of `text` that has at most `max` bytes.
+/// Returns the longest suffix of `text` that has at most `max` bytes.
 fn end_of(text: &str, max: usize) -> &str {
     let mut start = text.len().saturating_sub(max);
     while !text.is_char_boundary(start) {
@@ -30,8 +31,8 @@ fn end_of(text: &str, max: usize) -> &str {
     &text[start..]
 }
 
-/// The start and the end of `text`, with at most `max` bytes together. The end is empty if the
-/// whole text fits.
+/// Returns the start and the end of `text`, with at most `max` bytes together. The end is empty if
+/// the whole text fits.
 pub(crate) fn both_ends(text: &str, max: usize) -> [&str; 2] {
     if text.len() <= max {
         [text, ""]
@@ -40,7 +41,8 @@ pub(crate) fn both_ends(text: &str, max: usize) -> [&str; 2] {
     }
 }
 
-/// Leaves out the middle of a text that has more than `max` bytes. A reason tends to come last.
+/// Replaces the middle of a text of over `max` bytes with [`CUT_MIDDLE`]. The end is kept because
+/// an error's reason tends to come last.
 pub(crate) fn cut_middle(text: Cow<'_, str>, max: usize) -> Cow<'_, str> {
     match both_ends(&text, max) {
         [_, ""] => text,
@@ -48,7 +50,7 @@ pub(crate) fn cut_middle(text: Cow<'_, str>, max: usize) -> Cow<'_, str> {
     }
 }
 
-/// What to do with one of the pieces that a `Display` writes.
+/// What to do with a piece, which is the string of one `write_str` call by a `Display`.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Piece {
     Keep,
@@ -57,43 +59,44 @@ pub(crate) enum Piece {
     Stop,
 }
 
-/// The start of what a value prints.
+/// The output of a value's `Display`, up to a size limit.
 pub(crate) struct Printed {
     pub(crate) text: String,
-    /// The value's `Display` came to its end, and didn't fail.
+    /// Whether `text` is the complete output: `Display` succeeded, and nothing was cut or skipped.
     pub(crate) whole: bool,
 }
 
 impl Printed {
-    /// As much as a `Filter` looks at, and a character more by which it knows of the rest.
+    /// Prints [`MAX_READ`] bytes of `value` and one character more, by which a `Filter` can tell
+    /// that the text is truncated. If the `Display` fails, the text ends in [`CUT_END`].
     pub(crate) fn of(value: impl fmt::Display) -> Self {
         Self::of_pieces(value, |_| Piece::Keep)
     }
 
-    /// The same, with only the pieces that `choose` keeps.
+    /// Like [`of`](Self::of), but with only the pieces that `choose` keeps.
     pub(crate) fn of_pieces(
         value: impl fmt::Display,
         mut choose: impl FnMut(&str) -> Piece,
     ) -> Self {
-        let mut is_chosen = false;
+        let mut has_omitted = false;
         let mut read = Self::start_of_pieces(value, MAX_READ + 4, |piece| {
             let choice = choose(piece);
-            is_chosen |= choice != Piece::Keep;
+            has_omitted |= choice != Piece::Keep;
             choice
         });
-        // The value's own `Display` has failed.
-        if !read.whole && !is_chosen && read.text.len() <= MAX_READ {
+        // Neither `choose` nor the limit shortened the text, so the `Display` itself failed.
+        if !read.whole && !has_omitted && read.text.len() <= MAX_READ {
             read.text.push_str(CUT_END);
         }
         read
     }
 
-    /// At most `max` bytes.
+    /// Prints at most `max` bytes of `value`.
     pub(crate) fn start_of(value: impl fmt::Display, max: usize) -> Self {
         Self::start_of_pieces(value, max, |_| Piece::Keep)
     }
 
-    /// At most `max` bytes of the pieces that `choose` keeps.
+    /// Prints at most `max` bytes of the pieces that `choose` keeps.
     pub(crate) fn start_of_pieces(
         value: impl fmt::Display,
         max: usize,
@@ -115,7 +118,7 @@ impl Printed {
                 Piece::Skip => has_skipped = true,
                 Piece::Stop => has_stopped = true,
             }
-            // Failing makes a `Display` with megabytes still to write give up.
+            // Returning an error stops a `Display` that still has megabytes to write.
             if has_stopped { Err(fmt::Error) } else { Ok(()) }
         });
         let whole = printed.is_ok() && !has_stopped && !has_skipped;
@@ -123,7 +126,7 @@ impl Printed {
     }
 }
 
-/// Gives `write` each piece that the value prints, until that fails.
+/// Calls `write` with each piece that `value` prints, until `write` returns an error.
 pub(crate) fn print_to(
     value: fmt::Arguments<'_>,
     write: impl FnMut(&str) -> fmt::Result,
@@ -138,7 +141,7 @@ pub(crate) fn print_to(
     Writer(write).write_fmt(value)
 }
 
-/// Whether the value prints more than `length` bytes.
+/// Whether `value` prints more than `length` bytes, or fails to print.
 pub(crate) fn is_longer(value: fmt::Arguments<'_>, mut length: usize) -> bool {
     let count = |piece: &str| {
         length = length.checked_sub(piece.len()).ok_or(fmt::Error)?;
@@ -147,7 +150,8 @@ pub(crate) fn is_longer(value: fmt::Arguments<'_>, mut length: usize) -> bool {
     print_to(value, count).is_err()
 }
 
-/// Undoes what `Debug` does to the `str` that the text starts with, and gives the rest too.
+/// Parses the `Debug` of a `str` at the start of `quoted`, and returns the unescaped string and the
+/// remaining text. For example, `"a\"b" c` yields `a"b` and the ` c` after the closing quote.
 pub(crate) fn unquote(quoted: &str) -> Option<(String, &str)> {
     let (mut text, mut rest) = (String::new(), quoted.strip_prefix('"')?.chars());
     loop {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 type Hook = Arc<dyn Fn(&str) -> String + Send + Sync>;
 
-/// Takes the place of a text that a hook panicked at, or couldn't be shown.
+/// Replaces a text that the hooks couldn't redact, because a hook panicked or couldn't be run.
 pub(crate) const WITHHELD: &str = "(withheld)";
 
 static EXISTS: AtomicBool = AtomicBool::new(false);
@@ -21,13 +21,14 @@ impl Redact {
         Self(Arc::new(vec![Arc::new(hook)]))
     }
 
-    /// Whether any layer of the process has had a hook. If none has, a request needn't look for one.
+    /// Whether any `redact` hook was ever created in this process. If not, a request can skip
+    /// looking for hooks.
     #[inline]
     pub(crate) fn exists() -> bool {
         EXISTS.load(Ordering::Relaxed)
     }
 
-    /// The hooks of both, with none twice.
+    /// Returns the hooks of `inner` followed by the hooks of `outer`, without duplicates.
     pub(crate) fn join(inner: Option<&Self>, outer: Option<&Self>) -> Option<Self> {
         let mut all = inner.or(outer)?.clone();
         for hook in outer.into_iter().flat_map(|outer| outer.0.iter()) {

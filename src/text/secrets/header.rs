@@ -1,39 +1,41 @@
-//! The values of `Authorization` and `Cookie`, which have blanks in them even without quotes.
+//! Finds the values of `Authorization` and `Cookie`, which may contain spaces even when unquoted.
 //!
 //! Examples are `authorization=ApiKey k1`, `Authorization: Digest user="ann", response="r1"` and
 //! `Cookie: theme=dark; session=s1`.
 
 use super::bearer::is_prose;
-use super::{CLOSING, MASK, NEAR, Places, ends_with_ignoring_case, place_of, value};
+use super::{CLOSING, MASK, NEAR, Ranges, ends_with_ignoring_case, range_of, value};
 use crate::text::cut;
 
-/// After a `:`, these schemes stay in the text, and only their credentials go.
+/// The schemes that stay readable after a `:`, as in `Authorization: Basic ***`. Any other scheme
+/// is masked along with the credentials.
 const PLAIN_SCHEMES: [&str; 3] = ["basic", "bearer", "token"];
 
-/// How the name and its value are written.
+/// How a header's name and value are written.
 #[derive(Clone, Copy, PartialEq)]
 enum Spelling {
     /// `authorization=value`
     Assigned,
     /// `Authorization: value`
     Header,
-    /// `authorization: value`, which may as well be a sentence.
+    /// `authorization: value`, which could also be prose.
     LowerCase,
 }
 
-pub(super) fn authorizations(text: &str) -> Places {
+pub(super) fn authorizations(text: &str) -> Ranges {
     values(text, "authorization", credentials)
 }
 
-pub(super) fn cookies(text: &str) -> Places {
+pub(super) fn cookies(text: &str) -> Ranges {
     values(text, "cookie", |value, _| {
         starts_pair(value).then(|| list(value, ';'))
     })
 }
 
-/// The secrets that `read` finds in what follows each `name:` or `name=`.
-fn values(text: &str, name: &str, read: fn(&str, Spelling) -> Option<&str>) -> Places {
-    let (mut places, mut done) = (Places::new(), 0);
+/// Finds the value after each `name:` or `name=`. A quoted value is taken whole, and `read` picks
+/// the secret out of an unquoted value.
+fn values(text: &str, name: &str, read: fn(&str, Spelling) -> Option<&str>) -> Ranges {
+    let (mut ranges, mut done) = (Ranges::new(), 0);
     let marks = text.bytes().enumerate();
     for (at, mark) in marks.filter(|(_, byte)| matches!(byte, b':' | b'=')) {
         let before = text[..at].trim_end_matches([' ', '"', '\'', '\\']);
@@ -51,14 +53,15 @@ fn values(text: &str, name: &str, read: fn(&str, Spelling) -> Option<&str>) -> P
         let secret = value::quoted(rest).or_else(|| read(rest, spelling));
         if let Some(secret) = secret.filter(|secret| !secret.is_empty() && !rest.starts_with(MASK))
         {
-            places.push(place_of(secret, text));
-            done = place_of(secret, text).end;
+            ranges.push(range_of(secret, text));
+            done = range_of(secret, text).end;
         }
     }
-    places
+    ranges
 }
 
-/// The credentials that `value` starts with, and their scheme. `None` if `value` is prose.
+/// Returns the part of an unquoted `Authorization` value to mask: the credentials, with the scheme
+/// unless [`PLAIN_SCHEMES`] applies. Returns `None` if `value` looks like prose.
 fn credentials(value: &str, spelling: Spelling) -> Option<&str> {
     let first = word(cut(value, NEAR));
     let rest = value[first.len()..].trim_start_matches(' ');
@@ -77,21 +80,22 @@ fn credentials(value: &str, spelling: Spelling) -> Option<&str> {
             || (looks_secret(second) && (is_capitalised || !starts_pair(second))));
     if has_scheme {
         let credentials = list(rest, ',');
-        let whole = &value[..place_of(credentials, value).end];
+        let whole = &value[..range_of(credentials, value).end];
         return Some(if is_plain && spelling != Spelling::Assigned {
             credentials
         } else {
             whole
         });
     }
-    // After a `=`, one word is a named secret like any other.
+    // A single word after a `=` is left to `named::values`.
     let is_secret = spelling != Spelling::Assigned
         && (looks_secret(first)
             || (spelling == Spelling::Header && !is_followed && !first.contains(['(', ':'])));
     is_secret.then(|| list(value, ','))
 }
 
-/// As `Negotiate`, `ApiKey` and `AWS4-HMAC-SHA256` are, and as a random token isn't.
+/// Whether `word` looks like a scheme, such as `Negotiate`, `ApiKey` or `AWS4-HMAC-SHA256`, and not
+/// like a random token.
 fn may_be_scheme(word: &str) -> bool {
     let is_in_name = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
     let digits = word.matches(|c: char| c.is_ascii_digit()).count();
@@ -101,11 +105,13 @@ fn may_be_scheme(word: &str) -> bool {
         && (digits <= 1 || word.contains('-'))
 }
 
+/// Returns the first item of `text`, without trailing punctuation.
 fn word(text: &str) -> &str {
     text[..item_length(text)].trim_end_matches(CLOSING)
 }
 
-/// The items that the text starts with, each but the last ending in `separator`.
+/// Returns the list that `text` starts with, in which each item but the last ends in `separator`.
+/// For `a=1; b=2 was sent` and `;`, the list is `a=1; b=2`.
 fn list(text: &str, separator: char) -> &str {
     let mut end = item_length(text);
     loop {
@@ -127,8 +133,9 @@ fn list(text: &str, separator: char) -> &str {
     }
 }
 
-/// An item ends at a blank, at an escaped line break, or with the string that it is in. A quoted
-/// value after a `=` belongs to the item.
+/// Returns the length of the first item in `text`. An item ends at whitespace, at an escaped line
+/// break, or at the closing quote of an enclosing string. A quoted value after a `=` belongs to the
+/// item, as in `user="ann lee"`.
 fn item_length(text: &str) -> usize {
     let closes =
         |after: &str| after.is_empty() || after.starts_with([',', ' ', '}', ')', ']', '\n']);
@@ -144,7 +151,7 @@ fn item_length(text: &str) -> usize {
                     at += 1;
                     continue;
                 };
-                let rest = text[place_of(quoted, text).end..].trim_start_matches('\\');
+                let rest = text[range_of(quoted, text).end..].trim_start_matches('\\');
                 at = text.len() - rest.len().saturating_sub(1);
             }
             _ => at += c.len_utf8(),
@@ -153,6 +160,7 @@ fn item_length(text: &str) -> usize {
     at
 }
 
+/// Whether `text` starts with `name=`, as a cookie or an authorization parameter does.
 fn starts_pair(text: &str) -> bool {
     let is_in_name = |c: char| c.is_ascii_alphanumeric() || "_-.$%[]".contains(c);
     let name = cut(text, 2 * NEAR).split_once('=').map(|(name, _)| name);

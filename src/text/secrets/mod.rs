@@ -1,7 +1,11 @@
-//! Taking the secrets that we recognise out of a text. `docs/secrets.md` lists them.
+//! Masks the secrets that this crate recognises in a text. `docs/secrets.md` lists the kinds.
 //!
-//! A parser would refuse the texts that errors are most often about, so this goes by punctuation,
-//! and in doubt takes out too much. Each pass takes time linear in the text.
+//! Start with [`scrub`] in this file, which runs the passes. A *pass* returns the byte ranges of
+//! one kind of secret, in time linear in the text. A *secret name* is a name such as `password`,
+//! whose value is masked; `named.rs` has the list. `value.rs` finds where a value starts and ends.
+//!
+//! Errors tend to quote malformed input, which a parser would reject. So the passes go by
+//! punctuation, and mask too much where a text is ambiguous.
 
 mod bearer;
 mod header;
@@ -16,59 +20,69 @@ mod value;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::marks::Marks;
+use super::char_classes::CharClasses;
 pub(crate) use named::is_secret;
 pub(crate) use path::mask_path_values;
 
 pub(crate) const MASK: &str = "***";
 
-/// How far anything but a secret is read, before or after a mark. It keeps the time linear.
+/// How many bytes a pass looks behind or ahead of a delimiter, for anything but the secret itself.
+/// The bound keeps each pass linear.
 const NEAR: usize = 64;
 
-/// What follows a secret in a sentence more often than it ends one.
+/// Punctuation that is trimmed from the end of an unquoted secret, being more likely a part of the
+/// surrounding sentence.
 const CLOSING: [char; 9] = [')', ']', '}', '\'', '\\', '.', ',', ';', ':'];
 
-/// The places of a text's secrets, in the order of their starts.
-type Places = Vec<Range<usize>>;
+/// The byte ranges of a text's secrets, sorted by start. The ranges may overlap.
+type Ranges = Vec<Range<usize>>;
 
-type Pass = fn(&str) -> Places;
+type Pass = fn(&str) -> Ranges;
 
-pub(super) fn scrub(mut text: Cow<'_, str>, marks: Marks) -> Cow<'_, str> {
-    let passes: [(Marks, Pass); 11] = [
-        (Marks::DASH, pem::keys),
-        (Marks::AT, url::user_info),
-        (Marks::QUERY, url::query_values),
-        (Marks::COLON, url::path_tokens),
-        (Marks::B_OR_Z, header::authorizations),
-        (Marks::EQUALS_OR_QUOTE, header::cookies),
-        (Marks::EQUALS_OR_QUOTE, rejected::values),
-        (Marks::EQUALS_OR_QUOTE, jar::values),
-        (Marks::EQUALS_OR_QUOTE, named::values),
-        (Marks::DASH, named::of_flags),
-        (Marks::B_OR_Z, bearer::tokens),
+/// Replaces each recognised secret in `text` with [`MASK`].
+///
+/// A pass runs only if `classes` has the class of character that the pass needs. Each pass sees the
+/// output of the previous pass.
+pub(super) fn scrub(mut text: Cow<'_, str>, classes: CharClasses) -> Cow<'_, str> {
+    let passes: [(CharClasses, Pass); 11] = [
+        (CharClasses::DASH, pem::keys),
+        (CharClasses::AT, url::user_info),
+        (CharClasses::QUERY, url::query_values),
+        (CharClasses::COLON, url::path_tokens),
+        (CharClasses::B_OR_Z, header::authorizations),
+        (CharClasses::EQUALS_OR_QUOTE, header::cookies),
+        (CharClasses::EQUALS_OR_QUOTE, rejected::values),
+        (CharClasses::EQUALS_OR_QUOTE, jar::values),
+        (CharClasses::EQUALS_OR_QUOTE, named::values),
+        (CharClasses::DASH, named::of_flags),
+        (CharClasses::B_OR_Z, bearer::tokens),
     ];
-    for (_, find) in passes.into_iter().filter(|&(needed, _)| marks.has(needed)) {
-        let places = find(&text);
-        if !places.is_empty() {
-            text = masked(&text, places).into();
+    for (_, find) in passes
+        .into_iter()
+        .filter(|&(needed, _)| classes.has(needed))
+    {
+        let ranges = find(&text);
+        if !ranges.is_empty() {
+            text = masked(&text, ranges).into();
         }
     }
     text
 }
 
-fn masked(text: &str, places: Places) -> String {
+/// Returns `text` with each range replaced by [`MASK`]. Overlapping ranges share one mask.
+fn masked(text: &str, ranges: Ranges) -> String {
     let (mut clean, mut done) = (String::with_capacity(text.len()), 0);
-    for place in places {
-        if let Some(between) = text.get(done..place.start) {
+    for range in ranges {
+        if let Some(between) = text.get(done..range.start) {
             clean.extend([between, MASK]);
         }
-        done = place.end.max(done);
+        done = range.end.max(done);
     }
     clean + &text[done..]
 }
 
-/// The place of `part`, which is a slice of `text`.
-fn place_of(part: &str, text: &str) -> Range<usize> {
+/// Returns the byte range of `part` within `text`. `part` must be a slice of `text`.
+fn range_of(part: &str, text: &str) -> Range<usize> {
     let start = part.as_ptr().addr() - text.as_ptr().addr();
     start..start + part.len()
 }

@@ -1,30 +1,32 @@
-//! A private key in PEM, which its first line gives away. Its line breaks may be escaped in any way.
+//! Finds PEM private keys by the `BEGIN` and `END` lines, however the line breaks are escaped.
 
-use super::{NEAR, Places};
+use super::{NEAR, Ranges};
 use crate::text::cut;
 
-pub(super) fn keys(text: &str) -> Places {
-    let (mut places, mut done) = (Places::new(), 0);
+/// Finds the body of each private key. If the `BEGIN` line is missing, the body is the base64 text
+/// before the `END` line.
+pub(super) fn keys(text: &str) -> Ranges {
+    let (mut ranges, mut done) = (Ranges::new(), 0);
     let mut labels = text
         .match_indices("PRIVATE")
         .filter_map(|(at, _)| label_at(text, at));
     while let Some(label) = labels.next() {
-        let place = if label.is_begin {
-            // Nothing tells where a key ends that was cut short, so it takes the rest of the text.
+        let range = if label.is_begin {
+            // A truncated key has no `END` line, so the rest of the text is masked.
             let end = labels.by_ref().find(|label| !label.is_begin);
-            let place = label.end..end.as_ref().map_or(text.len(), |end| end.start);
+            let range = label.end..end.as_ref().map_or(text.len(), |end| end.start);
             done = end.map_or(text.len(), |end| end.end);
-            place
+            range
         } else {
             let is_in_key = |c: char| c.is_ascii_alphanumeric() || "+/=\\%\r\n".contains(c);
             let before = text.get(done..label.start).unwrap_or_default();
-            let place = done + before.trim_end_matches(is_in_key).len()..label.start;
+            let range = done + before.trim_end_matches(is_in_key).len()..label.start;
             done = label.end;
-            place
+            range
         };
-        places.extend(Some(place).filter(|place| !place.is_empty()));
+        ranges.extend(Some(range).filter(|range| !range.is_empty()));
     }
-    places
+    ranges
 }
 
 /// A line such as `-----BEGIN EC PRIVATE KEY-----`.
@@ -34,7 +36,7 @@ struct Label {
     end: usize,
 }
 
-/// The label that has its `PRIVATE` at that index.
+/// Parses the label around the word `PRIVATE`, which starts at byte `at` of `text`.
 fn label_at(text: &str, at: usize) -> Option<Label> {
     // The label's own words may have hyphens, as `RSA-PSS` does.
     let mut dashes = (at.saturating_sub(NEAR)..at)
@@ -45,7 +47,8 @@ fn label_at(text: &str, at: usize) -> Option<Label> {
         let is_begin = words.starts_with("BEGIN");
         (is_begin || words.starts_with("END")).then_some((dash, is_begin))
     })?;
-    // A whole label before `PRIVATE`, such as a certificate's, is not this one.
+    // Another `--` means that the `BEGIN` or `END` belongs to an earlier label, such as a
+    // certificate's.
     if text[dash + 1..at].contains("--") {
         return None;
     }

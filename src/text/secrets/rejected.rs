@@ -1,10 +1,17 @@
-//! What a client sent for a secret's field, where serde or validator quotes it as they refuse it.
+//! Finds the value that a client sent for a secret field, where an error of serde or validator
+//! quotes the rejected value.
+//!
+//! ```text
+//! password: invalid type: integer `***`, expected a string
+//! password: Validation error: length [{"value": String("***")}]
+//! ```
 
 use super::named::{is_secret, name_before};
-use super::{NEAR, Places, place_of, value};
+use super::{NEAR, Ranges, range_of, value};
 use crate::text::cut;
 
-/// What follows a field's name: in serde's text, and in validator's `Display`, `Debug` and JSON.
+/// What follows the name and the `:` of a rejected field: in serde's text, and in validator's
+/// `Display`, `Debug` and JSON.
 const COMPLAINTS: [&str; 6] = [
     " invalid type:",
     " invalid value:",
@@ -14,19 +21,20 @@ const COMPLAINTS: [&str; 6] = [
     "[{",
 ];
 
-pub(super) fn values(text: &str) -> Places {
-    let mut places = Places::new();
+pub(super) fn values(text: &str) -> Ranges {
+    let mut ranges = Ranges::new();
     if !["value", "invalid type", "unknown variant"]
         .iter()
         .any(|word| text.contains(word))
     {
-        return places;
+        return ranges;
     }
-    // Whether the latest field is a secret's, and whether validator's parameters have begun.
+    // Whether the current field has a secret name, and whether validator's parameters have begun.
     let (mut is_secret_field, mut has_params) = (false, false);
-    // Only `must_match` has an `other`. The field that it refuses repeats a secret, under any name.
-    // That shows in any of its rules, so its values wait here until the field ends.
-    let (mut is_match, mut waiting) = (false, Places::new());
+    // Only validator's `must_match` rule has an `other` parameter. A field with that rule repeats a
+    // secret, whatever the field's name. The field's other rules quote the value too and may come
+    // first, so the values stay in `waiting` until `other` appears or the field ends.
+    let (mut is_must_match, mut waiting) = (false, Ranges::new());
     let mut done = 0;
     for (before, name, after) in colons(text) {
         if done > before.len() {
@@ -35,27 +43,27 @@ pub(super) fn values(text: &str) -> Places {
         let is_param = has_params && matches!(name, b"value" | b"other");
         let is_field = COMPLAINTS.iter().any(|start| after.starts_with(start));
         if !is_param && (is_field || is_secret(name)) {
-            (is_match, waiting) = (false, Places::new());
+            (is_must_match, waiting) = (false, Ranges::new());
         }
         let secret = match name {
             _ if before.ends_with("invalid type") || before.ends_with("invalid value") => {
                 is_secret_field.then(|| of_serde(after)).flatten()
             }
-            _ if is_param && (is_secret_field || is_match || name == b"other") => {
-                is_match |= name == b"other";
-                places.extend(waiting.drain(..).filter(|_| is_match));
+            _ if is_param && (is_secret_field || is_must_match || name == b"other") => {
+                is_must_match |= name == b"other";
+                ranges.extend(waiting.drain(..).filter(|_| is_must_match));
                 of_param(after)
             }
             _ if is_param => {
                 let value = of_param(after).filter(|value| !value.is_empty());
-                waiting.extend(value.map(|value| place_of(value, text)));
-                // A string may spell anything.
-                done = value::of_field(after, false).map_or(done, |s| place_of(s, text).end);
+                waiting.extend(value.map(|value| range_of(value, text)));
+                // Skip a string value, whose contents could look like more fields.
+                done = value::double_quoted_field(after).map_or(done, |s| range_of(s, text).end);
                 None
             }
-            // The `Debug` of the path that axum's rejections have.
+            // In the `Debug` of axum's rejections, the path to the field has `key: "password"`.
             b"key" if !before.ends_with('"') => {
-                let key = value::of_field(cut(after, 2 * NEAR), false);
+                let key = value::double_quoted_field(cut(after, 2 * NEAR));
                 is_secret_field = key.is_some_and(|key| is_secret(key.as_bytes()));
                 None
             }
@@ -73,17 +81,17 @@ pub(super) fn values(text: &str) -> Places {
                 None
             }
         };
-        places.extend(secret.filter(|s| !s.is_empty()).map(|s| place_of(s, text)));
-        done = places.last().map_or(0, |last| last.end).max(done);
+        ranges.extend(secret.filter(|s| !s.is_empty()).map(|s| range_of(s, text)));
+        done = ranges.last().map_or(0, |last| last.end).max(done);
     }
-    places
+    ranges
 }
 
-/// For each `:`, all that is before it, the name that that ends in, and all that is after it.
+/// For each `:` in `text`, returns the text before, the name directly before, and the text after.
 fn colons(text: &str) -> impl Iterator<Item = (&str, &[u8], &str)> {
     text.match_indices(':').map(|(at, _)| {
         let near = &text.as_bytes()[at.saturating_sub(NEAR)..at];
-        // An item of a list has its index after the name.
+        // Drop the index of a list item, as in `tokens[0]:`.
         let index = near.iter().rposition(|&byte| byte == b'[');
         let near = index
             .filter(|_| near.ends_with(b"]"))
@@ -92,19 +100,20 @@ fn colons(text: &str) -> impl Iterator<Item = (&str, &[u8], &str)> {
     })
 }
 
-/// As in ``integer `7`, expected`` or `string "a", expected`. A `map` or a `null` has no value.
+/// Returns the value that serde quotes, as in ``integer `7`, expected`` or `string "a", expected`.
+/// serde quotes no value for a `map` or a `null`.
 fn of_serde(after: &str) -> Option<&str> {
     let start = cut(after, NEAR).find(['`', '"', '\\', ','])?;
     match after[start..].strip_prefix('`') {
         Some(rest) => rest.split("`, ").next(),
-        None => value::of_field(&after[start..], false),
+        None => value::double_quoted_field(&after[start..]),
     }
 }
 
-/// As in `String("a")`, `Number(7)`, `"a"` or `7`. Where a list or a map ends is hard to be sure
-/// of, so that takes the rest of the text.
+/// Returns the value of a validator parameter, as in `String("a")`, `Number(7)`, `"a"` or `7`. The
+/// end of a list or a map is hard to find reliably, so such a value takes the rest of the text.
 fn of_param(after: &str) -> Option<&str> {
-    value::of_field(after, false).or_else(|| {
+    value::double_quoted_field(after).or_else(|| {
         let start = cut(after, NEAR).find(|c: char| c.is_ascii_digit() || "[{,}".contains(c))?;
         let rest = &after[start..];
         if rest.starts_with(['[', '{']) {

@@ -1,61 +1,74 @@
-//! Where the value after a name starts and ends.
+//! Finds where the value after a name starts and ends.
+//!
+//! Each function returns a slice of the input. A parameter named `after` is the text that follows
+//! the name and any `:` or `=`.
 
 use super::{CLOSING, MASK, NEAR};
 use crate::text::cut;
 
-/// The value after a `:`. It must have quotes, or it is prose, as in "invalid token: expired".
-pub(super) fn of_field(after: &str, may_be_single_quoted: bool) -> Option<&str> {
-    let value = unwrapped(after);
-    let is_single = value.trim_start_matches('\\').starts_with('\'');
-    quoted(value).filter(|_| may_be_single_quoted || !is_single)
+/// Returns the quoted value after a `:`, such as the `x` in `token: Some("x")` or `'token': 'x'`.
+/// An unquoted value is taken for prose, as in "invalid token: expired".
+pub(super) fn quoted_field(after: &str) -> Option<&str> {
+    quoted(skip_wrappers(after))
 }
 
-/// Whether the string after a `:` is right inside a type such as `ParseError(`. It is then a
-/// reason, as in what `expect("failed to parse the token")` prints.
+/// Like [`quoted_field`], but accepts only double quotes, which `Debug` and JSON use.
+pub(super) fn double_quoted_field(after: &str) -> Option<&str> {
+    let value = skip_wrappers(after);
+    let is_single = value.trim_start_matches('\\').starts_with('\'');
+    quoted(value).filter(|_| !is_single)
+}
+
+/// Whether the string after a `:` is directly inside a type whose name ends in `Error`. Such a
+/// string is a reason and not a secret, as when `expect` prints
+/// `failed to parse the token: ParseError("too short")`.
 pub(super) fn is_error(after: &str) -> bool {
-    let types = &after[..after.len() - unwrapped(after).len()];
+    let types = &after[..after.len() - skip_wrappers(after).len()];
     types
         .rsplit_once('(')
         .is_some_and(|(name, _)| name.ends_with("Error"))
 }
 
-/// The value after a `=`, with or without quotes.
+/// Returns the value after a `=`: the `x` in `=x`, `="x"`, `={x}` or `=> "x"`.
 pub(super) fn assigned(after: &str) -> Option<&str> {
-    if let Some(value) = after
-        .strip_prefix('>')
-        .and_then(|after| of_field(after, true))
-    {
+    if let Some(value) = after.strip_prefix('>').and_then(quoted_field) {
         return Some(value);
     }
-    if let Some(value) = quoted(unwrapped(after)) {
+    if let Some(value) = quoted(skip_wrappers(after)) {
         return Some(value);
     }
     let value = after.trim_start_matches(' ');
     if let Some(inside) = value.strip_prefix('{') {
         return Some(up_to(inside, b'}', |_| true));
     }
-    // The first is a comparison, and the second an empty value.
+    // There is no value in a comparison, `token == x`, nor in `token= user=ann`.
     let is_none = after.starts_with("= ") || (value.len() < after.len() && starts_pair(value));
     (!is_none).then(|| bare(value))
 }
 
-/// The value from a `:`, a `=` or a backtick on. One in backticks or parentheses isn't escaped, so
-/// it ends only at the last such mark that could close it.
-pub(super) fn set_off(text: &str) -> Option<&str> {
+/// Returns the value in a text that starts with a `:`, a `=` or a backtick: the `x` in `: "x"`, in
+/// `=(x)` or between backticks.
+///
+/// A value in backticks or parentheses isn't escaped, and so may contain the closing delimiter. The
+/// value therefore runs to the words "to a" of axum's message, or else to the last possible closing
+/// delimiter.
+pub(super) fn delimited(text: &str) -> Option<&str> {
     if let Some(inside) = text.strip_prefix('`') {
         let end = inside.find("` to a `").or_else(|| inside.rfind('`'));
         return Some(&inside[..end.unwrap_or(inside.len())]);
     }
     let Some(inside) = text.strip_prefix("=(") else {
-        return of_field(&text[1..], true);
+        return quoted_field(&text[1..]);
     };
-    // The sentence goes on after it, which sets it apart from those of a `Debug` around it all.
+    // Prefer a `)` that a word follows, as in `=(x) already exists`. A later `)` may belong to a
+    // `Debug` around the whole message.
     let mut ends = inside.rmatch_indices(") ").map(|(at, _)| at);
     let end = ends.find(|at| inside[at + 2..].starts_with(char::is_alphabetic));
     Some(&inside[..end.or_else(|| inside.rfind(')')).unwrap_or(inside.len())])
 }
 
-/// The word after a flag's name, unless that is the next flag. Both may be in quotes.
+/// Returns the argument after a flag's name, unless the argument is the next flag: the `x` in
+/// `--password x` or in `["--password", "x"]`.
 pub(super) fn of_flag(after: &str) -> Option<&str> {
     let after = after.trim_start_matches(['\\', '"', '\'']);
     let (is_listed, after) = after
@@ -66,8 +79,8 @@ pub(super) fn of_flag(after: &str) -> Option<&str> {
     value.filter(|value| !value.starts_with("--"))
 }
 
-/// Skips what `Debug` puts before a string, such as `Some(` and `b`.
-fn unwrapped(text: &str) -> &str {
+/// Skips what `Debug` prints before a string literal, such as `Some(` and the `b` of `b"x"`.
+fn skip_wrappers(text: &str) -> &str {
     let near = cut(text, 2 * NEAR);
     let mut rest = without_indent(near);
     while let Some(inside) = rest
@@ -80,7 +93,8 @@ fn unwrapped(text: &str) -> &str {
     &text[near.len() - rest.len()..]
 }
 
-/// `{:#?}` breaks the line before a value, and the text may have been escaped since.
+/// Skips leading whitespace, and an escaped line break before the whitespace. `{:#?}` breaks the
+/// line before a value, and the text may have been escaped afterwards.
 fn without_indent(text: &str) -> &str {
     let escaped_break = text
         .strip_prefix('\\')
@@ -88,7 +102,8 @@ fn without_indent(text: &str) -> &str {
     escaped_break.unwrap_or(text).trim_start()
 }
 
-/// What is inside the quotes that the text starts with. They may be escaped, any number of times.
+/// Returns the contents of the quoted string that `text` starts with, or the rest of `text` if the
+/// string isn't closed. The quotes may be escaped any number of times: `"x"`, `\"x\"`, `\\\"x\\\"`.
 pub(super) fn quoted(text: &str) -> Option<&str> {
     let escapes = text
         .bytes()
@@ -99,7 +114,8 @@ pub(super) fn quoted(text: &str) -> Option<&str> {
         .as_bytes()
         .get(escapes)
         .filter(|byte| matches!(byte, b'"' | b'\''))?;
-    // Each time that a text is escaped, its own backslashes and quotes get more backslashes too.
+    // Each round of escaping turns the n backslashes before a quote into 2n + 1. So the count tells
+    // the closing quote from a quote inside the value.
     let closes = |backslashes| backslashes % (2 * escapes + 2) == escapes;
     let inside = &text[escapes + 1..];
     let value = up_to(inside, quote, closes);
@@ -107,11 +123,15 @@ pub(super) fn quoted(text: &str) -> Option<&str> {
     Some(&value[..value.len() - if is_closed { escapes } else { 0 }])
 }
 
-/// The text before the first `mark` that isn't doubled, and `closes` after so many backslashes.
-fn up_to(text: &str, mark: u8, closes: impl Fn(usize) -> bool) -> &str {
+/// Returns `text` up to the first closing `delimiter`, or else all of `text`. A delimiter closes if
+/// `closes` accepts the number of backslashes before the delimiter, unless the delimiter is
+/// doubled, as in SQL's `'it''s'`.
+fn up_to(text: &str, delimiter: u8, closes: impl Fn(usize) -> bool) -> &str {
     let (mut bytes, mut backslashes) = (text.bytes().enumerate().peekable(), 0);
     while let Some((at, byte)) = bytes.next() {
-        if byte == mark && closes(backslashes) && bytes.next_if(|&(_, next)| next == mark).is_none()
+        if byte == delimiter
+            && closes(backslashes)
+            && bytes.next_if(|&(_, next)| next == delimiter).is_none()
         {
             return &text[..at];
         }
@@ -120,7 +140,8 @@ fn up_to(text: &str, mark: u8, closes: impl Fn(usize) -> bool) -> &str {
     text
 }
 
-/// A value with no quotes ends at a blank, at the next pair, or with the string that it is in.
+/// Returns the unquoted value that `text` starts with. The value ends at whitespace, at the next
+/// `name=value` pair, or at the closing quote of an enclosing string.
 fn bare(text: &str) -> &str {
     if let Some(rest) = text.strip_prefix(MASK) {
         if !rest.starts_with(|c: char| c.is_alphanumeric() || c == '*') {
@@ -137,7 +158,8 @@ fn bare(text: &str) -> &str {
         .find(ends)
         .map_or(text.len(), |(at, _)| at);
     let (word, rest) = text.split_at(end);
-    // In ADO's strings, a value goes on to the `;`, blanks and all. In prose, a blank follows that.
+    // In an ADO connection string, a value runs to the `;` and may contain spaces, as in
+    // `Password=a b;Server=db`. In prose, a space follows the `;`.
     let more = cut(rest, NEAR)
         .split(['=', '\n'])
         .next()
@@ -149,12 +171,13 @@ fn bare(text: &str) -> &str {
     }
 }
 
-/// Whether the text starts with a name and a `=`. ADO's names have blanks, as `User Id` does.
+/// Whether `text` starts with `name=value`. An ADO name may contain spaces, as `User Id` does.
 fn starts_pair(text: &str) -> bool {
     let is_in_name = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '-' | '.' | ' ');
     let pair = cut(text, NEAR).split_once('=');
     pair.is_some_and(|(name, value)| {
-        // The `=` of base64 has nothing after it, and one letter is more likely a password's.
+        // No value follows the `=` that pads base64. A one-letter name is more likely a part of a
+        // password.
         let has_value = value.starts_with(|c: char| c != '=' && !c.is_whitespace());
         has_value
             && name.len() > 1
