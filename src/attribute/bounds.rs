@@ -1,6 +1,8 @@
-//! What `#[wrap_error]` asks of a function's types. Each trait is there for its error message.
+//! The bounds that `#[wrap_error]` puts on a function's types. Each trait exists to give a clear
+//! compile error.
 //!
-//! They have parameters where associated types would do, since those make rustc say it twice.
+//! The traits have type parameters where associated types would do, because an associated type
+//! makes rustc report the error twice.
 
 use std::task::Poll;
 
@@ -8,6 +10,7 @@ use tower::BoxError;
 
 use crate::error::{Error, Failure};
 
+/// An error type that a function under a plain `#[wrap_error]` may declare.
 #[diagnostic::on_unimplemented(
     message = "a function under `#[wrap_error]` can't fail with `{Self}`",
     label = "the error type must be `From<wrap_error::Error> + Into<BoxError> + 'static`",
@@ -25,6 +28,7 @@ impl<E: From<Error> + Into<BoxError> + 'static> Declared for E {
     const INTO_FAILURE: fn(E) -> Failure = Failure::new;
 }
 
+/// `From<C>`, with a message for a `?` whose error type is inferred too late.
 #[diagnostic::on_unimplemented(
     message = "under `keep = true`, this `?` was taken for one that converts `{C}` into `{Self}`",
     label = "the type of this error is inferred only after the `?`",
@@ -42,6 +46,7 @@ impl<E: From<C>, C> Converts<C> for E {
     }
 }
 
+/// A type that `?` accepts, where the `?` evaluates to a `T` or fails with a `C`.
 #[diagnostic::on_unimplemented(
     message = "under `#[wrap_error]`, `?` needs a `Result`",
     label = "this is `{Self}`",

@@ -1,12 +1,15 @@
-//! Seeing the error that a `?` or a `.map_err(..)` is about to throw away, under `note = true`.
+//! `note = true`: inspects the error that a `?` or a `.map_err(..)` is about to throw away.
 //!
-//! How an error can be shown depends on its traits. But in `let n: u8 = s.parse().map_err(|_| E)?`,
-//! its type isn't known yet where it is seen. So each such place has a [`DiscardSite`], which is declared
-//! before the body and has no size. The body ties the site to the type, and the choice follows it:
+//! How an error can be printed depends on the traits of its type. But in
+//! `let n: u8 = s.parse().map_err(|_| E)?`, that type isn't inferred yet at the `.map_err`. So each
+//! such place has a zero-sized [`DiscardSite`], declared before the body. The body ties the site to
+//! the type, and a statement after the body chooses the [`Viewer`] for that type:
 //!
 //! ```text
 //! let site = site();
-//! ... match s.parse() { r => { if false { tie(never(), site, &r) } site.dropping(r) } }.map_err(..)
+//! match s.parse() {
+//!     r => { if false { tie(never(), site, &r) } site.dropping(r, ..) }
+//! }.map_err(..)
 //! site.choose(site.traits().error().level());
 //! ```
 
@@ -20,7 +23,7 @@ use super::slot::Slot;
 use crate::error::{Borrowed, Values};
 use crate::note::{ByTraits, Lends, Level};
 
-/// A place where a value of the type `R` is seen, in the way `W`.
+/// A place in the body where a value of type `R` is inspected. `W` is the `Viewer` for `R`.
 pub struct DiscardSite<R, W>(PhantomData<fn() -> (R, W)>);
 
 impl<R, W> Clone for DiscardSite<R, W> {
@@ -31,17 +34,20 @@ impl<R, W> Clone for DiscardSite<R, W> {
 
 impl<R, W> Copy for DiscardSite<R, W> {}
 
+/// Declares a site, whose two types are inferred later.
 pub fn site<R, W>() -> DiscardSite<R, W> {
     DiscardSite(PhantomData)
 }
 
-/// Gives the site the value's type, and not its lifetimes, which may end inside the body.
+/// Infers the site's `R` from a value, without the value's lifetimes, which may end inside the
+/// body.
 ///
-/// The first argument is `never()`, so the borrow checker skips the call. That becomes a `!` only
-/// here, too late for a warning about unreachable code.
+/// The first argument is `never()`, so the borrow checker skips the call as unreachable. That
+/// argument is inferred to be `!` only from this signature, too late for a warning about
+/// unreachable code.
 pub fn tie<R, W>(_: <fn() -> ! as Returns>::Output, _: DiscardSite<R, W>, _: &R) {}
 
-/// Names the type `!`.
+/// Names the type `!` on stable Rust, as `<fn() -> ! as Returns>::Output`.
 pub trait Returns {
     type Output;
 }
@@ -50,20 +56,22 @@ impl<T> Returns for fn() -> T {
     type Output = T;
 }
 
-/// Evaluates its first argument, and then gives its second.
+/// Returns `value`. `after(hook(), value)` runs a hook before `value` is evaluated, with no block.
 #[inline]
 pub fn after<R>((): (), value: R) -> R {
     value
 }
 
 impl<R, W> DiscardSite<R, W> {
+    /// Starts the search for the site's `Viewer`, as in `site.traits().error().level()`.
     pub fn traits(self) -> Search<R> {
         Search(PhantomData)
     }
 
+    /// Infers the site's `W` from the result of the search. Does nothing at run time.
     pub fn choose(self, _: W) {}
 
-    /// Looks at the receiver of a `.map_err(..)`.
+    /// Copies the error in the receiver of a `.map_err(..)`, if there is an error.
     #[inline]
     pub fn look_at<V>(self, receiver: &V, given: LastArgument)
     where
@@ -74,7 +82,7 @@ impl<R, W> DiscardSite<R, W> {
         });
     }
 
-    /// Looks at the receiver of a `.map_err(..)`, and passes it on.
+    /// Calls `look_at` on a receiver that is passed by value, and returns the receiver.
     #[inline]
     pub fn dropping<V>(self, receiver: V, given: LastArgument) -> V
     where
@@ -84,7 +92,9 @@ impl<R, W> DiscardSite<R, W> {
         receiver
     }
 
-    /// Looks at the operand of a `?`, and passes it on. `callee` is what the operand calls directly.
+    /// Copies the error that a `?` is about to convert, and returns the operand.
+    ///
+    /// `callee` is the name of the function that the operand calls directly, or `""`.
     #[inline]
     pub fn converting<V, T, E, C: Values>(
         self,
@@ -98,7 +108,7 @@ impl<R, W> DiscardSite<R, W> {
     {
         W::show(&operand, |error, name| {
             slot.callee = callee;
-            // An error that isn't converted isn't dropped.
+            // An error that already is an `E` isn't converted, so nothing is dropped.
             if name != type_name::<E>() {
                 copy_dropped(
                     given.unless_handed_back(error, name),
@@ -109,7 +119,7 @@ impl<R, W> DiscardSite<R, W> {
         operand
     }
 
-    /// Where the bytes of an argument are, if it is a text.
+    /// Returns the address of the argument's bytes, if the argument is `AsRef<str>`.
     #[inline]
     pub fn address_of<V>(self, argument: &V) -> Option<usize>
     where
@@ -119,11 +129,12 @@ impl<R, W> DiscardSite<R, W> {
     }
 }
 
-/// A way to look at an `R`.
+/// Reads what a site needs from an `R`. By default, both methods find nothing.
 pub trait Viewer<R> {
-    /// Shows the error in it, and the name of its type.
+    /// If the value is an `Err`, calls the closure with the error and the name of the error's type.
     fn show(_: &R, _: impl FnMut(Borrowed<'_>, &str)) {}
 
+    /// Returns the value as a string, if `R` is `AsRef<str>`.
     fn text(_: &R) -> Option<&str> {
         None
     }
@@ -141,7 +152,7 @@ where
     }
 }
 
-/// The way for a text, or else for any other type that is no `Result`.
+/// The `Viewer` for a type that isn't a `Result`. `IS_TEXT` is whether the type is `AsRef<str>`.
 pub struct NoResult<const IS_TEXT: bool = false>;
 
 impl<const IS_TEXT: bool> NoResult<IS_TEXT> {
@@ -162,10 +173,18 @@ impl<R: AsRef<str>> Viewer<R> for NoResult<true> {
     }
 }
 
-/// The search for `error` starts here. It goes on through each step, and ends at [`NoResult`].
+/// Chooses the `Viewer` for an `R` by autoderef: the first step that has an `error` method wins.
+///
+/// | Step | `R` | `.error().level()` returns |
+/// |---|---|---|
+/// | 0 | never inferred | `NoResult` |
+/// | 1 | `Result<T, E>` | the `Level` that can print `E` |
+/// | 2 | `AsRef<str>` | `NoResult<true>` |
+/// | last | any other type | `NoResult` |
 pub struct Search<R, const STEP: u8 = 0>(PhantomData<fn() -> R>);
 
-/// A site whose code a `cfg` or a macro has discarded has no type, and so gets this one.
+/// If a `cfg` or a macro removes a site's code, nothing infers `R`. This impl then makes `R` a
+/// `NoResult`.
 impl Search<NoResult> {
     pub fn error(&self) -> NoResult {
         NoResult
@@ -184,7 +203,7 @@ impl<R: AsRef<str>> Search<R, 2> {
     }
 }
 
-macro_rules! goes_on {
+macro_rules! derefs {
     ($step:literal to $next:ty = $value:expr) => {
         impl<R> Deref for Search<R, $step> {
             type Target = $next;
@@ -195,6 +214,6 @@ macro_rules! goes_on {
         }
     };
 }
-goes_on!(0 to Search<R, 1> = Search(PhantomData));
-goes_on!(1 to Search<R, 2> = Search(PhantomData));
-goes_on!(2 to NoResult = NoResult);
+derefs!(0 to Search<R, 1> = Search(PhantomData));
+derefs!(1 to Search<R, 2> = Search(PhantomData));
+derefs!(2 to NoResult = NoResult);

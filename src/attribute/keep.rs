@@ -1,5 +1,4 @@
-//! Telling the callback and the request of an error that has to
-//! leave as it came.
+//! Reports a kept error to the callback and to the request, and returns the error to the caller.
 
 use std::any::type_name;
 use std::error::Error as StdError;
@@ -15,17 +14,22 @@ use crate::foreign::{AnyError, Link};
 use crate::note::{ByTraits, Lender};
 use crate::report::{call_back, notify};
 
-const RETURNED: &str = "a lent error comes back as the type that it was";
+const SAME_TYPE: &str = "a lent error comes back as the type that it was";
 
-/// What the traits of a function's error type allow. The macro asks that after the body, since an
-/// `impl Trait` is unknown before.
+/// The operations that a function's error type `E` supports, as function pointers.
+///
+/// The generated code builds this after the body, since an `impl Trait` error type is unknown
+/// before.
 pub struct ErrorTraits<E> {
     pub lender: Lender<E>,
+    /// `Some` if `E` is a `Send + Sync` std error.
     pub boxing: Option<Boxing<E>>,
+    /// `Some` if `E: From<Error>`.
     pub from_error: Option<fn(Error) -> E>,
 }
 
-/// How a std error becomes a cause, and comes back.
+/// Converts a std error to a `BoxError` and back, so that an `Error` can hold it as a cause for a
+/// while.
 pub struct Boxing<E> {
     as_link: fn(&E) -> Link<'_>,
     to_box: fn(E) -> BoxError,
@@ -43,7 +47,10 @@ impl<E: StdError + Send + Sync + 'static> ByTraits<E> {
 }
 
 impl<E: From<Error> + StdError + Send + Sync + 'static> ByTraits<E> {
-    /// Under a plain `#[wrap_error]`, only an error type of the user's own leaves as it came.
+    /// For a plain `#[wrap_error]`: returns `Some` if `E` is the user's own error type, which is
+    /// kept.
+    ///
+    /// Returns `None` for a type such as `Error` or `Status`, where every failure is wrapped.
     #[inline]
     pub fn if_own_type(&self) -> Option<ErrorTraits<E>> {
         (!carries_errors_whole::<E>()).then(|| ErrorTraits {
@@ -60,6 +67,7 @@ impl<E: From<Error>> ByTraits<E> {
     }
 }
 
+/// The fallbacks, which autoderef finds if `E` lacks the bounds of the impls above.
 impl<E> ByTraits<E, 1> {
     #[inline]
     pub fn if_own_type(&self) -> Option<ErrorTraits<E>> {
@@ -76,6 +84,8 @@ impl<E> ByTraits<E, 1> {
 }
 
 impl<E: 'static> ErrorTraits<E> {
+    /// Puts `error` on the request's trail, as [`Leaving::record`] does. `leaving` is `None`
+    /// outside a request.
     pub(super) fn record(
         &self,
         error: &E,
@@ -90,7 +100,10 @@ impl<E: 'static> ErrorTraits<E> {
         }
     }
 
-    /// Calls back, tells the request, and gives the error back.
+    /// Reports a kept error to the callback and to the request, and returns the error.
+    ///
+    /// If `error` is or holds an [`Error`] that can be replaced, that `Error` gains `frame`. Any
+    /// other error is returned untouched, and the callback only borrows it.
     #[cold]
     pub(super) fn keep(
         &self,
@@ -106,12 +119,13 @@ impl<E: 'static> ErrorTraits<E> {
                 .add_to(wrapped)
                 .push(frame.clone(), Phase::Call)
         };
-        // An error of ours that can be reached takes the frame itself.
+        // `error` is an `Error`, or a box or a report with an `Error` on top: extend that in place.
         if let Some(wrapped) = AnyError::top_mut_of::<Error>(&mut error) {
             *wrapped = notify(extend(wrapped.clone()), callback);
             self.record(&error, leaving, &frame, None);
             return error;
         }
+        // `error` may be a variant such as `AppError::Wrapped(Error)`: make the variant anew.
         let mut extended = None;
         let rebuilt = self.rebuild(&error, |wrapped| {
             let mut leaving = extended.insert(extend(wrapped)).clone();
@@ -130,7 +144,8 @@ impl<E: 'static> ErrorTraits<E> {
         }
     }
 
-    /// Shows `look` the most that can be seen of the error.
+    /// Calls `look` once with the most capable view of `error`: a std error, or else a printable
+    /// value, or else a placeholder that prints nothing.
     pub(super) fn look_at<R>(&self, error: &E, look: impl FnOnce(Borrowed<'_>) -> R) -> R {
         let link = self.boxing.as_ref().map(|boxing| (boxing.as_link)(error));
         if let Some(link) = link.or_else(|| AnyError::top_of(error)) {
@@ -144,7 +159,10 @@ impl<E: 'static> ErrorTraits<E> {
         result.or_else(unprintable).expect("`look` has run once")
     }
 
-    /// Shows the callback the error itself if that can be a cause, or else its text.
+    /// Calls `callback` with a temporary [`Error`], and returns `error`.
+    ///
+    /// The temporary's cause is `error` itself if that is a box, a report or a `Send + Sync` std
+    /// error. Otherwise the cause is the text of `error`, or the name of `E` if there is no text.
     fn lend(&self, error: E, frame: Frame, callback: impl FnOnce(&Error)) -> E {
         let show = |error| {
             let mut cause = Cause::new(error);
@@ -154,7 +172,7 @@ impl<E: 'static> ErrorTraits<E> {
         };
         let mut error = Some(error);
         if let Some(erased) = AnyError::take(&mut error) {
-            return show(erased).give_back().expect(RETURNED);
+            return show(erased).give_back().expect(SAME_TYPE);
         }
         let error = error.expect("taken only by a branch that returns");
         let Some(boxing) = &self.boxing else {
@@ -168,16 +186,19 @@ impl<E: 'static> ErrorTraits<E> {
             return error;
         };
         let boxed = show(AnyError::Boxed((boxing.to_box)(error))).give_back();
-        boxed.and_then(boxing.from_box).expect(RETURNED)
+        boxed.and_then(boxing.from_box).expect(SAME_TYPE)
     }
 
-    /// The error with `change` applied to the [`Error`] inside it, if that loses nothing.
+    /// Returns a new `E` with `change` applied to the [`Error`] inside `error`. Returns `None` if
+    /// there is no such `Error`, or if rebuilding would lose anything.
     fn rebuild(&self, error: &E, change: impl FnOnce(Error) -> Error) -> Option<E> {
-        // A box or a report that `From<Error>` makes has the `Error` on top, where it has been looked for.
+        // Skip a box or a report. `From<Error>` puts the `Error` on top of those types, and `keep`
+        // has already looked there.
         let from_error = self
             .from_error
             .filter(|_| AnyError::top_of(error).is_none())?;
-        // This spares most errors the printing.
+        // Most errors have no `Error` in their chain. Return early, and save printing their
+        // `Debug`.
         if let Some(boxing) = &self.boxing {
             Chain::of(Borrowed::Link((boxing.as_link)(error)))
                 .scan()

@@ -1,7 +1,8 @@
-//! `note = true`: telling an error from a value that a call has handed back.
+//! `note = true`: tells a real error from an argument that a call has handed back.
 //!
-//! `oneshot::Sender::send` fails with its own argument, which is somebody's data. So each exit
-//! remembers the last argument of the call that its error comes from.
+//! `oneshot::Sender::send(value)` fails with `Err(value)`, which may be private data and must not
+//! be logged. So each exit remembers the last argument of the call that the exit's error comes
+//! from.
 
 use std::any::type_name;
 
@@ -10,21 +11,23 @@ use crate::error::Borrowed;
 use crate::foreign::type_name::pointee;
 use crate::text::print_to;
 
-/// What is known of a call's last argument after that has moved.
+/// What is known of a call's last argument after the argument has moved into the call.
 #[derive(Clone, Copy)]
 pub enum LastArgument {
-    /// There is no argument, or it is nobody's data, as a literal or a closure is.
+    /// There is no argument, or the argument is harmless, as a literal or a closure is.
     Nothing,
-    /// Looking at the argument might have changed its type.
+    /// The argument wasn't inspected, because passing it through `give` might change its inferred
+    /// type.
     Unknown,
     Seen {
         type_name: fn() -> &'static str,
-        /// Where the argument's bytes are, if it is a text. Another text may well be an error.
+        /// The address of the bytes, if the argument is a string. A different string of the same
+        /// type may well be a real error.
         address: Option<usize>,
     },
 }
 
-/// Remembers the argument, and passes it on.
+/// Records the type and the address of `argument` in `given`, and returns `argument`.
 #[inline]
 pub fn give<A>(
     argument: A,
@@ -39,8 +42,9 @@ pub fn give<A>(
 }
 
 impl LastArgument {
-    /// The call's `error`, or a value that prints nothing if `error` may be the argument. `name` is
-    /// the name of the error's type. A std error is never data.
+    /// Returns `error`, or a placeholder that prints nothing if `error` may be the call's argument.
+    ///
+    /// `name` is the name of the error's type. A std error is never taken for an argument.
     #[cold]
     pub(super) fn unless_handed_back<'a>(self, error: Borrowed<'a>, name: &str) -> Borrowed<'a> {
         let may_be_argument = !error.is_error()
@@ -61,14 +65,15 @@ impl LastArgument {
     }
 }
 
+/// Returns whether the `Display` of `value` writes a string that starts at `address`.
 fn prints_bytes_at(value: Borrowed<'_>, address: usize) -> bool {
-    let mut is_there = false;
+    let mut is_found = false;
     let compare = |piece: &str| {
-        is_there |= piece.as_ptr().addr() == address;
+        is_found |= piece.as_ptr().addr() == address;
         Ok(())
     };
     contain("a cause's Display", || {
         print_to(format_args!("{value}"), compare)
     });
-    is_there
+    is_found
 }

@@ -1,4 +1,4 @@
-//! Telling the request of an error that leaves a function unchanged.
+//! Records a kept error in the current request: on the trail, and as an origin or a cause.
 
 use std::sync::Arc;
 
@@ -9,26 +9,31 @@ use crate::foreign::tracing_error::OpenSpans;
 use crate::request::{self, FunctionState, PrintedError, Role};
 use crate::trail::{Entry, RequestCause, Trace};
 
-/// A kept error that has passed this many lines may have grown at each.
+/// A kept error with more frames than this is deeply nested. Its chain may have grown at each
+/// frame, so only the top of the chain is copied.
 const MAX_SHALLOW: usize = 8;
 
-/// One call that has failed, while the request is being told.
+/// A kept error that is leaving a function, and is yet to be recorded in the request.
+///
+/// [`Leaving::new`] collects the trace, and [`Leaving::record`] stores the failure. In between, an
+/// [`Error`] inside the kept error may take the trace.
 pub(super) struct Leaving {
-    /// The name of a marked function, and what the function has collected.
+    /// If the function is marked, its name and the state that the call has collected.
     marked: Option<(&'static str, Box<FunctionState>)>,
     /// What is known of the error, without the function's own frame.
     pub(super) trace: Trace,
 }
 
 impl Leaving {
-    /// Works out the cause and the lines of `error`. Entries that become a part of those leave the trail.
+    /// Collects the cause and the frames of `error`. Removes from the trail each entry that becomes
+    /// a part of that cause.
     ///
-    /// `callee` is the function that the exit calls directly.
+    /// `callee` is the name of the function that the exit calls directly.
     pub(super) fn new(error: Borrowed<'_>, keeping: Option<Keeping>, callee: &str) -> Self {
         let (printed, chain) = (PrintedError::of(error), Chain::of(error));
-        let own = keeping.map(|keeping| (keeping.marked_as, keeping.state.unwrap_or_default()));
-        let (trace, marked) = match own {
-            // A plain `#[wrap_error]` leaves its origins with its caller's.
+        let mode = keeping.map(|keeping| (keeping.marked_as, keeping.state.unwrap_or_default()));
+        let (trace, marked) = match mode {
+            // A plain `#[wrap_error]` has no state of its own, and shares the caller's origins.
             None => (
                 request::with_origins(|origins| origins.take(&printed, chain)),
                 None,
@@ -36,9 +41,10 @@ impl Leaving {
             Some((None, mut state)) => (state.origins.take(&printed, chain), None),
             Some((Some(name), mut state)) => {
                 let FunctionState { origins, exit } = &mut *state;
-                // An error that a direct call has passed on unchanged was not made in this function.
-                let is_helpers = exit.failure_of(callee).is_some() && exit.dropped.is_none();
-                let tracked = (!is_helpers).then(|| origins.peek(&printed, chain));
+                // A helper's error that is passed on unchanged wasn't made in this function, so
+                // this function's origins don't apply.
+                let is_from_helper = exit.failure_of(callee).is_some() && exit.dropped.is_none();
+                let tracked = (!is_from_helper).then(|| origins.peek(&printed, chain));
                 let (trace, taken) = exit.take_cause(callee, tracked.unwrap_or_default());
                 for entry in taken.iter().flatten() {
                     request::with_trail(|trail| trail.remove(entry));
@@ -49,8 +55,15 @@ impl Leaving {
         Self { marked, trace }
     }
 
-    /// Puts the failure on the trail, with the function's `frame` and the `spans` that were open there.
-    /// `spans` is `None` if an [`Error`] inside `error` has taken that frame and the trace.
+    /// Puts the failure on the trail, with the function's `frame` and the `spans` that were open
+    /// there.
+    ///
+    /// - Under `keep = true` or a plain `#[wrap_error]`, the trace also becomes an origin.
+    /// - A helper's failure is also offered to the marked caller's exit, as a possible cause.
+    /// - The failure of any other marked function becomes the request's cause.
+    ///
+    /// `spans` is `None` if an [`Error`] inside `error` has already taken the frame and the trace.
+    /// No origin is added then.
     pub(super) fn record(
         self,
         error: Borrowed<'_>,
@@ -59,8 +72,8 @@ impl Leaving {
         spans: Option<OpenSpans>,
     ) {
         let Self { marked, mut trace } = self;
-        let is_inside = spans.is_none();
-        if is_inside {
+        let wrapped_has_trace = spans.is_none();
+        if wrapped_has_trace {
             trace = Trace {
                 blame: trace.blame,
                 ..Trace::default()
@@ -80,7 +93,7 @@ impl Leaving {
             chain
         }
         .scan();
-        let copy = copy(
+        let copy = copy_error(
             error,
             chain,
             wrapped.as_ref(),
@@ -89,7 +102,7 @@ impl Leaving {
         let Some((name, mut state)) = marked else {
             let entry = Entry::new(copy, wrapped.as_ref(), trace.clone());
             request::with_trail(|trail| trail.push(Arc::new(entry)));
-            if !is_inside {
+            if !wrapped_has_trace {
                 request::with_origins(|origins| origins.add(printed, trace));
             }
             return;
@@ -108,7 +121,10 @@ impl Leaving {
     }
 }
 
-/// Gives the caller the origins that a function has left, only to keep identical errors ambiguous.
+/// Moves a finished function's origins to the caller, as ambiguous origins.
+///
+/// No error gets the trace of such an origin. But an error that outlives the function, as inside an
+/// `Ok`, then can't get the trace of an identical error either.
 pub(super) fn hand_over_origins(state: &mut FunctionState) {
     if !state.origins.is_empty() {
         let own = std::mem::take(&mut state.origins);
@@ -116,15 +132,17 @@ pub(super) fn hand_over_origins(state: &mut FunctionState) {
     }
 }
 
-/// The texts of `error`, and with a `printed` also what its types add to a fingerprint.
-fn copy(
+/// Copies the texts of `error`. With `printed`, the copy also has what the error's types add to a
+/// fingerprint.
+fn copy_error(
     error: Borrowed<'_>,
     chain: Chain<'_>,
     wrapped: Option<&Error>,
     printed: Option<&PrintedError<'_>>,
 ) -> ErrorCopy {
     match printed {
-        // What has only `Debug` may be anybody's data, such as a tuple with a 4xx's body.
+        // A value that has only `Debug` may be private data, such as a tuple with a 4xx's body. So
+        // copy no text.
         _ if !error.has_display() => {
             ErrorCopy::of_types(chain, &briefly(|| DebugShape::first_name_of(&error)).0)
         }

@@ -1,6 +1,7 @@
-//! `note = true`: the handlers behind a middleware's `next.run(..)` aren't that middleware's helpers.
+//! `note = true`: keeps the handlers behind a middleware's `next.run(..)` from counting as the
+//! middleware's helpers.
 //!
-//! The macro writes `next.run(request)` as `ByTraits::of(&next).behind(next.run(request))`.
+//! The macro rewrites `next.run(request)` to `ByTraits::of(&next).behind(next.run(request))`.
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -18,7 +19,8 @@ impl ByTraits<axum::middleware::Next> {
     }
 }
 
-/// Any other type that is named `Next` is no service.
+/// The fallback for any other type named `Next`. Such a type runs no handlers, so `behind` does
+/// nothing.
 impl<T: ?Sized> ByTraits<T, 1> {
     #[inline]
     pub fn behind<R>(&self, value: R) -> R {

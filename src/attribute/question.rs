@@ -1,4 +1,9 @@
-//! What becomes of a `?`. The operator itself stays, and is given what `raise` returns.
+//! The expansion of `?`. The operator stays, and only the operand is rewritten:
+//!
+//! ```text
+//! question(operand).raise(slot)?       // plain `#[wrap_error]`
+//! offer(operand, slot).raise(slot)?    // `keep = true` or `note = true`
+//! ```
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
@@ -12,11 +17,12 @@ pub fn question<T, C>(operand: impl Operand<T, C>) -> Question<T, C> {
     Question(operand.split())
 }
 
-/// The operand of a `?`, whose error will be wrapped.
+/// The operand of a `?` under a plain `#[wrap_error]`.
 pub struct Question<T, C>(Result<T, C>);
 
 impl<T, C> Question<T, C> {
-    /// Gives the operand the function's own error type, so that the `?` has nothing to convert.
+    /// Turns the operand's error into the function's error type `E`, so that the `?` has nothing to
+    /// convert. Records the line of the `?`.
     #[track_caller]
     pub fn raise<M, U, E, V: Values>(self, slot: &mut Slot<U, E, V>) -> Result<T, E>
     where
@@ -27,23 +33,31 @@ impl<T, C> Question<T, C> {
     }
 }
 
+/// Starts a `?` under `keep` or `note`. The slot is passed only to infer `E`.
 pub fn offer<T, C, U, E, V>(operand: impl Operand<T, C>, _: &Slot<U, E, V>) -> Offer<T, C, E> {
     Offer(ToWrap(ToRefuse(Some(operand.split())), PhantomData))
 }
 
-/// The operand of a `?` under `keep`.
+/// The operand of a `?` under `keep` or `note`. `C` is the operand's error type, and `E` the
+/// function's.
 ///
-/// It has a `raise` only if the function's error can be made from its own. Otherwise the search
-/// for that method goes on through `Deref`, to [`ToWrap`] and then to [`ToRefuse`].
+/// `Offer` has a `raise` method only if `E: From<C>`. Otherwise method lookup continues through
+/// `Deref`, to [`ToWrap`] and then to [`ToRefuse`].
 pub struct Offer<T, C, E>(ToWrap<T, C, E>);
 
+/// The first fallback of `Offer`: wraps the error, if `E: From<Error>`.
 pub struct ToWrap<T, C, E>(ToRefuse<T, C>, PhantomData<fn() -> E>);
 
+/// The last fallback of `Offer`, which leads to a compile error.
+///
+/// The `Option` lets a `raise` that is reached through `DerefMut` move the operand out.
 pub struct ToRefuse<T, C>(Option<Result<T, C>>);
 
 impl<T, C, E: Converts<C>> Offer<T, C, E> {
-    /// Converts the error as the `?` would. That would give a tracked conversion the first line of
-    /// the whole chain, and this gives it the line of the `?`.
+    /// Converts the error with `From`, as the `?` would.
+    ///
+    /// Converting here gives a `#[track_from]` conversion the line of the `?`. The `?` itself would
+    /// give the first line of the whole method chain.
     #[track_caller]
     pub fn raise<U, V: Values>(mut self, slot: &mut Slot<U, E, V>) -> Result<T, E> {
         match self.take() {
@@ -72,7 +86,8 @@ impl<T, C> ToRefuse<T, C> {
         self.0.take().expect("each operand is raised once")
     }
 
-    /// Leaves it to the `?` to say, in the compiler's usual words, that it has no conversion.
+    /// Returns the operand unchanged, so that the `?` fails to compile with rustc's usual message
+    /// about a missing `From`.
     pub fn raise<U, E, V>(&mut self, _: &mut Slot<U, E, V>) -> Result<T, C> {
         self.take()
     }

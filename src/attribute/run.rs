@@ -1,4 +1,4 @@
-//! Running the body and the callback.
+//! Runs a function's body and catches its panic, and calls the user's callback.
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -14,7 +14,7 @@ pub trait Mode {
     /// Runs a sync body, or one poll of an async body, and catches its panic.
     fn step<R>(&mut self, body: impl FnOnce() -> R) -> Result<R, Unwind>;
 
-    /// Takes what the body has collected.
+    /// Takes the state that the body has collected. Returns `None` for a plain `#[wrap_error]`.
     fn finish(&mut self) -> Option<Keeping>;
 }
 
@@ -36,8 +36,11 @@ impl Mode for Wrapping {
 /// The mode of `keep = true` and of `note = true`.
 #[derive(Default)]
 pub struct Keeping {
-    /// Under `note = true`, the function's name with no path. A caller's exit is matched with that.
+    /// Under `note = true`, the function's name with no path. A caller's exit compares this name
+    /// with the name that the exit calls.
     pub(super) marked_as: Option<&'static str>,
+    /// What the call has collected so far. The request holds this state while the body is being
+    /// polled.
     pub(super) state: Option<Box<FunctionState>>,
 }
 
@@ -66,7 +69,7 @@ impl Mode for Keeping {
     }
 }
 
-/// How a body ended, and what the body collected.
+/// The body's output or panic, and the state that the body collected.
 pub struct Ended<R> {
     pub(super) result: Result<R, Unwind>,
     pub(super) keeping: Option<Keeping>,
@@ -83,7 +86,8 @@ pub fn run<R>(mut mode: impl Mode, body: impl FnOnce() -> R) -> Ended<R> {
 pin_project! {
     /// Runs an async body.
     ///
-    /// An async block drops its variables as it ends, and is awaited only once, so no `Guarded` is needed.
+    /// The body needs no `Guarded`: an async block drops its variables as it ends, and the
+    /// generated code never polls a finished block.
     pub struct Running<M, F> {
         #[pin]
         body: F,
@@ -114,9 +118,11 @@ impl<M: Mode, F: Future> Future for Running<M, F> {
     }
 }
 
+/// The `callback` argument of `Slot::close` for a function that has no callback.
 pub const NO_CALLBACK: Option<fn(&Error)> = None;
 
-/// Calls the user's callback. The bound gives a closure its argument's type, so no annotation is needed.
+/// Calls the user's callback. The bound infers a closure's argument type, so the user can write
+/// `|e| ..` with no annotation.
 #[inline]
 pub fn call(callback: impl FnOnce(&Error), error: &Error) {
     callback(error);

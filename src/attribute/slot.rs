@@ -1,4 +1,5 @@
-//! One call of a function, from before its body to its result.
+//! The state of one call of a function under `#[wrap_error]`, and the handling of the call's
+//! result.
 
 use std::marker::PhantomData;
 use std::mem;
@@ -19,30 +20,35 @@ use crate::report::counters::count_function_failure;
 use crate::report::{call_back, notify, wrap, wrap_without_frame};
 use crate::request;
 
-/// One call of a function that returns `Result<T, E>`, with its context `V`.
+/// The state of one call of a function that returns `Result<T, E>`. `V` holds the `context` value.
 ///
-/// It holds functions in place of bounds on `E`, so a wrong `E` is one error and not one per `?`.
+/// The body's exits record their lines here, and `close` then reports a failure. The slot holds
+/// function pointers in place of bounds on `E`, so a wrong `E` is one compile error and not one per
+/// `?`.
 pub struct Slot<T, E: 'static, V = ()> {
     name: &'static str,
-    /// A kept `E` has none.
+    /// `None` under `keep` or `note`.
     into_failure: Option<fn(E) -> Failure>,
-    /// For a kept `E`, it is known only once it is needed, and there may be none.
+    /// `E::from`. Under `keep` or `note`, this is set only when a `?` or a panic needs the
+    /// conversion, and only if `E: From<Error>`.
     pub(super) from_error: Option<fn(Error) -> E>,
     has_callback: bool,
     /// Under `note = true`, the name of the function that the current exit calls directly, or `""`.
-    /// The thin pointer keeps each future one word smaller.
+    /// The double reference is a thin pointer, which keeps each future one word smaller.
     pub(super) callee: &'static &'static str,
     context: V,
     exit: Option<Exit>,
-    /// Those of the body, which have closed by the time that its result is seen.
+    /// The `tracing` spans that were open in the body, which has left them by the time `close`
+    /// runs.
     spans: OpenSpans,
     value: PhantomData<fn() -> T>,
 }
 
 /// The `?`, the macro or the value by which the body is leaving.
 enum Exit {
-    /// The error that the body returns holds the same failure.
+    /// A `?` has wrapped its error. The `E` that the body returns holds a clone of this `Error`.
     Raised(Error),
+    /// The body may be leaving at this line, with an error that the slot hasn't wrapped.
     Passed(&'static Location<'static>),
 }
 
@@ -73,6 +79,8 @@ impl<T, E> Slot<T, E> {
         }
     }
 
+    /// Evaluates the `context = ..` expression, and stores the value. A panic in `make` is
+    /// contained.
     pub fn context<V>(self, make: impl FnOnce() -> V) -> Slot<T, E, Value<V, ()>>
     where
         V: Send + Sync + 'static,
@@ -92,10 +100,11 @@ impl<T, E> Slot<T, E> {
 }
 
 impl<T, E, V: Values> Slot<T, E, V> {
-    /// Never called: mentioning the arguments is what counts.
+    /// Makes the body's closure or async block capture the function's arguments. Appears only under
+    /// `if false`.
     pub fn capture<A>(&self, _arguments: A) {}
 
-    /// Never called: its type is what counts.
+    /// Gives the body the declared return type, through `if false { return slot.declared(); }`.
     pub fn declared(&self) -> Result<T, E> {
         unreachable!("only named under `if false`")
     }
@@ -108,34 +117,39 @@ impl<T, E, V: Values> Slot<T, E, V> {
         ByTraits::NEW
     }
 
-    /// Goes before each exit of a marked function, other than a `?`.
+    /// Runs before each exit of a marked function, other than a `?`. `callee` is the name of the
+    /// function that the exit calls directly.
     #[inline]
     pub fn start_exit(&mut self, callee: &'static &'static str) {
         self.callee = callee;
         start_exit();
     }
 
-    /// The body is about to leave with an error, at the caller's line.
+    /// Records the caller's line and the open spans, for an exit that is known to fail, such as
+    /// `Err(..)`.
     #[track_caller]
     pub fn pass(&mut self) {
         self.remember_spans();
         self.may_pass();
     }
 
-    /// What follows may leave with an error, at the caller's line. A later exit overrules it.
+    /// Records the caller's line, for an exit that may fail, such as a macro. A later exit
+    /// overwrites the line.
     #[inline]
     #[track_caller]
     pub fn may_pass(&mut self) {
         self.exit = Some(Exit::Passed(Location::caller()));
     }
 
-    /// What follows may leave with an error that has no line of its own.
+    /// Clears the recorded line, before an exit that has no line of its own. A failure then gets
+    /// the line of the function's name.
     #[inline]
     pub fn forget_exit(&mut self) {
         self.exit = None;
     }
 
-    /// Wraps the error of the `?` at `question`, unless that has the user's own type already.
+    /// Wraps the error of the `?` at `question`, and converts the `Error` to an `E`. An error that
+    /// already has the user's own type is returned unchanged.
     #[cold]
     pub(super) fn raise<M>(
         &mut self,
@@ -156,13 +170,18 @@ impl<T, E, V: Values> Slot<T, E, V> {
             .into_failure();
         let mut error = wrap(failure, self.frame(question), Phase::Call);
         self.exit = Some(Exit::Raised(error.clone()));
-        // The callback runs once the body has ended, and by then this error is out of reach.
+        // The callback runs after the body, when this error is inside an `E` and can't be changed.
+        // So mark the error as reported in advance.
         if self.has_callback {
             error.history_mut().reported = true;
         }
         self.convert(error)
     }
 
+    /// Turns the body's output or panic into the function's result, and reports any failure.
+    ///
+    /// `traits` is `Some` if the function's errors are kept. The generated call has the span of the
+    /// function's name, which is the line of a failure with no recorded exit.
     #[inline]
     #[track_caller]
     pub fn close(
@@ -189,6 +208,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
         }
     }
 
+    /// Reports the error that the body returned, and returns the error for the function's caller.
     #[cold]
     fn failed(
         &mut self,
@@ -224,7 +244,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
         self.convert(notify(error.push(frame, Phase::Call), callback))
     }
 
-    /// Starts telling the request of an error that leaves unchanged, if there is a request.
+    /// Starts recording a kept error in the current request. Returns `None` outside a request.
     fn leaving(
         &self,
         error: &E,
@@ -235,6 +255,10 @@ impl<T, E, V: Values> Slot<T, E, V> {
         request::is_in_scope().then(|| traits.look_at(error, start))
     }
 
+    /// Reports the body's panic, and returns the panic as an `E`. Resumes unwinding if the function
+    /// is marked, or if `E` has no `From<Error>`.
+    ///
+    /// If a `?` had already wrapped an error, that error is returned and the panic is only logged.
     #[cold]
     fn panicked(
         &mut self,
@@ -249,7 +273,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
             return self.convert(notify(raised, callback));
         }
         let frame = self.frame(function);
-        // A marked function changes no result, so its panic goes on unwinding.
+        // `note = true` never changes a function's result, so the panic keeps unwinding.
         let is_marked = keeping.is_some_and(|keeping| keeping.marked_as.is_some());
         if self.from_error.is_some() && !is_marked {
             return self.convert(notify(wrap(unwind.into(), frame, Phase::Call), callback));
@@ -257,7 +281,9 @@ impl<T, E, V: Values> Slot<T, E, V> {
         unwind.resume_wrapped(|panic| {
             let error = wrap_without_frame(Failure::new(panic), OpenSpans::default());
             call_back(&error.clone().push(frame.clone(), Phase::Call), callback);
-            // The user's code may catch the panic, and the context must not wait for a wrapper.
+            // This error is stored until a wrapper catches the panic, and the user's code may catch
+            // the panic first. Leave the context out, so that the error doesn't keep the context
+            // alive.
             let mut error = error.push(frame.with_context(None), Phase::Call);
             error.history_mut().reported |= self.has_callback;
             Box::new(error)

@@ -1,4 +1,21 @@
-//! Using a value of any type as the most that its traits allow.
+//! Chooses how to print a value of any type, by the traits that the type has.
+//!
+//! Stable Rust has no specialization, so this module uses autoderef. `ByTraits<T, 0>` derefs to
+//! `ByTraits<T, 1>`, and so on. Each level has methods only if `T` meets the level's bound, so
+//! `ByTraits::of(&value).lender()` resolves to the first level that fits:
+//!
+//! | Level | Bound on `T` | Example |
+//! |---|---|---|
+//! | 0 | std's `Error` | `io::Error` |
+//! | 1 | derefs to a std error | `anyhow::Error`, `BoxError` |
+//! | 2 | derefs twice to a std error | `&anyhow::Error` |
+//! | 3 | `Display + Debug` | `String` |
+//! | 4 | `Display` | |
+//! | 5 | `Debug` | `(u16, String)` |
+//! | 6 | none | |
+//!
+//! The choice uses only the bounds that are known where the call is written, so the call has to be
+//! in a macro's expansion.
 
 use std::any::type_name;
 use std::error::Error as StdError;
@@ -8,14 +25,15 @@ use std::ops::Deref;
 
 use crate::error::Borrowed;
 
-/// Chooses, in a macro's expansion, what can be done with a `T`.
+/// Selects methods by the traits of `T`, in a macro's expansion.
 ///
-/// Each level has methods for the types that meet its bounds, and derefs to the next. So the search
-/// for a method finds the most that `T` can do, and asks nothing of it.
+/// Each level has methods for the types that meet the level's bounds, and derefs to the next level.
+/// So method lookup finds the most capable level, and the caller needs no bound on `T`.
 pub struct ByTraits<T: ?Sized, const LEVEL: u8 = 0>(PhantomData<fn(&T)>);
 
-/// Shows a function the value, as an error or as something that prints. It does nothing with a
-/// value that is neither.
+/// A function that passes a `&T` to a closure as a `Borrowed`: a std error or a printable value.
+///
+/// If `T` is neither, the lender from `ByTraits::lender` doesn't call the closure.
 pub type Lender<T> = fn(&T, &mut dyn FnMut(Borrowed<'_>));
 
 impl<T: ?Sized> ByTraits<T> {
@@ -26,10 +44,11 @@ impl<T: ?Sized> ByTraits<T> {
     }
 }
 
-/// One of the levels of [`ByTraits`], for a choice that is made later than it is used.
+/// One level of [`ByTraits`], as a type. Code can use an inferred `Level` before the statement that
+/// chooses the level, as a `DiscardSite` does.
 pub struct Level<const LEVEL: u8>;
 
-/// That level can show a `T`.
+/// Implemented by each `Level` for the types `T` that meet the level's bounds.
 pub trait Lends<T: ?Sized> {
     const LENDER: Lender<T>;
 }
@@ -71,12 +90,13 @@ level!(0 else 1: [StdError] |value| Borrowed::Error(&value));
 // A report, or a `BoxError`.
 level!(1 else 2: [Deref<Target: StdError>] |value| Borrowed::Error(&&**value));
 level!(2 else 3: [Deref<Target: Deref<Target: StdError>>] |value| Borrowed::Error(&&***value));
-level!(3 else 4: [Display + Debug] |value| Borrowed::Printable(Some(&value), unless_it_stalls(&value)));
+level!(3 else 4: [Display + Debug] |value| Borrowed::Printable(Some(&value), debug_unless_slow(&value)));
 level!(4 else 5: [Display] |value| Borrowed::Printable(Some(&value), None));
-level!(5 else 6: [Debug] |value| Borrowed::Printable(None, unless_it_stalls(&value)));
+level!(5 else 6: [Debug] |value| Borrowed::Printable(None, debug_unless_slow(&value)));
 
-/// The `Debug` of error-stack's report resolves its backtrace before it writes anything.
-fn unless_it_stalls<T: Debug>(value: &T) -> Option<&dyn Debug> {
+/// Returns `value` as a `Debug`, unless the type is from error-stack. The `Debug` of that crate's
+/// report is slow: it resolves a backtrace before writing anything.
+fn debug_unless_slow<T: Debug>(value: &T) -> Option<&dyn Debug> {
     (!type_name::<T>().contains("error_stack::")).then_some(value)
 }
 
@@ -84,7 +104,8 @@ impl<T: ?Sized> Lends<T> for Level<6> {
     const LENDER: Lender<T> = |_, show| show(Borrowed::Printable(None, None));
 }
 
-/// `noted` and `tracked` are for a value that has to print, so here each is a compile error.
+/// The last level, for a type that can't be printed. `note_cause!` calls `noted` and
+/// `#[track_from]` calls `tracked`. Both need a printable value, so here both are compile errors.
 impl<T: ?Sized> ByTraits<T, 6> {
     pub fn level(&self) -> Level<6> {
         Level

@@ -1,4 +1,4 @@
-//! What `note_cause!` does: it puts a copy of an error on the request's trail.
+//! The run-time half of `note_cause!`: puts a copy of an error on the request's trail.
 
 use std::any::type_name;
 use std::ops::Deref;
@@ -11,27 +11,33 @@ use crate::foreign::tracing_error::OpenSpans;
 use crate::request::{self, PrintedError, Role};
 use crate::trail::{Entry, NoteReach, RequestCause, Trace};
 
-/// Where a `note_cause!` stands.
+/// Where a `note_cause!` is in the source code.
 pub struct NotePlace {
     pub module: &'static str,
-    /// The path of a closure in the same function.
+    /// The type name of a closure at the note, which starts with the path of the enclosing
+    /// function.
     pub function: &'static str,
     pub location: &'static Location<'static>,
     pub is_in_marked_body: bool,
 }
 
-/// `is_in_marked_body` is this trait's method where a marked function has brought it into scope,
-/// and anywhere else that of `Elsewhere`. So it follows the source code, into closures and macros.
+/// Tells whether a `note_cause!` is written inside the body of a marked function.
+///
+/// `#[wrap_error(note = true)]` imports this trait into the body, so `Here.is_in_marked_body()` is
+/// `true` there. Anywhere else, the call derefs to `Elsewhere` and is `false`. The answer follows
+/// lexical scope, and so holds in the body's closures and macros too.
 pub trait InMarkedBody {
     fn is_in_marked_body(&self) -> bool {
         true
     }
 }
 
+/// The receiver of `is_in_marked_body`. See [`InMarkedBody`].
 pub struct Here;
 
 impl InMarkedBody for Here {}
 
+/// The fallback of `Here`, where `InMarkedBody` isn't in scope.
 pub struct Elsewhere;
 
 impl Elsewhere {
@@ -71,19 +77,24 @@ impl MayBlame for Option<Blame> {
     }
 }
 
+/// Records `error` as a note of the current request. Does nothing outside a request.
 #[inline]
 #[track_caller]
 pub fn note_cause<T: ?Sized>(error: &T, lend: Lender<T>, blame: impl MayBlame, place: &NotePlace) {
     if request::is_in_scope() {
         let (caller, blame) = (Location::caller(), blame.blame());
         lend(error, &mut |error| {
-            leave(error, type_name::<T>(), blame, caller, place);
+            record_note(error, type_name::<T>(), blame, caller, place);
         });
     }
 }
 
+/// Puts a copy of `error` on the trail. Outside a marked helper, the note also becomes the
+/// request's cause. Inside a marked function, the note is also a possible cause of an exit.
+///
+/// If the request's cause is already the same failure, the note replaces that cause.
 #[cold]
-fn leave(
+fn record_note(
     error: Borrowed<'_>,
     noted_type: &str,
     blame: Option<Blame>,
@@ -98,14 +109,15 @@ fn leave(
     };
     let mut trace = match take_same_failure(|cause| role == Role::Unmarked && is_returned(cause)) {
         Some(returned) => returned.trace.clone(),
-        // The error goes on, and may still reach a wrapper itself.
+        // Only peek at the origin: the error lives on, and may still reach a wrapper.
         None => request::with_origins(|origins| origins.peek(&printed, chain)),
     };
     if let Some(dropped) = trace.dropped.take().filter(|_| wrapped.is_none()) {
         copy.extend(&dropped);
     }
 
-    // Only a `#[track_caller]` function's caller is the line of one fault.
+    // In a `#[track_caller]` function, the caller's line identifies one fault. Otherwise there is
+    // only the note's own line, which unrelated faults share.
     let has_caller = !is_foreign(caller, place.location);
     let frame = if has_caller {
         Frame::new(place.module, caller)
@@ -147,7 +159,8 @@ fn leave(
     }
 }
 
-/// Takes the request's cause off the trail, if the new note is about the same failure.
+/// Takes the request's cause off the trail, if `is_same` finds that the new note is about that
+/// failure.
 fn take_same_failure(is_same: impl FnOnce(&RequestCause) -> bool) -> Option<Arc<Entry>> {
     let taken = request::with_trail(|trail| {
         let is_same = trail.cause.as_ref().is_some_and(is_same);
@@ -156,7 +169,8 @@ fn take_same_failure(is_same: impl FnOnce(&RequestCause) -> bool) -> Option<Arc<
     Some(taken??.entry)
 }
 
-/// Whether the first note of an error had its caller's line, and each line that the second has.
+/// Compares two notes of one error. Returns whether `first` ends in the line of a `#[track_caller]`
+/// caller, and starts with every line of `second`.
 fn has_more_lines(first: &Trace, second: &Trace) -> bool {
     let note = first.frames.last();
     note.is_some_and(|note| note.kind == Kind::Own) && first.continues(second)

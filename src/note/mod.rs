@@ -1,4 +1,15 @@
-//! `note_cause!`, and what it and `#[track_from]` expand to. Only the macro is public API.
+//! `note_cause!`, and the run-time code that `note_cause!` and `#[track_from]` expand to. Only the
+//! macro is public API.
+//!
+//! Both leave the user's error with the user, and record facts about the error in the current
+//! request:
+//!
+//! - A *note* is a copy of an error's texts, which `note_cause!` puts on the request's trail.
+//! - An *origin* is the trace of an error that a `#[track_from]` function returned. The request
+//!   finds the origin again by how the error prints.
+//! - A *lender* is a function that presents a value of any type as an error or as printable text.
+//!
+//! Read `cause.rs` first for notes, or `tracked.rs` for origins. `by_traits.rs` chooses the lender.
 
 #![allow(missing_docs, missing_debug_implementations)]
 #![allow(clippy::must_use_candidate, clippy::unused_self)]
@@ -13,10 +24,10 @@ pub use cause::{Here, InMarkedBody, NotePlace, note_cause};
 pub(crate) use tracked::Carrier;
 pub use tracked::{TrackedCall, never};
 
-/// Tells the layer why this request is failing. It only borrows the error.
+/// Tells the layer why the current request is failing. The macro only borrows the error.
 ///
-/// Put it where your error becomes an answer. The answer stays yours, and the layer logs the error
-/// as its cause.
+/// Call the macro where your error becomes a response. The response is unchanged, and the layer
+/// logs the error as the cause.
 ///
 /// ```
 /// use axum::{http::StatusCode, response::{IntoResponse, Response}};
@@ -37,20 +48,23 @@ pub use tracked::{TrackedCall, never};
 /// }
 /// ```
 ///
-/// It takes a std error, an `anyhow::Error`, an `eyre::Report`, a `BoxError`, or anything else that
-/// has `Display` or `Debug`. None of them has to be `Send`, `Sync` or `'static`.
+/// The argument can be a std error, an `anyhow::Error`, an `eyre::Report`, a `BoxError`, or any
+/// other value that has `Display` or `Debug`. The value doesn't have to be `Send`, `Sync` or
+/// `'static`.
 ///
-/// The layer reports the latest noted cause if the request ends in a 4xx, a 5xx or a failed gRPC
-/// status, in a stream too. The notes before it follow as earlier failures. Its frame has the macro's line, or in a `#[track_caller]` function the
-/// caller's. `#[track_from]` adds the line where the error was made. If you note one error twice,
-/// it keeps the caller's line that the first note had. In the body of a function under
-/// `#[wrap_error(note = true)]`, the note goes beneath the error that the function returns.
+/// If the request ends in a 4xx, a 5xx or a failed gRPC status, even in a stream, the layer reports
+/// the latest note as the cause. Older notes follow as earlier failures. In the body of a function
+/// under `#[wrap_error(note = true)]`, the note goes beneath the error that the function returns.
+///
+/// A note's frame has the line of the macro, or the caller's line in a `#[track_caller]` function.
+/// `#[track_from]` adds the line where the error was made. If you note one error twice, the error
+/// keeps the caller's line from the first note.
 ///
 /// # Whose fault it is
 ///
-/// A 4xx counts as the client's fault, and is a WARN. If you answer a fault of your own with one,
-/// say so with `blame`. It takes a [`Blame`](crate::Blame) or an `Option<Blame>`, and `None` is as
-/// without it.
+/// A 4xx counts as the client's fault, and is logged as a WARN. If you answer a server fault with a
+/// 4xx, say so with `blame`, which takes a [`Blame`](crate::Blame) or an `Option<Blame>`. Passing
+/// `None` is the same as leaving `blame` out.
 ///
 /// ```
 /// use axum::http::StatusCode;
@@ -65,18 +79,20 @@ pub use tracked::{TrackedCall, never};
 /// }
 /// ```
 ///
-/// The answer stays as it is, and the [`blame` hook](crate::WrapErrorLayer::blame) has the last word.
+/// The response is unchanged, and the [`blame` hook](crate::WrapErrorLayer::blame) can overrule the
+/// note.
 ///
-/// - After `Blame::Server`, the request has an ERROR with the noted text if it fails with any status,
-///   for whatever reason. So such a note can take the place of an `error!`.
-/// - `Blame::Client` applies only to the failure that was noted, and never to a panic. In a marked
-///   function, that is the exit whose cause the note is. Elsewhere it is your own answer, or an error
-///   with exactly the noted text.
+/// - After `Blame::Server`, a request that fails with any status, for whatever reason, is logged as
+///   an ERROR with the noted text. So such a note can replace an `error!`.
+/// - `Blame::Client` applies only to the noted failure, and never to a panic. In a marked function,
+///   the noted failure is the exit that has the note as its cause. Elsewhere, the noted failure is
+///   your own response, or an error with exactly the noted text.
 ///
 /// # A newtype of anyhow's error
 ///
-/// Such a type often doesn't print, so `#[track_from]` can't know it again. Mark the handlers, or
-/// else give it two notes:
+/// `#[track_from]` recognises an error by how the error prints, and such a newtype often has
+/// neither `Display` nor `Debug`. Mark the handlers with `#[wrap_error(note = true)]`, or else note
+/// the error twice:
 ///
 /// ```
 /// use axum::response::{IntoResponse, Response};
@@ -102,13 +118,14 @@ pub use tracked::{TrackedCall, never};
 ///
 /// # Exceptions
 ///
-/// - The note is a copy of the error's texts, so [`Error::find`](crate::Error::find) doesn't give
-///   your type. For that, put `Error::new(self)` into the response, which goes ahead of a note.
-/// - An `Err` of the service, a panic and a `Status` with a source have their own cause. The
-///   note is then logged as an earlier failure.
-/// - A note lasts until the response's head succeeds. So if you note and then recover, or never
-///   send that answer, a later failure that notes nothing gets the wrong cause.
-/// - Outside a layer it does nothing. A spawned task is outside: use a
+/// - The note is a copy of the error's texts, so [`Error::find`](crate::Error::find) doesn't return
+///   your type. If you need the type, put `Error::new(self)` into the response. That error takes
+///   precedence over a note.
+/// - An `Err` of the service, a panic and a `Status` with a source have their own cause. The note
+///   is then logged as an earlier failure.
+/// - A note lasts until the response's head succeeds. So if you note an error and then recover, or
+///   never send that response, a later failure that notes nothing gets the wrong cause.
+/// - Outside a layer, the macro does nothing. A spawned task is outside the layer: use a
 ///   [`Reporter`](crate::Reporter) there.
 #[macro_export]
 macro_rules! note_cause {
