@@ -1,3 +1,5 @@
+//! The response body, which reports an error, a panic or a cancellation in mid-stream.
+
 use std::fmt;
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -20,25 +22,30 @@ use crate::layer::{Watched, Watcher, cancel};
 use crate::request;
 
 pin_project! {
-    /// The response body of a service in the mode `P`: the inner body `B`, watched for errors and
-    /// panics, or the answer to a failure.
+    /// The response body of a layer that ends in `.http()` or `.grpc()`. `P` is the mode.
+    ///
+    /// The content is either the inner body `B`, watched for errors and panics, or the layer's
+    /// answer to a failure.
     pub struct ResponseBody<B, P: Protocol> {
         #[pin]
         inner: Watched<Inner<B>, Transfer<P>>,
-        // What is left to send when there is no inner body. `None` once the transfer is aborted.
-        own: Option<Bytes>,
+        // The bytes left to send when there is no inner body. `None` once the transfer is aborted.
+        own_bytes: Option<Bytes>,
     }
 }
 
+/// The state kept beside an inner body that is being forwarded.
 struct Transfer<P: Protocol> {
     exchange: Box<Exchange<P>>,
     stream: P::Stream,
-    /// How many more bytes must be taken before dropping the body stops being a cancellation.
+    /// How many more bytes the server should read. Dropping the body counts as a cancellation only
+    /// while this count is above 0.
     owed: u64,
 }
 
 impl<P: Protocol> Transfer<P> {
-    /// Gives the trailers to end with, or the error to abort with.
+    /// Reports the body's error or panic. Returns the trailers to end the body with, or the error
+    /// to abort the transfer with.
     #[cold]
     fn interrupt(self, caught: Caught<Failure>) -> Result<HeaderMap, Error> {
         let failure = match caught {
@@ -60,14 +67,15 @@ impl<P: Protocol> Watcher for Transfer<P> {
 }
 
 impl<B: Body, P: Protocol> ResponseBody<B, P> {
-    pub(super) fn own(bytes: Bytes) -> Self {
+    pub(super) fn from_bytes(bytes: Bytes) -> Self {
         Self {
             inner: Watched::new(None, None),
-            own: Some(bytes),
+            own_bytes: Some(bytes),
         }
     }
 
-    /// Nothing is `owed` of a body whose failure has been reported.
+    /// Wraps an inner body. `owed` comes from [`bytes_owed`], or is 0 if the response's failure is
+    /// already reported.
     pub(super) fn watch(
         body: Inner<B>,
         exchange: Box<Exchange<P>>,
@@ -81,12 +89,16 @@ impl<B: Body, P: Protocol> ResponseBody<B, P> {
         };
         Self {
             inner: Watched::new(Some(body), Some(transfer)),
-            own: Some(Bytes::new()),
+            own_bytes: Some(Bytes::new()),
         }
     }
 }
 
-/// How much of a body a server takes. It drops the rest unread, and without asking for the end.
+/// Returns how many bytes must be read before dropping `body` is no longer a cancellation.
+///
+/// A server reads up to the known length, and then drops the body without polling for the end. The
+/// result is `u64::MAX` if the length is unknown, and 0 if no body will be sent or
+/// `report_cancelled` is off.
 pub(super) fn bytes_owed(
     exchange: &Exchange<impl Protocol>,
     head: &Parts,
@@ -119,7 +131,7 @@ where
         let this = self.project();
         let (mut body, slot) = this.inner.parts();
         let Some(transfer) = slot else {
-            let rest = this.own.as_mut().map(std::mem::take);
+            let rest = this.own_bytes.as_mut().map(std::mem::take);
             let rest = rest.filter(|rest| !rest.is_empty());
             return Poll::Ready(rest.map(|rest| Ok(Frame::data(rest))));
         };
@@ -144,7 +156,8 @@ where
                 return Poll::Ready(Some(Ok(frame)));
             }
             Poll::Ready(Some(last)) => last,
-            // Empty trailers lack the status too, so the protocol reports that and adds one.
+            // The body ended without the required trailers. Empty trailers have no status either,
+            // so `inspect_trailers` reports the missing status and adds one.
             Poll::Ready(None) if P::needs_trailers(&transfer.stream) => {
                 Ok(Frame::trailers(HeaderMap::new()))
             }
@@ -167,7 +180,7 @@ where
             Err(caught) => transfer.interrupt(caught).map(Frame::trailers),
         };
         if last.is_err() {
-            *this.own = None;
+            *this.own_bytes = None;
         }
         Poll::Ready(Some(last))
     }
@@ -176,12 +189,12 @@ where
         let needs_trailers = |transfer: &Transfer<P>| P::needs_trailers(&transfer.stream);
         match self.inner.get() {
             Some(body) => body.is_end_stream() && !self.inner.watcher().is_some_and(needs_trailers),
-            None => self.own.as_ref().is_some_and(Bytes::is_empty),
+            None => self.own_bytes.as_ref().is_some_and(Bytes::is_empty),
         }
     }
 
     fn size_hint(&self) -> SizeHint {
-        match (self.inner.get(), &self.own) {
+        match (self.inner.get(), &self.own_bytes) {
             (Some(body), _) => body.size_hint(),
             (None, Some(rest)) => SizeHint::with_exact(rest.len() as u64),
             (None, None) => SizeHint::new(),
@@ -189,10 +202,10 @@ where
     }
 }
 
-/// An empty body, which middleware such as CORS asks for.
+/// An empty body. Middleware such as CORS requires `Default`.
 impl<B: Body, P: Protocol> Default for ResponseBody<B, P> {
     fn default() -> Self {
-        Self::own(Bytes::new())
+        Self::from_bytes(Bytes::new())
     }
 }
 

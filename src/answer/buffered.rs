@@ -1,4 +1,4 @@
-//! Reading the start of a body without taking it from the client.
+//! Reads the start of a response body, and keeps the frames so that the client still gets them.
 
 use std::collections::VecDeque;
 use std::pin::Pin;
@@ -14,13 +14,15 @@ use crate::catch::{Caught, Guarded};
 use crate::error::Failure;
 use crate::layer::Settings;
 
-/// The longest body whose text goes into a report.
+/// The size in bytes of the longest body whose text goes into a report.
 pub(crate) const MAX_TEXT: u64 = 16 * 1024;
-/// Ends the reading of a body that gives empty frames for ever. It is room for one frame per byte.
+/// Stops the reading of a body that yields empty frames for ever. The limit still allows a body of
+/// [`MAX_TEXT`] bytes to arrive one byte per frame.
 const MAX_FRAMES: usize = 16 * 1024 + 1;
 
 pin_project! {
-    /// A body as the service gave it, after a look at its start, or with a check of its length.
+    /// The inner service's response body: untouched, partly read ahead, or checked against the
+    /// `Content-Length`.
     #[project = Projected]
     pub(super) enum Inner<B> {
         Untouched { #[pin] body: B },
@@ -29,22 +31,23 @@ pin_project! {
     }
 }
 
-/// A look at a response's body, before the head is sent.
+/// Lets a protocol read a response body before the head is sent, without knowing the body's type.
 pub trait Preview {
     fn size_hint(&self) -> SizeHint;
 
-    /// The whole body, if it is ready at once and has at most `max` bytes. The client still gets it.
+    /// Returns the whole body, if the body is ready without waiting and has at most `max` bytes.
+    /// The client still gets every byte.
     fn ready_bytes(&mut self, settings: &Settings, max: u64) -> Option<Vec<u8>>;
 }
 
-/// The [`Preview`] of a body of the type `B`.
-pub(super) struct Unsent<'a, 'b, B> {
+/// Implements [`Preview`] for a body of type `B`.
+pub(super) struct BodyPreview<'a, 'b, B> {
     /// `None` only while `ready_bytes` runs.
     body: Option<Inner<B>>,
     cx: &'a mut Context<'b>,
 }
 
-impl<'a, 'b, B> Unsent<'a, 'b, B> {
+impl<'a, 'b, B> BodyPreview<'a, 'b, B> {
     pub(super) fn new(body: B, cx: &'a mut Context<'b>) -> Self {
         let body = Some(Inner::Untouched { body });
         Self { body, cx }
@@ -55,7 +58,7 @@ impl<'a, 'b, B> Unsent<'a, 'b, B> {
     }
 }
 
-impl<B: Body<Error: Into<BoxError> + 'static>> Preview for Unsent<'_, '_, B> {
+impl<B: Body<Error: Into<BoxError> + 'static>> Preview for BodyPreview<'_, '_, B> {
     fn size_hint(&self) -> SizeHint {
         self.body.as_ref().map(Inner::size_hint).unwrap_or_default()
     }
@@ -89,19 +92,20 @@ impl<B: Body> Inner<B> {
     }
 }
 
-/// The frames that have been read, and then the rest of the body.
+/// A body that replays the frames read ahead, then any failure met while reading, then the rest.
 pub(super) struct Buffered<B> {
     frames: VecDeque<Frame<Bytes>>,
-    /// How many bytes of data those have.
+    /// The number of data bytes in `frames`.
     length: u64,
     failure: Option<Failure>,
     rest: Pin<Box<Guarded<B>>>,
-    /// What the body said of its size at first.
+    /// The body's size hint before anything was read.
     hint: SizeHint,
 }
 
 impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
-    /// Reads to the end, or as much as the body said that it has, or until there are over `max` bytes.
+    /// Reads ahead until the body ends or fails, reaches the exact size in `hint`, or exceeds `max`
+    /// bytes or [`MAX_FRAMES`] frames.
     pub(super) fn poll_read(
         &mut self,
         settings: &Settings,
@@ -122,7 +126,7 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
     fn poll_next(&mut self, settings: &Settings, cx: &mut Context<'_>) -> Poll<()> {
         match ready!(self.rest.as_mut().poll_next(|body| poll_bytes(body, cx))) {
             Some(Ok(frame)) => {
-                self.length += length(&frame);
+                self.length += data_length(&frame);
                 if frame.is_trailers() {
                     self.rest.as_mut().discard();
                 }
@@ -137,7 +141,8 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
         Poll::Ready(())
     }
 
-    /// The data, if all has been read and is at most `max` bytes, but no more than the body announced.
+    /// Returns the data, if the whole body was read without a failure and has at most `max` bytes.
+    /// Data beyond the exact size in `hint` is cut off.
     pub(super) fn whole(&self, max: u64) -> Option<Vec<u8>> {
         if !self.is_all_read() || self.length > max || self.failure.is_some() {
             return None;
@@ -146,8 +151,8 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
         for frame in self.frames.iter().filter_map(Frame::data_ref) {
             data.extend_from_slice(frame);
         }
-        let said = self.hint.exact().and_then(|all| all.try_into().ok());
-        data.truncate(said.unwrap_or(usize::MAX));
+        let exact_size = self.hint.exact().and_then(|all| all.try_into().ok());
+        data.truncate(exact_size.unwrap_or(usize::MAX));
         Some(data)
     }
 
@@ -157,7 +162,7 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
 
     fn poll_frame(&mut self, cx: &mut Context<'_>) -> Poll<Option<Polled>> {
         if let Some(frame) = self.frames.pop_front() {
-            self.length -= length(&frame);
+            self.length -= data_length(&frame);
             return Poll::Ready(Some(Ok(frame)));
         }
         if let Some(failure) = self.failure.take() {
@@ -173,11 +178,11 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
 
 type Polled = Result<Frame<Bytes>, Failure>;
 
-fn length(frame: &Frame<Bytes>) -> u64 {
+fn data_length(frame: &Frame<Bytes>) -> u64 {
     frame.data_ref().map_or(0, |data| data.len() as u64)
 }
 
-/// No copy is made when the data is `Bytes` already.
+/// Polls `body`, and converts the data to `Bytes`. Data that is already `Bytes` isn't copied.
 fn poll_bytes<B: Body>(
     body: Pin<&mut B>,
     cx: &mut Context<'_>,
@@ -215,7 +220,8 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Body for Inner<B> {
             Self::Measured { .. } => return SizeHint::new(),
             Self::Buffered { body } => body,
         };
-        // A server frames the response by this, so reading must not make it more exact.
+        // A server chooses between `Content-Length` and chunked encoding by the size hint, so
+        // reading ahead must not make the hint more exact.
         if body.hint.exact().is_none() || body.failure.is_some() {
             #[allow(clippy::clone_on_copy, reason = "it isn't `Copy` in http-body 1.0")]
             return body.hint.clone();

@@ -3,14 +3,16 @@ use http::Request;
 use super::request::RequestInfo;
 use crate::report::RequestFields;
 
-/// How HTTP or gRPC describes a request and its answer in a report.
+/// How HTTP or gRPC describes a request and the answer in a report.
 pub trait Describe: Sized + 'static {
-    /// What the client was told, as the error's context holds it.
+    /// The status sent to the client: `StatusCode` or `tonic::Code`. A callback reads the code from
+    /// the error's context.
     type Code: Copy + Send + Sync + 'static;
-    /// What it saves of a request, besides a [`RequestInfo`].
+    /// What the protocol saves of a request, besides a [`RequestInfo`].
     type Saved: Send + Sync + 'static;
 
-    /// `is_nested` says that a router has changed the path since the client sent it.
+    /// Saves the protocol's data before the inner service is called. `is_nested` is true if a
+    /// router has changed the path since the client sent the request.
     fn save<B>(request: &Request<B>, is_nested: bool) -> Self::Saved;
 
     /// Whether the request's body is a sequence of gRPC messages.
@@ -18,12 +20,14 @@ pub trait Describe: Sized + 'static {
         false
     }
 
-    /// The operation of an unnamed layer. It is grouped by, so no client may choose it.
+    /// Returns the operation for a layer with no name, such as `GET /orders/{id}`. Failures are
+    /// grouped by operation, so a client must not be able to choose the text.
     fn operation(request: &RequestInfo, saved: &Self::Saved) -> String;
 
+    /// Returns the code's numeric value, such as 404, or 13 for gRPC's `INTERNAL`.
     fn number(code: Self::Code) -> u16;
 
-    /// The protocol's fields of the event.
+    /// Returns the protocol's fields of the log event.
     fn fields<'a>(
         request: &'a RequestInfo,
         saved: &'a Self::Saved,

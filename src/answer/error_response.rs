@@ -1,4 +1,4 @@
-//! The failure of an HTTP error response that the service wrote itself.
+//! Builds the failure to report for an HTTP error response that the service wrote itself.
 
 use std::error::Error as StdError;
 use std::fmt;
@@ -22,7 +22,8 @@ impl fmt::Display for ErrorResponse {
 }
 
 impl StdError for ErrorResponse {
-    /// It skips our own error, whose text would be a source that the service never had.
+    /// Returns the source of `cause`, and skips `cause` itself. The wrapping [`Error`] would add a
+    /// text to the chain that the service never produced.
     fn source(&self) -> Option<&(dyn StdError + 'static)> {
         self.cause
             .as_ref()
@@ -31,18 +32,25 @@ impl StdError for ErrorResponse {
     }
 }
 
-/// The failure of a response with that body, which is empty if it wasn't read.
+/// Builds the failure for an error response. `body` is empty if the body wasn't read.
+///
+/// ```text
+/// no cause         the service answered 500 Internal Server Error: <body>
+/// a cause          the same text, with the cause below
+/// a cause, and a body that is empty or quoted in the cause's text
+///                  the cause alone
+/// ```
 pub(crate) fn failure_of_response(
     status: StatusCode,
     body: &str,
     mut cause: Option<Error>,
 ) -> Failure {
     // An empty body adds nothing to a cause, since `error.type` already has the status.
-    let says_it_all = |cause: &mut Error| {
-        let said = || cause.short_raw_texts().list.join(": ");
-        !cause.has_no_text() && (body.is_empty() || quotes(&said(), body.trim()))
+    let covers_body = |cause: &mut Error| {
+        let cause_text = || cause.short_raw_texts().list.join(": ");
+        !cause.has_no_text() && (body.is_empty() || quotes(&cause_text(), body.trim()))
     };
-    if let Some(cause) = cause.take_if(says_it_all) {
+    if let Some(cause) = cause.take_if(covers_body) {
         return Failure::Wrapped(cause);
     }
     let reason = status.canonical_reason().unwrap_or("<unknown status code>");

@@ -1,3 +1,5 @@
+//! The layer's state for one HTTP or gRPC request.
+
 use std::mem;
 use std::sync::Arc;
 use std::task::Waker;
@@ -15,29 +17,36 @@ use crate::layer::Settings;
 use crate::request::{Notes, Scope};
 use crate::text::Redact;
 
-/// One request in flight: all that it takes to report its failure, up to the end of the body.
+/// Everything needed to report a request's failure, from `call` until the response body ends.
 ///
-/// It is boxed, because servers move a future and a body many times.
+/// An `Exchange` is always boxed, because servers move a future and a body many times.
 #[allow(missing_debug_implementations)]
 pub struct Exchange<P: Describe> {
     pub(crate) settings: Arc<Settings>,
+    /// The protocol's own data about the request.
     pub(crate) saved: P::Saved,
+    /// The values returned by the layer's `context` hooks.
     pub(crate) context: Option<Arc<dyn Context>>,
-    /// They wait here between polls.
+    /// The request's notes between polls. During a poll, the [`Scope`] holds the notes.
     pub(super) notes: Notes,
     pub(super) request: Snapshot,
+    /// `None` if the request body is empty, or has a type that can't be watched.
     pub(super) upload: Option<Upload>,
-    /// The `redact` hooks of this layer and of those around it. A body may be polled, and a future
-    /// dropped, where those layers aren't on the stack.
+    /// The `redact` hooks of this layer and of the outer layers. The hooks are saved because a body
+    /// may be polled, and a future dropped, when the outer layers aren't on the stack.
     redact: Option<Redact>,
     pub(super) span: Option<Span>,
-    /// A failure that came before there was a future. It is reported at the first poll, since tonic
-    /// enters the request's span only then, or else when the future is dropped.
-    pub(super) early: Option<(Failure, Phase)>,
+    /// A failure of the inner service's `poll_ready` or `call`, which left no future to poll.
+    ///
+    /// Reporting waits for the first poll, since tonic enters the request's span only then. If the
+    /// response future is never polled, the failure is reported on drop.
+    pub(super) early_failure: Option<(Failure, Phase)>,
 }
 
 impl<P: Describe> Exchange<P> {
-    /// Call this in the layer's scope.
+    /// Saves what a report needs from `request`, and starts to watch the request body.
+    ///
+    /// Must be called inside the layer's [`Scope`], which puts the layer's `redact` hooks in force.
     pub(super) fn new<B: 'static>(
         settings: Arc<Settings>,
         request: &mut Request<B>,
@@ -54,17 +63,18 @@ impl<P: Describe> Exchange<P> {
             request: snapshot,
             redact: share_redact_hooks(request.extensions_mut()),
             span: None,
-            early: None,
+            early_failure: None,
         })
     }
 
+    /// Opens the request's [`Scope`], and moves the saved notes into the scope.
     #[inline]
     pub(super) fn enter(&mut self) -> Scope {
         let notes = mem::take(&mut self.notes);
         Scope::enter(notes, self.settings.catch_panics, self.redact.as_ref())
     }
 
-    /// Ends a poll in which the service was pending.
+    /// Ends a poll that returned `Pending`: saves the notes, and tells the upload of the wait.
     pub(super) fn wait(&mut self, scope: Scope, waker: &Waker) {
         self.notes = scope.pause();
         if let Some(upload) = &self.upload {
@@ -72,8 +82,8 @@ impl<P: Describe> Exchange<P> {
         }
     }
 
-    /// Keeps the span in which the future is polled. Servers poll the body, and drop both, outside
-    /// of it, and a failure there still belongs to the request's trace.
+    /// Saves the span in which the future is polled. Servers poll the body, and drop the future and
+    /// the body, outside that span, but a failure there still belongs to the request's span.
     pub(super) fn remember_span(&mut self) {
         if self.span.is_none() && LevelFilter::current() != LevelFilter::OFF {
             self.span = Some(Span::current());
@@ -85,8 +95,8 @@ impl<P: Describe> Exchange<P> {
     }
 }
 
-/// Returns the hooks that apply to a request, and leaves them in its extensions. A layer further in
-/// finds them there even if a middleware has moved the request to another task.
+/// Returns the `redact` hooks that apply to a request, and stores a copy in `extensions`. An inner
+/// layer finds the copy even if a middleware has moved the request to another task.
 fn share_redact_hooks(extensions: &mut Extensions) -> Option<Redact> {
     if !Redact::exists() {
         return None;

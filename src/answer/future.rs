@@ -1,3 +1,5 @@
+//! The future that awaits the inner service, and then forwards or replaces the response.
+
 use std::convert::Infallible;
 use std::fmt;
 use std::pin::{Pin, pin};
@@ -11,7 +13,7 @@ use pin_project_lite::pin_project;
 use tower::BoxError;
 
 use super::body::{ResponseBody, bytes_owed};
-use super::buffered::{Buffered, Inner, MAX_TEXT, Unsent};
+use super::buffered::{BodyPreview, Buffered, Inner, MAX_TEXT};
 use super::exchange::Exchange;
 use super::header::{content_length, is_failed};
 use super::length::{Measured, WrongLength, has_body};
@@ -22,17 +24,21 @@ use crate::layer::Watched;
 use crate::request::{Notes, Scope};
 
 pin_project! {
-    /// The future of a service in the mode `P`, whose inner future `F` gives a body `B`.
+    /// The response future of a layer that ends in `.http()` or `.grpc()`.
+    ///
+    /// `F` is the inner service's future, `B` is the inner response body, and `P` is the mode.
     #[must_use = "futures do nothing unless polled"]
     pub struct ResponseFuture<F, B, P: Protocol> {
         #[pin]
         call: Watched<F, Box<Exchange<P>>>,
-        // It follows the call. It is boxed, so that the usual request doesn't pay for the room.
+        // Set after `call` has finished, if the response must be rewritten. Boxed, to keep the
+        // future small for all other requests.
         rewriting: Option<Box<Rewriting<B, P>>>,
     }
 }
 
 impl<F, B, P: Protocol> ResponseFuture<F, B, P> {
+    /// `future` is `None` if `exchange` already has an `early_failure`.
     pub(super) fn new(future: Option<F>, exchange: Box<Exchange<P>>) -> Self {
         Self {
             call: Watched::new(future, Some(exchange)),
@@ -56,14 +62,14 @@ where
         if let Some(rewriting) = this.rewriting {
             let response = ready!(rewriting.poll(cx));
             *this.rewriting = None;
-            return Poll::Ready(Ok(response.map(ResponseBody::own)));
+            return Poll::Ready(Ok(response.map(ResponseBody::from_bytes)));
         }
 
         let (mut future, slot) = this.call.parts();
         let exchange = slot.as_mut().expect("future polled after it finished");
         if let Some(response) = exchange.respond_early() {
             *slot = None;
-            return Poll::Ready(Ok(response.map(ResponseBody::own)));
+            return Poll::Ready(Ok(response.map(ResponseBody::from_bytes)));
         }
         exchange.remember_span();
         let scope = exchange.enter();
@@ -77,10 +83,10 @@ where
             Err(caught) => {
                 future.discard();
                 let response = exchange.respond(exchange.settings.admit(caught), Phase::Call);
-                return Poll::Ready(Ok(response.map(ResponseBody::own)));
+                return Poll::Ready(Ok(response.map(ResponseBody::from_bytes)));
             }
         };
-        let mut body = Unsent::new(body, cx);
+        let mut body = BodyPreview::new(body, cx);
         let handling = P::inspect(&mut exchange, &mut head, &mut body);
         let mut body = body.into_inner();
         let body = match handling {
@@ -91,7 +97,7 @@ where
                     if let Some(wrong) = WrongLength::by_hint(declared, &size) {
                         pin!(Guarded::new(Some(body))).discard();
                         let response = exchange.respond(Failure::new(wrong), Phase::Stream);
-                        return Poll::Ready(Ok(response.map(ResponseBody::own)));
+                        return Poll::Ready(Ok(response.map(ResponseBody::from_bytes)));
                     }
                     if size.exact().is_none() {
                         let measured = Box::new(Measured::new(body, declared));
@@ -105,7 +111,7 @@ where
             Handling::Failure(stream) => ResponseBody::watch(body, exchange, stream, 0),
             Handling::Replace(bytes) => {
                 pin!(Guarded::new(Some(body))).discard();
-                ResponseBody::own(bytes)
+                ResponseBody::from_bytes(bytes)
             }
             Handling::Rewrite(rewrite) => {
                 exchange.notes = scope.postpone();
@@ -123,11 +129,15 @@ where
     }
 }
 
-/// Settles the notes at a head in which this layer found nothing to report.
+/// Ends `scope` for a response in which this layer found nothing to report, and returns the notes
+/// to keep while the body is sent.
+///
+/// Outer layers get the trail too. The request's cause is dropped, since a cause noted before the
+/// head can't explain a failure of the body.
 fn notes_for_the_body(scope: Scope, head: &Parts) -> Notes {
     let mut notes = scope.pause();
     if !notes.is_empty() && is_failed(head) {
-        // A layer further out may speak the other protocol.
+        // An outer layer may speak the other protocol, and need the notes to report this response.
         std::mem::take(&mut notes).leave_in_scope();
     }
     notes.share_trail();
@@ -141,10 +151,10 @@ impl<F, B, P: Protocol> fmt::Debug for ResponseFuture<F, B, P> {
     }
 }
 
-/// A response that is held back while its short body is read, to be rewritten.
+/// A response that is held back until the body is read, for [`Handling::Rewrite`].
 struct Rewriting<B, P: Protocol> {
     body: Watched<Box<Buffered<B>>, Box<Exchange<P>>>,
-    /// Any other body may never end, so the answer doesn't wait for it.
+    /// Whether to wait for a pending body. A body of unknown length may never end.
     has_known_length: bool,
     head: Parts,
     rewrite: Rewrite<P>,
@@ -155,7 +165,8 @@ impl<B: Body<Error: Into<BoxError> + 'static>, P: Protocol> Rewriting<B, P> {
         const KEPT: &str = "kept until the body is read";
 
         let (mut guarded, slot) = Pin::new(&mut self.body).parts();
-        // Taken first: a panic that goes on unwinding must not count as a cancellation too.
+        // Take the exchange before reading. If a panic unwinds from here, dropping `self.body` must
+        // not report a cancellation too.
         let mut exchange = slot.take().expect(KEPT);
         let body = guarded.get_mut_unpinned().expect(KEPT);
         let scope = exchange.enter();

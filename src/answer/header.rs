@@ -10,12 +10,12 @@ use crate::layer::WrapErrorLayer;
 pub(crate) static GRPC_STATUS: HeaderName = HeaderName::from_static("grpc-status");
 
 impl<M, C> WrapErrorLayer<M, C> {
-    /// Puts the [error id](crate::Error::id) into this header of each answer whose failure is
-    /// reported, under `.http()` or `.grpc()`. The default is no such header.
+    /// Sends the [error id](crate::Error::id) in the header `name` of each response whose failure
+    /// is reported, under `.http()` or `.grpc()`. By default no such header is sent.
     ///
-    /// That includes the answers that your service writes itself. So a client who gets your own
-    /// error page has an id to quote. Over gRPC the header is metadata, in a stream's trailers too,
-    /// and it counts towards the status's size.
+    /// Responses that your service writes itself get the header too, so a client who sees your own
+    /// error page has an id to quote. Over gRPC the header is metadata, also in a stream's
+    /// trailers, and counts towards the status's size.
     ///
     /// ```
     /// use http::HeaderName;
@@ -26,8 +26,8 @@ impl<M, C> WrapErrorLayer<M, C> {
     ///
     /// # Panics
     ///
-    /// If the name says how to read an answer, as `content-length` and `grpc-status` do, or ends in
-    /// `-bin`, which gRPC keeps for binary values.
+    /// If `name` controls how a response is read, as `content-length`, `connection` and
+    /// `grpc-status` do, or ends in `-bin`, which gRPC reserves for binary values.
     #[track_caller]
     pub fn error_id_header(self, name: HeaderName) -> Self {
         assert!(
@@ -40,7 +40,7 @@ impl<M, C> WrapErrorLayer<M, C> {
     }
 }
 
-/// Whether a response's head tells of a failure in either protocol.
+/// Whether the head shows a failure in either protocol: a 4xx, a 5xx, or a nonzero `grpc-status`.
 pub(super) fn is_failed(head: &Parts) -> bool {
     let code = head.headers.get(&GRPC_STATUS);
     is_failure(head.status) || code.is_some_and(|code| code != "0")

@@ -1,4 +1,4 @@
-//! Checking a response's body against its `Content-Length`.
+//! Checks a response body against the `Content-Length` header.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
@@ -19,7 +19,7 @@ pub(super) enum WrongLength {
 }
 
 impl WrongLength {
-    /// The mismatch, if the size hint already shows one.
+    /// Returns the mismatch with the `declared` length, if the size hint already proves one.
     pub(super) fn by_hint(declared: u64, size: &SizeHint) -> Option<Self> {
         if size.lower() > declared {
             return Some(Self::Longer(declared));
@@ -29,7 +29,7 @@ impl WrongLength {
     }
 }
 
-/// Whether a server sends the body of such a response. If not, it drops the body unread.
+/// Whether a server sends a body for this method and status. If not, the body is dropped unread.
 pub(super) fn has_body(method: &Method, head: &Parts) -> bool {
     !(method == Method::HEAD
         || (method == Method::CONNECT && head.status.is_success())
@@ -37,12 +37,13 @@ pub(super) fn has_body(method: &Method, head: &Parts) -> bool {
         || [StatusCode::NO_CONTENT, StatusCode::NOT_MODIFIED].contains(&head.status))
 }
 
-/// A streamed body that fails if it doesn't have the declared length.
+/// A streamed body that counts bytes, and fails with [`WrongLength`] if the total differs from the
+/// declared length.
 pub(super) struct Measured<B> {
     body: Pin<Box<B>>,
     declared: u64,
     sent: u64,
-    /// The frame after the last byte, which has been read ahead.
+    /// The frame that was read ahead after the last declared byte.
     next: Option<Frame<Bytes>>,
     has_ended: bool,
 }
@@ -66,7 +67,8 @@ impl<B: Body<Data = Bytes, Error = Failure>> Measured<B> {
             Some(frame) => Some(frame),
             None => ready!(self.poll_counted(cx))?,
         };
-        // An HTTP/1 server stops polling at the declared length, and would cut the rest silently.
+        // Read ahead to find excess data. An HTTP/1 server stops polling at the declared length,
+        // and would cut the rest silently.
         if self.sent == self.declared {
             if let Poll::Ready(next) = self.poll_counted(cx)? {
                 self.next = next;
@@ -75,6 +77,7 @@ impl<B: Body<Data = Bytes, Error = Failure>> Measured<B> {
         Poll::Ready(Ok(frame))
     }
 
+    /// Polls the inner body, and fails if the data exceeds the declared length or ends too soon.
     fn poll_counted(
         &mut self,
         cx: &mut Context<'_>,
@@ -96,7 +99,8 @@ impl<B: Body<Data = Bytes, Error = Failure>> Measured<B> {
         })
     }
 
-    /// A body that is too short must be polled once more, in order to fail.
+    /// Stays false for a body that ended too soon, so that the server polls again and gets the
+    /// error.
     pub(super) fn is_end_stream(&self) -> bool {
         self.sent == self.declared
             && self.next.is_none()

@@ -1,7 +1,16 @@
-//! Answering a client: what HTTP and gRPC have in common.
+//! The service, future and body that `.http()` and `.grpc()` share. Together they turn each failure
+//! into a response, and report the failure.
 //!
-//! One service, future and body serve both. A [`Protocol`] only finds the failure in a response,
-//! and writes a verdict to the wire.
+//! - An *answer* is what the client is sent for a failure: a problem document or a gRPC status.
+//! - A [`Protocol`] is the part that differs between HTTP and gRPC. The protocol finds a failure in
+//!   a response, and writes the answer.
+//! - An [`Exchange`] is the layer's state for one request, until the response body ends.
+//! - The *head* is a response's status, headers and extensions.
+//! - The *upload* is the request's body.
+//! - A response *carries* an error when the error is in the response's extensions.
+//!
+//! Read `service.rs` first. Then follow a request through `future.rs` and `body.rs`, and a failure
+//! through `reporting.rs`.
 
 mod body;
 mod buffered;

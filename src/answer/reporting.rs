@@ -1,4 +1,7 @@
-//! Wrapping and reporting the failure of a request.
+//! Wraps and reports the failure of a request.
+//!
+//! A report has three steps. [`Exchange::receive`] wraps the failure, the protocol chooses an
+//! answer and calls [`Reporting::answered_with`], and [`Reporting::finish`] reports.
 
 use std::any::{Any, TypeId};
 use std::ops::Deref;
@@ -26,6 +29,7 @@ use crate::text::cut;
 enum Arrival {
     /// As an `Err` or a panic.
     Failed,
+    /// In a response or in trailers that the service made.
     InResponse,
 }
 
@@ -35,11 +39,12 @@ impl<P: Describe> Exchange<P> {
         self.receive_as(failure, phase, Arrival::Failed)
     }
 
-    /// Starts the report of a failure that came in a response or in trailers which the service made.
+    /// Starts the report of a failure found in the service's response or trailers.
     pub(crate) fn receive_response(&self, failure: Failure, phase: Phase) -> Reporting<'_, P> {
         self.receive_as(failure, phase, Arrival::InResponse)
     }
 
+    /// Adds the layer's frame and the request's earlier failures, and enters the request's span.
     fn receive_as(&self, failure: Failure, phase: Phase, arrival: Arrival) -> Reporting<'_, P> {
         let request = self.request.to_info();
         let context = Arc::new(RequestContext {
@@ -48,13 +53,13 @@ impl<P: Describe> Exchange<P> {
             path_secrets: self.request.path_secrets().map(Box::new),
             code: OnceLock::new(),
             came_in_response: matches!(arrival, Arrival::InResponse),
-            users: self.context.clone(),
+            user_context: self.context.clone(),
         });
         let frame = self.settings.frame(Name::OfRequest, Some(context.clone()));
         let span = self.span.as_ref().map(Span::enter);
         let mut error = Settings::adopt(failure, frame, phase);
         request::add_trail_to(&mut error);
-        // The request has its failure now, so no layer further out may take a note for the cause.
+        // The request's failure is settled, so an outer layer must not use a note as the cause.
         contain("a cause's Drop", request::clear_cause);
         Reporting {
             _span: span,
@@ -66,14 +71,17 @@ impl<P: Describe> Exchange<P> {
         }
     }
 
-    /// Reports a failure that no answer can tell the client of, under the code that it has or had.
+    /// Reports a failure that can't be answered, because the head is sent or the request is
+    /// dropped. `code` is the status already sent, or the protocol's code for a cancellation.
     pub(crate) fn abandon(&self, failure: Failure, phase: Phase, code: Option<P::Code>) -> Error {
         let mut failure = self.receive(failure, phase);
         failure.answered_with(code, Blame::Server);
         failure.finish()
     }
 
-    /// Reports a body's failure, and gives the error that makes the server abort the transfer.
+    /// Reports a response body's failure, and returns the error that makes the server abort the
+    /// transfer. The causes' types are hidden if hyper would reuse an upstream's HTTP/2 reset
+    /// reason.
     pub(crate) fn abort(&self, failure: Failure, code: Option<P::Code>) -> Error {
         let error = self.abandon(failure, Phase::Stream, code);
         if would_choose_reset(&error) {
@@ -84,21 +92,23 @@ impl<P: Describe> Exchange<P> {
     }
 }
 
-/// A request's failure, between being wrapped and being reported.
+/// A request's failure that is wrapped but not yet reported. Dereferences to the [`Error`].
 #[allow(missing_debug_implementations)]
 pub struct Reporting<'a, P: Describe> {
     error: Error,
     pub(crate) exchange: &'a Exchange<P>,
     context: Arc<RequestContext<P>>,
-    /// How the request's own body caused the failure, if it did.
+    /// How the request body caused the failure, or `None` if the body isn't the cause.
     pub(crate) upload_fault: Option<UploadFault>,
-    /// As in [`RequestFields`].
+    /// Whether the service answered the error itself, with a status that isn't a 5xx. Copied into
+    /// [`RequestFields`].
     pub(crate) is_handled: bool,
     _span: Option<Entered<'a>>,
 }
 
 impl<P: Describe> Reporting<'_, P> {
-    /// What the user's hook makes of the failure, if there is a hook and it doesn't panic.
+    /// Returns the answer that the user's `classify` hook chooses. Returns `None` if there is no
+    /// hook, or the hook declines or panics.
     pub(crate) fn classify<A>(&self, hook: Option<impl FnOnce(&Error) -> Option<A>>) -> Option<A> {
         let hook = hook?;
         contain("the classify hook", || hook(self))?
@@ -108,8 +118,8 @@ impl<P: Describe> Reporting<'_, P> {
         self.error.set_id(id);
     }
 
-    /// Records the answer's code, and whom that code blames. A broken upload is the client's fault
-    /// under any code.
+    /// Records the answer's code, and the blame that the code implies. A broken or oversized upload
+    /// is the client's fault under any code.
     pub(crate) fn answered_with(&mut self, code: Option<P::Code>, blame: Blame) {
         let blame = self.upload_fault.map_or(blame, |_| Blame::Client);
         if let Some(code) = code {
@@ -118,14 +128,15 @@ impl<P: Describe> Reporting<'_, P> {
         self.error.history_mut().answered_blame = Some(blame);
     }
 
-    /// Adds the header of `error_id_header`, if the layer has one.
+    /// Writes the error id into the header set by `error_id_header`, if any.
     pub(crate) fn put_id(&self, headers: &mut HeaderMap) {
         if let Some(name) = &self.exchange.settings.answers.error_id_header {
             headers.insert(name, self.id().header_value());
         }
     }
 
-    /// Blames, counts, logs and calls back, now that the answer is settled.
+    /// Assigns blame, counts, logs, calls the callback, and returns the reported error. Call this
+    /// once the answer is settled.
     pub(crate) fn finish(self) -> Error {
         let (request, code) = (&self.context.request, self.context.code.get());
         let settings = &self.exchange.settings;
@@ -151,16 +162,17 @@ impl<P: Describe> Deref for Reporting<'_, P> {
     }
 }
 
-/// The context in the frame of a request's failure.
+/// The context of the layer's frame, which `Error::context` searches.
 struct RequestContext<P: Describe> {
     operation: String,
     request: RequestInfo,
     path_secrets: Option<Box<PathSecrets>>,
-    /// Set later than the rest, which the classify hook may use to choose it.
+    /// Set after the other fields, because the `classify` hook may read the context to choose the
+    /// code.
     code: OnceLock<P::Code>,
     came_in_response: bool,
     /// The values of the layer's `context` hooks.
-    users: Option<Arc<dyn Context>>,
+    user_context: Option<Arc<dyn Context>>,
 }
 
 impl<P: Describe> Context for RequestContext<P> {
@@ -188,7 +200,7 @@ impl<P: Describe> Context for RequestContext<P> {
         } else if wanted == TypeId::of::<P::Code>() {
             Some(self.code.get()?)
         } else {
-            self.users.as_ref()?.get(wanted)
+            self.user_context.as_ref()?.get(wanted)
         }
     }
 }

@@ -1,3 +1,5 @@
+//! What the layer saves of a request, and what a callback can read of the saved data.
+
 use std::fmt;
 
 use http::uri::PathAndQuery;
@@ -13,12 +15,12 @@ static REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// The request that failed, from [`Error::context`](crate::Error::context).
 ///
-/// The query and the other headers are never kept, since they may hold secrets. What is here came
-/// from the client: escape it before you put it in a log or a page.
+/// The query and all headers except `x-request-id` are left out, since secrets may be there. The
+/// values come from the client, so escape each before you put it in a log or a page.
 #[derive(Clone)]
 pub struct RequestInfo {
     method: Method,
-    /// `None` if it is the route itself, as it is when that has no parameters.
+    /// `None` if the path equals `route`, as for a route with no parameters.
     path: Option<Box<str>>,
     route: Option<MatchedPath>,
     request_id: Option<Box<str>>,
@@ -41,7 +43,7 @@ impl RequestInfo {
 
     /// The route that axum matched, such as `/orders/{id}`.
     ///
-    /// There is none without the `axum` feature, outside the router, or in a fallback.
+    /// Returns `None` without the `axum` feature, outside the router, or in a fallback.
     #[must_use]
     pub fn route(&self) -> Option<&str> {
         self.route.as_ref().map(MatchedPath::as_str)
@@ -65,7 +67,8 @@ impl fmt::Debug for RequestInfo {
     }
 }
 
-/// What is saved of a request before the call. It shares the request's buffers and copies no text.
+/// The parts of a request that a report needs, saved before the inner service is called. A snapshot
+/// shares the request's buffers and copies no text.
 pub(super) struct Snapshot {
     pub(super) method: Method,
     target: Option<PathAndQuery>,
@@ -74,7 +77,8 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
-    /// Also tells whether a router has changed the path since the client sent it.
+    /// Returns the snapshot, and whether a router has changed the path since the client sent the
+    /// request. For example, axum's `nest("/api", ..)` turns `/api/orders` into `/orders`.
     pub(super) fn of<B>(request: &Request<B>) -> (Self, bool) {
         let original = axum::original_uri(request.extensions());
         let snapshot = Self {
@@ -91,7 +95,8 @@ impl Snapshot {
         PathSecrets::of(self.route.as_ref()?.as_str(), self.target.as_ref()?.path())
     }
 
-    /// Copies the texts, so that an error keeps neither the query nor the connection's buffer.
+    /// Builds the [`RequestInfo`] for an error. The path and the request id are copied, so that the
+    /// error keeps neither the query nor the connection's buffer alive.
     pub(super) fn to_info(&self) -> RequestInfo {
         let path = self.target.as_ref().map_or("", PathAndQuery::path);
         let path = cut(path, RequestInfo::MAX_PATH);

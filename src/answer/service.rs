@@ -1,3 +1,5 @@
+//! The `Service` impl that starts each HTTP or gRPC request.
+
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
@@ -14,7 +16,8 @@ use crate::error::{Phase, Values};
 use crate::layer::{Capture, WrapError};
 use crate::request::Notes;
 
-/// The service of `.http()` and `.grpc()`, which answers a failure and so never fails itself.
+/// The service of `.http()` and `.grpc()`. Every failure becomes a response, so the error type is
+/// `Infallible`.
 impl<S, P, C, RequestBody, B> Service<Request<RequestBody>> for WrapError<S, P, C>
 where
     S: Service<Request<RequestBody>, Response = Response<B>>,
@@ -40,17 +43,17 @@ where
     }
 
     fn call(&mut self, mut request: Request<RequestBody>) -> Self::Future {
-        let (dead, notes) = self.mode.readiness().failure().unzip();
+        let (not_ready, notes) = self.mode.readiness().failure().unzip();
         let scope = self.settings.enter(notes.unwrap_or_default());
         let context = self.context.capture(&self.settings, &request).share();
         let mut exchange = Exchange::new(Arc::clone(&self.settings), &mut request, context);
-        let phase = dead.as_ref().map_or(Phase::Call, |_| Phase::Ready);
-        let called = dead.map_or_else(|| self.call_inner(request), Err);
+        let phase = not_ready.as_ref().map_or(Phase::Call, |_| Phase::Ready);
+        let called = not_ready.map_or_else(|| self.call_inner(request), Err);
         let (future, early, notes) = match called {
             Ok(future) => (Some(future), None, scope.pause()),
             Err(failure) => (None, Some((failure, phase)), scope.postpone()),
         };
-        (exchange.early, exchange.notes) = (early, notes);
+        (exchange.early_failure, exchange.notes) = (early, notes);
         ResponseFuture::new(future, exchange)
     }
 }

@@ -1,4 +1,4 @@
-//! Errors in axum's responses, and axum's rejections as errors.
+//! Converts an [`Error`] into an axum response, and axum's rejections into an [`Error`].
 
 use std::convert::Infallible;
 
@@ -11,7 +11,8 @@ use crate::answer::carried::{self, Writer};
 use crate::error::{Error, Failure, Kind, Problem};
 use crate::foreign::axum::with_rejections;
 
-/// A safe problem document. Only a layer logs the failure and calls a callback.
+/// Answers with a problem document that is safe to show to a client. The conversion reports
+/// nothing: only a layer logs the failure and calls the callback.
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
         let (mut head, ()) = http::Response::new(()).into_parts();
@@ -28,18 +29,19 @@ impl IntoResponse for Error {
     }
 }
 
-/// Answers with the problem, as an [`Error`] that is made from it does.
+/// Answers exactly as `Error::from(problem)` does.
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         Error::from(self).into_response()
     }
 }
 
-/// Tells the layer what a response of your own is the answer to, and leaves the response as it is.
+/// Attaches the error to a response of your own, so that the layer can report the cause. The
+/// status, the headers and the body don't change.
 ///
 /// The layer reports the error at any status: as an ERROR for a 5xx, and otherwise as a WARN. If
-/// the response carries an error already, that one stays. Without axum, put the error in the
-/// response's extensions.
+/// the response already carries an error, the earlier error stays. Without axum, put the error in
+/// the response's extensions.
 ///
 /// ```
 /// use axum::{http::StatusCode, response::IntoResponse};
@@ -55,7 +57,8 @@ impl IntoResponseParts for Error {
         mut self,
         mut parts: ResponseParts,
     ) -> Result<ResponseParts, Infallible> {
-        // It was made to be put here, as a rule in an `into_response` that all faults pass.
+        // The `Error::new` call is usually in an `into_response` that all of a service's faults
+        // pass through, so mark the frame as shared by unrelated faults.
         if let Some(frame) = self.by_hand_frame() {
             frame.kind = Kind::Shared;
         }
@@ -68,7 +71,8 @@ impl IntoResponseParts for Error {
 
 macro_rules! from_each {
     ($($rejection:ty),*) => {$(
-        /// Wraps the rejection at the `?`. The client gets its status, and a 4xx's text.
+        /// Wraps the rejection, and records the line of the `?`. The client gets the rejection's
+        /// status, and for a 4xx the text too.
         impl From<$rejection> for Error {
             #[track_caller]
             fn from(rejection: $rejection) -> Self {

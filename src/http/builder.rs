@@ -1,3 +1,5 @@
+//! `WrapErrorLayer::http`, and the builder methods that only the HTTP mode has.
+
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -9,11 +11,10 @@ use crate::error::{Error, Problem};
 use crate::layer::{IntoError, WrapErrorLayer};
 
 impl<C> WrapErrorLayer<IntoError, C> {
-    /// Answers each failure with a [`Problem`] document, so the service never fails and axum's
-    /// `Router::layer` or plain hyper takes it as it is.
-    /// Needs the `http` or `axum` feature.
+    /// Answers each failure with a [`Problem`] document. Needs the `http` or `axum` feature.
     ///
-    /// The [module's page](crate::http) says which answer each failure gets.
+    /// The resulting service never fails, so axum's `Router::layer` and plain hyper accept the
+    /// service directly. The [module's page](crate::http) says which answer each failure gets.
     ///
     /// The error's [context](Error::context) holds the [`StatusCode`](http::StatusCode) and a
     /// [`RequestInfo`](super::RequestInfo).
@@ -32,9 +33,11 @@ impl<C> WrapErrorLayer<IntoError, C> {
 }
 
 impl<C> WrapErrorLayer<Http, C> {
-    /// Chooses the answer to your own errors. `None`, or a panic, leaves it to the defaults.
+    /// Sets a hook that chooses the answer to your own errors. If the hook returns `None` or
+    /// panics, the client gets the default answer.
     ///
-    /// It isn't asked about responses that a handler built. A second call replaces the first.
+    /// The hook isn't called for responses that a handler built. Calling `classify` again replaces
+    /// the hook.
     ///
     /// ```
     /// use std::num::ParseIntError;
@@ -53,9 +56,11 @@ impl<C> WrapErrorLayer<Http, C> {
         self.with(|settings| settings.answers.choose_problem = Some(Arc::new(classify)))
     }
 
-    /// Replaces the format of the answers. If `render` panics, the client gets the usual one.
+    /// Replaces the format of the answers. If `render` panics, the client gets the usual problem
+    /// document.
     ///
-    /// The returned body and headers are sent, with the problem's own headers and under its status.
+    /// The client gets the body and the headers that `render` returns, plus the problem's headers.
+    /// The status is always the problem's.
     ///
     /// ```
     /// use http::Response;
@@ -73,14 +78,15 @@ impl<C> WrapErrorLayer<Http, C> {
         self.with(|settings| settings.answers.render = Some(Arc::new(render)))
     }
 
-    /// Whether plain-text and empty 4xx and 5xx responses, such as extractor rejections, become
-    /// problems. The default is `false`.
+    /// Sets whether plain-text and empty 4xx and 5xx responses, such as extractor rejections,
+    /// become problem documents. The default is `false`.
     ///
     /// The status stays, and so do headers such as `Allow` and `Retry-After`. A 4xx's text becomes
-    /// the `detail`; a 5xx's goes only to the callback and the log. Each gets an error id, and so
-    /// each is reported, a 4xx as a [client fault](Error::is_client_fault).
+    /// the `detail`, and a 5xx's text goes only to the callback and the log. Each rewritten
+    /// response gets an error id and is reported, a 4xx as a
+    /// [client fault](Error::is_client_fault).
     ///
-    /// A body is left alone if it is compressed, or its size hint is not exact or above 16 KiB.
+    /// A body isn't rewritten if it is compressed, or if the size hint is inexact or above 16 KiB.
     pub fn rewrite_plain_errors(self, rewrite: bool) -> Self {
         self.with(|settings| settings.answers.rewrite_plain_errors = rewrite)
     }

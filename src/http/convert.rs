@@ -1,14 +1,15 @@
-//! The ways from a problem, a status or a report to an error.
+//! Conversions into [`Error`] from a [`Problem`], a status code, and anyhow's and eyre's errors.
 //!
-//! The `From` impls are all behind the `http` feature. If `Error` had just one without that feature,
-//! type inference could come to count on it, and enabling the feature would break that code.
+//! Every `From` impl here is behind the `http` feature. If `Error` had exactly one such impl
+//! without the feature, user code could come to rely on type inference picking that impl, and
+//! enabling the feature would break the code.
 
 use http::StatusCode;
 
 use super::refusal::{NO_REASON, refusal};
 use crate::error::{Error, Failure, IntoFailure, Problem};
 
-/// Wraps the problem, at the place where it was made.
+/// Wraps the problem, and records the line where the problem was created.
 impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
         let location = problem.location;
@@ -16,7 +17,8 @@ impl From<Problem> for Error {
     }
 }
 
-/// Wraps a [`Problem`] with that status, at the `?`. A 4xx takes no backtrace.
+/// Wraps a [`Problem`] with the given status, and records the line of the `?`. A 4xx takes no
+/// backtrace.
 impl From<StatusCode> for Error {
     #[track_caller]
     fn from(status: StatusCode) -> Self {
@@ -31,7 +33,7 @@ impl IntoFailure<StatusCode> for StatusCode {
     }
 }
 
-/// Wraps the error at the `?`.
+/// Wraps the error, and records the line of the `?`.
 impl From<anyhow::Error> for Error {
     #[track_caller]
     fn from(cause: anyhow::Error) -> Self {
@@ -39,7 +41,7 @@ impl From<anyhow::Error> for Error {
     }
 }
 
-/// Wraps the report at the `?`.
+/// Wraps the report, and records the line of the `?`.
 #[cfg(feature = "eyre")]
 impl From<eyre::Report> for Error {
     #[track_caller]

@@ -1,10 +1,15 @@
-//! A problem as `application/problem+json`.
+//! Serializes a [`Problem`] as `application/problem+json`.
 
 use bytes::Bytes;
 use serde::ser::{SerializeMap, Serializer};
 
 use crate::error::{ErrorId, Problem};
 
+/// Returns the JSON document for `problem`, such as:
+///
+/// ```text
+/// {"title":"Not Found","status":404,"error_id":"ed5162f0762175d7"}
+/// ```
 pub(super) fn write(problem: &Problem, id: ErrorId) -> Bytes {
     const SKELETON: &str = r#"{"title":"","status":500,"error_id":"0123456789abcdef"}"#;
 
@@ -32,8 +37,9 @@ fn serialize(problem: &Problem, id: ErrorId, out: &mut Vec<u8>) -> serde_json::R
     document.end()
 }
 
-/// Writes `<`, `>` and `&` as JSON escapes, so that the document is inert even if a handler with no
-/// layer sends it as HTML. JSON has these characters only in strings, where an escape means the same.
+/// Replaces `<`, `>` and `&` with JSON escapes, so that the document is inert even if a handler
+/// with no layer sends it as HTML. JSON has these characters only in strings, where an escape
+/// doesn't change the value.
 fn escape_markup(mut json: String) -> String {
     for (character, escape) in [('<', r"\u003c"), ('>', r"\u003e"), ('&', r"\u0026")] {
         if json.contains(character) {

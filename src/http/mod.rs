@@ -1,10 +1,19 @@
-//! Answering HTTP clients with problem documents. Start at `WrapErrorLayer::http`.
+//! Answers HTTP clients with problem documents. Start at `WrapErrorLayer::http`.
 //!
-//! gRPC runs on HTTP, so `.grpc()` shares [`RequestInfo`], the future and the body.
+//! gRPC runs on HTTP, so `.grpc()` also uses [`RequestInfo`], [`ResponseFuture`] and
+//! [`ResponseBody`].
 //!
 #![cfg_attr(doc, doc = links!())]
 // The guide tests this page's snippets, which need more features than this module does.
 #![cfg_attr(not(doctest), doc = include_str!("../../docs/answers.md"))]
+
+// This folder is the HTTP side of `crate::answer`. Read `protocol.rs` first, then `send.rs`.
+//
+// - A *document* is a `Problem` written as RFC 9457 JSON (`document.rs`, `head.rs`).
+// - The *fallback* is the document that `Error::into_response` writes in case there is no layer
+//   (`axum.rs`, `fallback.rs`).
+// - A service's *own* response is an error response that the service wrote itself (`own.rs`).
+// - A *refusal* is a failure whose answer the handler chose, as with `or_problem` (`refusal.rs`).
 
 #[cfg(feature = "axum")]
 mod axum;

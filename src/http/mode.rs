@@ -18,7 +18,7 @@ impl Describe for Http {
     fn save<B>(_: &Request<B>, _: bool) {}
 
     fn operation(request: &RequestInfo, (): &()) -> String {
-        let method = known(request.method());
+        let method = known_method(request.method());
         request
             .route()
             .map_or_else(|| method.to_owned(), |route| [method, " ", route].concat())
@@ -37,7 +37,7 @@ impl Describe for Http {
             code: status
                 .filter(|status| is_failure(**status))
                 .map(StatusCode::as_str),
-            http_method: Some(known(request.method())),
+            http_method: Some(known_method(request.method())),
             path: Some(request.path()),
             route: request.route(),
             http_status: status.map(StatusCode::as_u16),
@@ -46,8 +46,8 @@ impl Describe for Http {
     }
 }
 
-/// The method, if it is one of those that OpenTelemetry knows.
-fn known(method: &Method) -> &str {
+/// Returns the method's name if OpenTelemetry knows the method, and otherwise `_OTHER`.
+fn known_method(method: &Method) -> &str {
     match method.as_str() {
         known @ ("CONNECT" | "DELETE" | "GET" | "HEAD" | "OPTIONS" | "PATCH" | "POST" | "PUT"
         | "QUERY" | "TRACE") => known,

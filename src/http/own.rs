@@ -1,4 +1,4 @@
-//! Error responses that the inner service wrote itself.
+//! Reports, masks or rewrites an error response that the inner service wrote itself.
 
 use std::borrow::Cow;
 
@@ -16,14 +16,16 @@ use crate::error::{Phase, Problem};
 use crate::foreign::http::{is_failure, is_json, is_plain_text};
 use crate::request;
 
-/// Whether the body may be a short text that is neither empty nor compressed.
+/// Whether the body is worth reading: not compressed, and not known to be empty or longer than
+/// [`MAX_TEXT`].
 pub(super) fn is_readable(head: &Parts, size: &SizeHint) -> bool {
     size.lower() <= MAX_TEXT
         && size.upper() != Some(0)
         && !head.headers.contains_key(CONTENT_ENCODING)
 }
 
-/// Whether the response is an error that is empty, or is a short plain text of a known length.
+/// Whether `rewrite_plain_errors` applies: the response is a 4xx or a 5xx, and the body is empty or
+/// is short plain text of a known length.
 pub(super) fn is_plain(head: &Parts, size: &SizeHint) -> bool {
     is_failure(head.status)
         && match size.exact() {
@@ -33,22 +35,25 @@ pub(super) fn is_plain(head: &Parts, size: &SizeHint) -> bool {
         }
 }
 
-/// Whether an empty body is that of a HEAD request, which a router further in has removed.
+/// For an empty body, whether an inner router removed the content because the request is HEAD. The
+/// router leaves a nonzero `Content-Length` behind.
 fn is_stripped(head: &Parts) -> bool {
     let declared = head.headers.get(CONTENT_LENGTH);
     declared.is_some_and(|declared| declared != "0")
 }
 
-/// Puts a problem in the place of the service's `body`, which is empty if it wasn't read.
+/// Reports the response, updates `head`, and returns a problem document to send in place of `body`.
+/// `body` is empty if the service's body wasn't read.
 pub(super) fn replace(exchange: &Exchange<Http>, head: &mut Parts, body: &[u8]) -> Bytes {
     let is_client_error = head.status.is_client_error();
-    // The text of a 4xx is its detail, and without that, the length that GET would have is unknown.
+    // A 4xx's text becomes the document's `detail`. If the text was stripped for a HEAD request,
+    // the length of the document that GET would return is unknown.
     let has_unknown_length = is_client_error && body.is_empty() && is_stripped(head);
     let text = text_of(head, body);
     head.headers.remove(CONTENT_TYPE);
     let cause = carried::take(&mut head.extensions);
     let cause = cause.or_else(|| request::take_cause_of(head.status.as_u16()));
-    // A 4xx's text is for the client alone.
+    // A 4xx's text goes only to the client, and stays out of the report.
     let failure = failure_of_response(head.status, if is_client_error { "" } else { &text }, cause);
     let failure = exchange.receive_response(failure, Phase::Call);
     let body = send(failure, &Problem::quoting(head.status, &text), head);
@@ -58,7 +63,8 @@ pub(super) fn replace(exchange: &Exchange<Http>, head: &mut Parts, body: &[u8]) 
     body
 }
 
-/// Reports a response that carries no error, and leaves the response as it is.
+/// Reports a response that carries no error, and returns the status. The client still gets the
+/// service's status and body.
 pub(super) fn report_as_it_is(
     exchange: &Exchange<Http>,
     head: &mut Parts,
@@ -66,7 +72,8 @@ pub(super) fn report_as_it_is(
 ) -> StatusCode {
     let cause = request::take_cause_of(head.status.as_u16());
     let has_reason = cause.as_ref().is_some_and(|cause| !cause.has_no_text());
-    // A 4xx echoes what the client sent, and a compact event has only the cause if there is one.
+    // Skip a 4xx's body, which may echo the client's input. Skip a 5xx's body too if there is a
+    // cause and the event is compact, since a compact event then shows only the cause.
     let wants_text = head.status.is_server_error()
         && (exchange.settings.policy.logs_full_event || !has_reason)
         && (is_plain_text(&head.headers) || is_json(&head.headers))
@@ -80,7 +87,8 @@ pub(super) fn report_as_it_is(
     head.status
 }
 
-/// The body as a text, which is empty if the body is binary.
+/// Returns the body as text. Invalid UTF-8 is converted lossily if the content type is plain text
+/// or JSON, and otherwise yields an empty string.
 fn text_of<'a>(head: &Parts, body: &'a [u8]) -> Cow<'a, str> {
     match std::str::from_utf8(body) {
         Ok(text) => text.into(),

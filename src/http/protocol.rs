@@ -1,11 +1,11 @@
-//! Finding a failure in an HTTP response.
+//! Finds a failure in an HTTP response, and decides whether the body is forwarded or replaced.
 
 use bytes::Bytes;
 use http::response::Parts;
 use http::{HeaderMap, StatusCode};
 
 use super::mode::Http;
-use super::send::{answered_with, chosen, problem_for_request, report_and_carry, send};
+use super::send::{answered_with, chosen_by_hook, problem_for_request, report_and_carry, send};
 use super::{fallback, own};
 use crate::answer::carried::{self, Writer};
 use crate::answer::{Exchange, Handling, Preview, Protocol, Readiness, Reporting};
@@ -23,7 +23,7 @@ impl Protocol for Http {
     }
 
     fn answer(failure: Reporting<'_, Self>, _: Phase, head: &mut Parts) -> Bytes {
-        let problem = chosen(&failure).unwrap_or_else(|| problem_for_request(&failure));
+        let problem = chosen_by_hook(&failure).unwrap_or_else(|| problem_for_request(&failure));
         send(failure, &problem, head)
     }
 
@@ -52,7 +52,15 @@ impl Protocol for Http {
     }
 }
 
-/// Deals with a response that has an error status, or carries an error.
+/// Handles a response that has a 4xx or 5xx status, or carries an error. The first case that
+/// applies wins:
+///
+/// 1. The body is the fallback document: answer the carried error as if the service had returned an
+///    `Err`.
+/// 2. `mask_server_errors` or `rewrite_plain_errors` applies: replace the body with a document.
+/// 3. The response carries an error: report the error, and forward the body.
+/// 4. The status is a 5xx, or a 4xx that the request's notes explain: report, and forward the body.
+/// 5. Otherwise, forward the response with no report.
 fn inspect_failure(
     exchange: &Exchange<Http>,
     head: &mut Parts,
@@ -82,12 +90,12 @@ fn inspect_failure(
     } else if head.status.is_server_error() || request::explains(head.status.as_u16()) {
         Handling::Failure(own::report_as_it_is(exchange, head, body))
     } else {
-        // A 4xx with no cause is the service's own business.
+        // A 4xx with no cause is an ordinary response, and isn't reported.
         Handling::Success(head.status)
     }
 }
 
-/// Reports the error that a response carries, and leaves the response as it is.
+/// Reports the error that a response carries. The status and the body are forwarded unchanged.
 fn report_carried(exchange: &Exchange<Http>, head: &mut Parts, writer: Writer) -> Handling<Http> {
     let error = carried::take(&mut head.extensions).expect("a layer puts back the error it takes");
     let mut failure = exchange.receive_response(Failure::Wrapped(error), Phase::Call);

@@ -1,4 +1,4 @@
-//! Failing with an answer that the handler chose.
+//! Failures whose answer the handler chose, as in `.or_problem(StatusCode::NOT_FOUND)`.
 
 use std::panic::Location;
 
@@ -7,9 +7,13 @@ use tower::BoxError;
 
 use crate::error::{Cause, Error, Failure, Problem, Result};
 
+/// A `None` with a concrete type, for the `reason` of [`refusal`].
 pub(super) const NO_REASON: Option<BoxError> = None;
 
-/// A 4xx takes no backtrace: that is slow, under a global lock, and any client can trigger one.
+/// Builds a failure that is answered with `problem`, and has `reason` as the underlying cause.
+///
+/// A 4xx takes no backtrace. Capturing is slow and holds a global lock, and any client can trigger
+/// a 4xx.
 #[cold]
 pub(super) fn refusal(problem: Problem, reason: Option<impl Into<BoxError> + 'static>) -> Failure {
     let wants_backtrace = problem.status().is_server_error();
@@ -34,8 +38,8 @@ pub(super) fn refusal(problem: Problem, reason: Option<impl Into<BoxError> + 'st
 pub trait OrProblem<T>: Sealed {
     /// Fails with `answer`, a [`StatusCode`] or a [`Problem`], and a frame at this line.
     ///
-    /// A `Result`'s error stays as the cause: the callback finds it, and the client never sees it.
-    /// A 4xx takes no backtrace, since any client can trigger one.
+    /// A `Result`'s error stays as the cause, which the callback can find and the client never
+    /// sees. A 4xx takes no backtrace, since any client can trigger one.
     ///
     /// # Errors
     ///
@@ -64,7 +68,10 @@ impl<T, E: Into<BoxError> + 'static> OrProblem<T> for Result<T, E> {
     }
 }
 
-/// `From<StatusCode> for Problem` would do, but a second `From` would break type inference.
+/// The argument of `or_problem`: a [`StatusCode`] or a [`Problem`].
+///
+/// `Into<Problem>` would need `From<StatusCode> for Problem`, and a second `From` impl would break
+/// type inference.
 #[diagnostic::on_unimplemented(
     message = "`or_problem` takes a `StatusCode` or a `Problem`",
     label = "this is `{Self}`",

@@ -1,4 +1,4 @@
-//! Sending a verdict as a problem.
+//! Chooses the [`Problem`] for a failure, writes the response, and reports the failure.
 
 use std::borrow::Cow;
 
@@ -15,12 +15,12 @@ use crate::catch::contain;
 use crate::classify::{Client, Verdict};
 use crate::error::{Blame, Error, Problem};
 
-/// The answer that the `classify` hook chooses.
-pub(super) fn chosen(failure: &Reporting<'_, Http>) -> Option<Problem> {
+/// Returns the problem that the user's `classify` hook chooses, if any.
+pub(super) fn chosen_by_hook(failure: &Reporting<'_, Http>) -> Option<Problem> {
     failure.classify(failure.exchange.settings.answers.choose_problem.as_deref())
 }
 
-/// The answer to an error that no hook chose one for.
+/// Returns the default problem for `error`, without asking the `classify` hook.
 pub(super) fn problem_for(error: &Error) -> Cow<'_, Problem> {
     let status = match Verdict::of(error, Client::Http) {
         Verdict::Problem(problem) => return problem,
@@ -33,21 +33,24 @@ pub(super) fn problem_for(error: &Error) -> Cow<'_, Problem> {
     Cow::Owned(Problem::new(status))
 }
 
-/// The same for a request's failure, which is a 4xx if the request's own body caused it.
+/// Like [`problem_for`], but a 5xx becomes a 400 or a 413 if the request body caused the failure.
+/// An explicit [`Problem`] among the causes is never overridden.
 pub(super) fn problem_for_request(failure: &Reporting<'_, Http>) -> Problem {
-    // A multipart form's rejection is a 500 when its body fails, whoever was at fault.
-    let is_open = |problem: &Problem| {
+    // A 5xx from a rejection can be overridden too: a multipart rejection is a 500 whenever the
+    // body fails, whoever was at fault.
+    let can_override = |problem: &Problem| {
         problem.status().is_server_error() && failure.find::<Problem>().is_none()
     };
     let usual = problem_for(failure);
-    match failure.upload_fault.filter(|_| is_open(&usual)) {
+    match failure.upload_fault.filter(|_| can_override(&usual)) {
         Some(UploadFault::Broken) => Problem::new(StatusCode::BAD_REQUEST),
         Some(UploadFault::TooLarge) => Problem::new(StatusCode::PAYLOAD_TOO_LARGE),
         None => usual.into_owned(),
     }
 }
 
-/// Writes `problem` into the response, and reports the failure.
+/// Writes the status and the headers for `problem` into `head`, reports the failure, and returns
+/// the body: the `render` hook's, or else the problem document.
 pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &mut Parts) -> Bytes {
     answered_with(&mut failure, problem.status());
     let hook = failure.exchange.settings.answers.render.as_ref();
@@ -55,7 +58,7 @@ pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &m
     head::adapt(head, problem);
     let mut body = match custom.map(Response::into_parts) {
         Some((mut custom, body)) => {
-            // The server works the length out, and hyper panics on a wrong one.
+            // The server computes the length, and hyper panics on a wrong `Content-Length`.
             custom.headers.remove(CONTENT_LENGTH);
             head.headers.remove(CONTENT_TYPE);
             head.headers.extend(custom.headers);
@@ -64,7 +67,7 @@ pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &m
         }
         None => document::write(problem, failure.id()),
     };
-    // hyper's HTTP/2 server would send the body.
+    // Remove the body here, since hyper's HTTP/2 server would send a body even for HEAD.
     if failure.exchange.method() == Method::HEAD {
         head.headers.insert(CONTENT_LENGTH, body.len().into());
         body.clear();
@@ -73,11 +76,13 @@ pub(super) fn send(mut failure: Reporting<'_, Http>, problem: &Problem, head: &m
     body
 }
 
+/// Records the status that the client gets, and the blame that the status implies.
 pub(super) fn answered_with(failure: &mut Reporting<'_, Http>, status: StatusCode) {
     failure.answered_with(Some(status), Blame::of_http(status));
 }
 
-/// Reports the failure, and leaves it in the response for the layers further out.
+/// Adds any error id header, reports the failure, and stores the error in the response for outer
+/// layers.
 pub(super) fn report_and_carry(failure: Reporting<'_, Http>, head: &mut Parts, writer: Writer) {
     failure.put_id(&mut head.headers);
     carried::put(&mut head.extensions, failure.finish(), writer);

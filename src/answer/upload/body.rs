@@ -1,4 +1,4 @@
-//! The body that takes the place of a request's own.
+//! The wrapper that replaces a request body, and records how far the service has read.
 
 use std::mem;
 use std::pin::Pin;
@@ -13,18 +13,18 @@ use super::framing::Framing;
 use crate::error::Borrowed;
 use crate::foreign::status;
 
-/// A body type that can hold any other body.
+/// A type-erased body, which can wrap a [`WatchedBody`] without changing the request's type.
 pub(super) trait ErasedBody: Body<Data = Bytes> + Default + Unpin + Send + 'static {
-    fn holding(body: WatchedBody<Self>) -> Self;
+    fn wrapping(body: WatchedBody<Self>) -> Self;
 
-    /// Takes off what `holding` will put around the error again. axum finds a size limit's error
-    /// only at a fixed depth.
+    /// Removes the error wrapper that the body from `wrapping` adds again. axum finds a size
+    /// limit's error only at a fixed depth, so the chain of sources must not grow.
     fn unwrap_error(error: Self::Error) -> BoxError;
 }
 
 #[cfg(any(feature = "axum", feature = "tonic"))]
 impl ErasedBody for axum_core::body::Body {
-    fn holding(body: WatchedBody<Self>) -> Self {
+    fn wrapping(body: WatchedBody<Self>) -> Self {
         Self::new(body)
     }
 
@@ -35,7 +35,7 @@ impl ErasedBody for axum_core::body::Body {
 
 #[cfg(feature = "tonic")]
 impl ErasedBody for tonic::body::Body {
-    fn holding(body: WatchedBody<Self>) -> Self {
+    fn wrapping(body: WatchedBody<Self>) -> Self {
         Self::new(body)
     }
 
@@ -44,13 +44,15 @@ impl ErasedBody for tonic::body::Body {
     }
 }
 
+/// Replaces `body` with a watched body, and returns the shared progress. An empty body is left
+/// alone.
 #[inline]
 pub(super) fn watch<B: ErasedBody>(body: &mut B, is_grpc: bool) -> Option<Upload> {
     if body.is_end_stream() {
         return None;
     }
     let upload = Upload::default();
-    *body = B::holding(WatchedBody {
+    *body = B::wrapping(WatchedBody {
         inner: mem::take(body),
         upload: upload.clone(),
         framing: is_grpc.then(Framing::default),
@@ -59,13 +61,14 @@ pub(super) fn watch<B: ErasedBody>(body: &mut B, is_grpc: bool) -> Option<Upload
     Some(upload)
 }
 
-/// Passes a request's body on, and records its progress in an [`Upload`].
+/// Forwards a request body, and records the progress in an [`Upload`].
 ///
-/// A gRPC request is passed on one message at a time. tonic then has to poll this body for each
+/// A gRPC request is forwarded one message at a time. tonic then has to poll this body for each
 /// message, so a decode error always follows a poll.
 pub(super) struct WatchedBody<B> {
     inner: B,
     upload: Upload,
+    /// `None` unless the request is gRPC.
     framing: Option<Framing>,
     /// The later messages of a frame that had several.
     held_back: Bytes,
@@ -74,6 +77,7 @@ pub(super) struct WatchedBody<B> {
 type Polled = Poll<Option<Result<Frame<Bytes>, BoxError>>>;
 
 impl<B: ErasedBody> WatchedBody<B> {
+    /// Polls for the next frame. For gRPC, cuts the data at the end of the current message.
     fn poll_one_message(&mut self, cx: &mut Context<'_>) -> Polled {
         let polled = if self.held_back.is_empty() {
             Pin::new(&mut self.inner).poll_frame(cx)
@@ -106,7 +110,7 @@ impl<B: ErasedBody> Body for WatchedBody<B> {
         progress.is_decoding = match &polled {
             Poll::Pending | Poll::Ready(Some(Err(_))) => false,
             Poll::Ready(Some(Ok(frame))) if frame.is_data() => {
-                progress.gave_data = true;
+                progress.has_read_data = true;
                 self.framing.is_some()
             }
             Poll::Ready(_) => {
@@ -128,7 +132,7 @@ impl<B: ErasedBody> Body for WatchedBody<B> {
 
     fn is_end_stream(&self) -> bool {
         let is_end = self.held_back.is_empty() && self.inner.is_end_stream();
-        // hyper's client stops here, and doesn't poll for the end.
+        // Record the end here too: hyper's client stops at `is_end_stream`, and doesn't poll again.
         if is_end {
             self.upload.progress().reached_end = true;
         }

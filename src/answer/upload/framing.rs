@@ -1,6 +1,6 @@
-//! Finding where each message of a gRPC body ends.
+//! Finds where each message of a gRPC body ends.
 
-/// A message starts with a flag for compression, and its length as a big-endian `u32`.
+/// The size of a message's prefix: a compression flag, then the length as a big-endian `u32`.
 const PREFIX: u64 = 5;
 
 /// A position in a sequence of length-prefixed messages.
@@ -13,14 +13,15 @@ pub(super) struct Framing {
 }
 
 impl Framing {
-    /// Moves over `data` up to the end of the current message, and returns how many bytes that is.
+    /// Consumes `data` up to the end of the current message, and returns the number of bytes
+    /// consumed. For example, a new `Framing` consumes 7 bytes of `[0, 0, 0, 0, 2, a, b, 0, 0]`.
     pub(super) fn advance(&mut self, data: &[u8]) -> usize {
         let mut taken = 0;
         while self.passed < PREFIX {
             let Some(&byte) = data.get(taken) else {
                 return taken;
             };
-            // The flag is shifted out by the four bytes after it.
+            // The four length bytes shift the compression flag out of the `u32`.
             self.length = self.length << 8 | u32::from(byte);
             (self.passed, taken) = (self.passed + 1, taken + 1);
         }
@@ -38,6 +39,7 @@ impl Framing {
         }
     }
 
+    /// Whether a message has started and not yet ended.
     pub(super) fn is_in_message(&self) -> bool {
         self.passed > 0
     }

@@ -1,6 +1,9 @@
-//! Watching a request's body, to tell a client's broken upload from a fault of the server.
+//! Watches the *upload*, which is the request's body, to tell a client's broken upload from a fault
+//! of the server.
 //!
-//! An error's type can't tell the two apart, since an upstream's body fails with the same types.
+//! An error's type can't tell the two apart, since an upstream's body fails with the same types. So
+//! `body.rs` records what happened to the upload, and [`Upload::fault_in`] compares that record
+//! with the request's failure. Read `fault_in` first.
 
 mod body;
 mod framing;
@@ -13,7 +16,8 @@ use crate::error::Error;
 use crate::foreign::tonic;
 use crate::text::quotes;
 
-/// The `Display` of http-body-util's `LengthLimitError`. A noted cause has only a text.
+/// The `Display` text of http-body-util's `LengthLimitError`. The error is matched by text, because
+/// a noted cause keeps no type.
 const LENGTH_LIMIT: &str = "length limit exceeded";
 
 /// How a request's own body caused a failure.
@@ -21,6 +25,7 @@ const LENGTH_LIMIT: &str = "length limit exceeded";
 pub(crate) enum UploadFault {
     /// The body broke off, or held a gRPC message that tonic refused.
     Broken,
+    /// The body exceeded a size limit.
     TooLarge,
 }
 
@@ -32,18 +37,20 @@ pub(crate) struct Upload(Arc<Mutex<Progress>>);
 struct Progress {
     /// The text of the error that the body failed with.
     error: Option<String>,
-    gave_data: bool,
+    has_read_data: bool,
     reached_end: bool,
-    /// tonic has just been given a part of a gRPC request, and nothing has been awaited since.
+    /// Whether tonic has just received part of a gRPC request, with nothing awaited since.
     is_decoding: bool,
-    /// The layer's task. If another task reads the body, this one is woken to reset `is_decoding`.
+    /// Wakes the layer's task when another task reads the body, so that the layer's next pending
+    /// poll resets `is_decoding`.
     waker: Option<Waker>,
 }
 
 impl Upload {
-    /// Wraps `body` if it is axum's or tonic's `Body`, and isn't empty.
+    /// Starts to watch `body`. Returns `None` unless `body` is a non-empty axum or tonic `Body`.
     ///
-    /// The service must get the type that it asks for, so only a type-erased body can be wrapped.
+    /// The inner service must get the body type that it expects, so only a type-erased body can be
+    /// wrapped.
     #[inline]
     #[allow(unused_variables, reason = "with only `http`, no body can be wrapped")]
     pub(super) fn watch(body: &mut dyn Any, is_grpc: bool) -> Option<Self> {
@@ -58,22 +65,26 @@ impl Upload {
         None
     }
 
-    /// Records that the service is waiting. tonic decodes a message as soon as it has the bytes, so
-    /// a later decode error is about some other message, such as an upstream's reply.
+    /// Records that the service returned `Pending`. tonic decodes a message as soon as the bytes
+    /// arrive, so a later decode error is about another message, such as an upstream's reply.
     pub(super) fn service_is_pending(&self, waker: &Waker) {
         let mut progress = self.progress();
         progress.is_decoding = false;
         progress.waker = (!progress.reached_end).then(|| waker.clone());
     }
 
-    /// How the body caused `error`, if it did.
+    /// Returns how the request body caused `error`, or `None` if the body isn't the cause.
+    ///
+    /// The body is the cause if `error` quotes the body's own error, is tonic's decode error right
+    /// after a read, or is a size limit's error while the body is partly read.
     pub(super) fn fault_in(&self, error: &Error) -> Option<UploadFault> {
         let progress = self.progress();
-        let (own, is_decoding) = (progress.error.clone(), progress.is_decoding);
-        // A size limit fails outside the watched body, and then stops reading.
-        let is_unfinished = progress.gave_data && !progress.reached_end;
+        let (body_error, is_decoding) = (progress.error.clone(), progress.is_decoding);
+        // A size limit wraps the watched body, so the limit's error isn't recorded here. The only
+        // sign is that reading stopped midway.
+        let is_unfinished = progress.has_read_data && !progress.reached_end;
         drop(progress);
-        if !(own.is_some() || is_decoding || is_unfinished)
+        if !(body_error.is_some() || is_decoding || is_unfinished)
             || error.is_panic()
             || error.links().any(tonic::is_upstreams_status)
         {
@@ -82,11 +93,11 @@ impl Upload {
 
         let causes = error.short_raw_texts().list;
         let has = |text| causes.iter().any(|cause| quotes(cause, text));
-        if (is_unfinished || own.as_deref() == Some(LENGTH_LIMIT)) && has(LENGTH_LIMIT) {
+        if (is_unfinished || body_error.as_deref() == Some(LENGTH_LIMIT)) && has(LENGTH_LIMIT) {
             return Some(UploadFault::TooLarge);
         }
         let is_refused = is_decoding && causes.iter().any(|cause| tonic::is_decode_error(cause));
-        (is_refused || own.as_deref().is_some_and(has)).then_some(UploadFault::Broken)
+        (is_refused || body_error.as_deref().is_some_and(has)).then_some(UploadFault::Broken)
     }
 
     fn progress(&self) -> MutexGuard<'_, Progress> {

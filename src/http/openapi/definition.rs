@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-/// The JSON Schema of what `document::write` writes. A problem may add any other members.
+/// Returns the JSON Schema of the output of `document::write`. A problem may add other members.
 pub(super) fn schema() -> Value {
     let text = |description: &str| json!({ "type": "string", "description": description });
     json!({
@@ -28,7 +28,7 @@ pub(super) fn schema() -> Value {
     })
 }
 
-/// The Response Object of any failure.
+/// Returns the `OpenAPI` Response Object that covers every failure.
 pub(super) fn response() -> Value {
     json!({
         "description": "The request failed.",

@@ -12,7 +12,7 @@ impl PartialSchema for Problem {
     }
 }
 
-/// For `body = Problem`. Needs the `utoipa` feature.
+/// Allows `body = Problem` in `#[utoipa::path]`. Needs the `utoipa` feature.
 impl ToSchema for Problem {}
 
 /// Documents a problem document as the operation's `default` response. Needs the `utoipa` feature.
