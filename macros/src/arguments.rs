@@ -1,9 +1,15 @@
-//! Which arguments move into the closure or async block that runs the body.
+//! Decides which arguments move into the closure or async block that runs the body.
 //!
-//! A function drops its arguments last to first, after the body. A closure would take only those
-//! that it consumes, and drop them ahead of the rest. So it is made to take a whole tail of the
-//! list, last to first. The tail begins after the last argument that can't or mustn't be taken:
-//! one with no name, one that the callback needs, or an unused one, whose warning would be lost.
+//! A function drops its arguments last to first, after the body. A closure would capture by value
+//! only the arguments that the body consumes, and drop those ahead of the rest. To keep the order,
+//! the closure is forced to capture a whole *tail* of the argument list, last to first.
+//!
+//! The tail begins after the last argument that can't or mustn't move: an argument with no name or
+//! with a `cfg`, one that the callback needs, or an unused one, whose warning would be lost.
+//!
+//! ```text
+//! fn f(a: A, _: B, c: C, d: D)  ->  if false { slot.capture((d, c,)); .. }
+//! ```
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
@@ -14,18 +20,21 @@ use syn::{
 
 use crate::token_summary::{TokenSummary, name_of};
 
+/// The expressions to pass to `slot.capture((..))`, which is never run but decides the captures.
 #[derive(Default)]
 pub(crate) struct Captures {
     /// Expressions that make the body capture its arguments in the right way and order.
     pub(crate) uses: Vec<TokenStream>,
-    /// Those of them that the body has to own in order to compile. It may advance a `mut` reference
-    /// and then return it. Before edition 2021, it can't return any borrow from a `&mut` otherwise.
+    /// The subset of `uses` that the body must own in order to compile, which is all that a closure
+    /// is forced to capture under clippy. A body may advance a `mut` reference and then return that
+    /// reference. Before edition 2021, a body must own a `&mut` to return any borrow from it.
     pub(crate) needed: Vec<TokenStream>,
-    /// Whether the body takes every argument that it mentions, and so may be `move`.
+    /// Whether every argument that the body mentions moves, so that an async block may be `move`.
     pub(crate) takes_all: bool,
 }
 
-/// Plans the captures. For a future, an argument that stays behind may be made `mut`.
+/// Plans the captures. If the body runs as a future, an argument that doesn't move may be made
+/// `mut` in `signature`: see [`borrow_uniquely`].
 pub(crate) fn captures(
     signature: &mut Signature,
     body: &TokenSummary,
@@ -46,9 +55,9 @@ pub(crate) fn captures(
         let can_take = certain
             && names
                 .iter()
-                .all(|n| body.mention(n) && !callback.mention(n));
+                .all(|n| body.mentions(n) && !callback.mentions(n));
         in_tail &= can_take;
-        // A reference has no drop, so its place in the list doesn't matter.
+        // A reference has no destructor, so a `&mut` can move even from outside the tail.
         let mutable = mutable_passing(argument);
         let may_lend = match &*argument {
             FnArg::Receiver(receiver) => Passing::of_receiver(receiver) == Passing::Unique,
@@ -64,7 +73,7 @@ pub(crate) fn captures(
                 .needed
                 .extend(taken.clone().filter(|_| may_lend || mutable.is_some()));
             captures.uses.extend(taken);
-        } else if names.iter().any(|name| body.mention(name)) {
+        } else if names.iter().any(|name| body.mentions(name)) {
             captures.takes_all = false;
             if is_future && certain {
                 borrow_uniquely(argument, body, &mut captures.uses);
@@ -75,7 +84,7 @@ pub(crate) fn captures(
     captures
 }
 
-/// The names that are bound by the arguments of a type.
+/// Returns the names bound by the arguments whose type is named `ty`, ignoring the type's path.
 pub(crate) fn names_of_type(signature: &Signature, ty: &str) -> Vec<Ident> {
     let mut names = Vec::new();
     for input in &signature.inputs {
@@ -86,6 +95,7 @@ pub(crate) fn names_of_type(signature: &Signature, ty: &str) -> Vec<Ident> {
     names
 }
 
+/// Returns the names that a `let` binds: `a` and `b` for `let (a, b): T = ..`.
 pub(crate) fn names_of_let(local: &Local) -> Vec<Ident> {
     let mut names = Vec::new();
     match &local.pat {
@@ -95,6 +105,7 @@ pub(crate) fn names_of_let(local: &Local) -> Vec<Ident> {
     names
 }
 
+/// Whether the type is written with a `&` or a lifetime.
 fn shows_a_lifetime(ty: TokenStream) -> bool {
     ty.into_iter().any(|token| match token {
         TokenTree::Group(group) => shows_a_lifetime(group.stream()),
@@ -103,7 +114,7 @@ fn shows_a_lifetime(ty: TokenStream) -> bool {
     })
 }
 
-/// How the argument is passed, if it is bound as `mut name`.
+/// Returns how the argument is passed, or `None` unless the argument is bound as `mut name`.
 fn mutable_passing(argument: &FnArg) -> Option<Passing> {
     match argument {
         FnArg::Receiver(receiver) => receiver.mutability.map(|_| Passing::of_receiver(receiver)),
@@ -121,7 +132,8 @@ fn is_conditional(argument: &FnArg) -> bool {
         .any(|attribute| attribute.path().is_ident("cfg"))
 }
 
-/// Collects the names that an argument binds, and tells whether they surely own all of it.
+/// Adds the names that an argument binds to `names`. Returns whether the names surely own the whole
+/// argument, as in `(a, b)` but not in `(a, _)`.
 fn bindings(argument: &FnArg, names: &mut Vec<Ident>) -> bool {
     match argument {
         FnArg::Receiver(receiver) => {
@@ -132,6 +144,8 @@ fn bindings(argument: &FnArg, names: &mut Vec<Ident>) -> bool {
     }
 }
 
+/// Adds the names that a pattern binds to `names`. Returns whether the names surely own the whole
+/// value.
 pub(crate) fn pattern_bindings(pattern: &Pat, names: &mut Vec<Ident>) -> bool {
     let (parts, whole): (Vec<&Pat>, _) = match pattern {
         Pat::Ident(binding) if is_variable(binding) => {
@@ -159,12 +173,14 @@ pub(crate) fn pattern_bindings(pattern: &Pat, names: &mut Vec<Ident>) -> bool {
         .fold(whole, |whole, part| pattern_bindings(part, names) && whole)
 }
 
-/// Only the case of its name tells a variable from a unit struct.
+/// Whether the pattern is a variable. Only a capital letter tells a unit struct from a variable.
 pub(crate) fn is_variable(binding: &PatIdent) -> bool {
     !binding.ident.to_string().starts_with(char::is_uppercase)
 }
 
-/// Adds uses that make a future hold `&mut T`, which is `Send` if `T` is. `&T` would need `Sync`.
+/// Adds uses such as `&mut name` for an argument that doesn't move, and makes the binding `mut`.
+///
+/// The future then holds a `&mut T`, which is `Send` if `T` is. A `&T` would need `T: Sync`.
 fn borrow_uniquely(argument: &mut FnArg, body: &TokenSummary, uses: &mut Vec<TokenStream>) {
     let mixed_site = Span::mixed_site();
     let mut borrow = |name: &Ident, mutability: &mut Option<Token![mut]>, passing| match passing {
@@ -186,7 +202,8 @@ fn borrow_uniquely(argument: &mut FnArg, body: &TokenSummary, uses: &mut Vec<Tok
         }
         FnArg::Typed(typed) => typed,
     };
-    // Deeper down, a name may be behind a reference that we can't see, where `mut` is an error.
+    // Only the pattern's top level is changed. A nested name may be behind a reference that the
+    // syntax doesn't show, where `mut` is an error.
     let parts: Vec<&mut Pat> = match &mut *typed.pat {
         Pat::Tuple(tuple) => tuple.elems.iter_mut().collect(),
         Pat::TupleStruct(tuple) => tuple.elems.iter_mut().collect(),
@@ -199,7 +216,7 @@ fn borrow_uniquely(argument: &mut FnArg, body: &TokenSummary, uses: &mut Vec<Tok
     };
     for part in parts {
         let Pat::Ident(binding) = part else { continue };
-        if is_variable(binding) && binding.by_ref.is_none() && body.mention(&binding.ident) {
+        if is_variable(binding) && binding.by_ref.is_none() && body.mentions(&binding.ident) {
             borrow(
                 &binding.ident,
                 &mut binding.mutability,
@@ -209,8 +226,9 @@ fn borrow_uniquely(argument: &mut FnArg, body: &TokenSummary, uses: &mut Vec<Tok
     }
 }
 
-/// `#[async_trait]` starts a body by moving `self` to another name. This makes that a reborrow of
-/// a `&mut self`, which leaves it for the callback.
+/// Turns `let __self = self;` into `let __self = &mut *self;`, if the receiver is `&mut self`.
+///
+/// `#[async_trait]` starts a body with that move. A reborrow leaves `self` for the callback.
 pub(crate) fn lend_self(signature: &Signature, body: &mut Block) {
     if signature.receiver().map(Passing::of_receiver) != Some(Passing::Unique) {
         return;
@@ -228,6 +246,7 @@ pub(crate) fn lend_self(signature: &Signature, body: &mut Block) {
     }
 }
 
+/// How an argument is passed: as `T`, `&T` or `&mut T`.
 #[derive(PartialEq)]
 enum Passing {
     Value,

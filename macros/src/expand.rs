@@ -1,13 +1,47 @@
-//! The shell around the body. In outline:
+//! Generates the *shell* around the body of a `#[wrap_error]` function.
+//!
+//! The shell makes a *slot*, the value that holds the state of one call. The body runs in a closure
+//! or an async block, so that a panic can be caught, and tells the slot which line fails. Then
+//! `slot.close` converts the error and calls the callback.
 //!
 //! ```text
-//! register!(operation("name"));
-//! let mut slot = shape::<Declared>().wrapping("name").context(|| id);
-//! let caught = catch(|| { ... question(operand).raise(&mut slot)? ... });
-//! slot.close(caught, None, Some(|error| call(callback, error)))
+//! #[wrap_error(notify, name = "load", context = id)]
+//! fn load(id: u64, path: String) -> Result<u16, E> { BODY }
+//!
+//! // becomes
+//! fn load(id: u64, path: String) -> Result<u16, E> {
+//!     register! { operation("load") }
+//!     let mut slot = shape::<Result<u16, E>, _>()
+//!         .wrapping("load").with_callback().context(|| id);
+//!     let caught = {
+//!         let slot = &mut slot;
+//!         run(Wrapping, || {
+//!             if false {
+//!                 slot.capture((path, id,));  // see `arguments.rs`
+//!                 return slot.declared();
+//!             }
+//!             { BODY }                        // rewritten by `body/`
+//!         })
+//!     };
+//!     slot.close(caught, slot.traits().if_own_type(), Some(|error: &_| call(notify, error)))
+//! }
 //! ```
 //!
-//! Our tokens have the macro's own hygiene, so they meet neither the user's names nor lints.
+//! The other cases differ in these parts:
+//!
+//! ```text
+//! a body that awaits   run(Wrapping, || ..)  ->  Running::new(Wrapping, async move { .. }).await
+//! no callback          Some(|error: &_| ..)  ->  NO_CALLBACK, and no .with_callback()
+//! keep = true          .wrapping("load")     ->  .keeping("load")
+//!                      Wrapping              ->  Keeping::new(None)
+//!                      ..if_own_type()       ->  Some(ErrorTraits { lender, boxing, from_error })
+//! note = true          as keep = true, but with Keeping::new(Some("load")), the function's own
+//!                      name. `use InMarkedBody as _;` goes before the body, and
+//!                      `body/discard_sites.rs` adds its statements.
+//! ```
+//!
+//! Generated tokens have `mixed_site` hygiene, so generated names don't clash with the user's, and
+//! lints take the code for a macro's.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
@@ -24,6 +58,7 @@ use crate::token_summary::TokenSummary;
 use crate::tree::statement;
 use crate::{arguments, body, returns};
 
+/// Expands `#[wrap_error]`: returns the function with the shell around the rewritten body.
 pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     let Function { mut item, returns } = function;
     let is_async = item.sig.asyncness.is_some();
@@ -51,7 +86,8 @@ pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     }
 
     let body = TokenSummary::of(&item.block);
-    // Awaiting a body that doesn't would hide it from `clippy::unused_async`.
+    // A body that never awaits runs in a closure. A generated `.await` would hide the function
+    // from `clippy::unused_async`.
     let is_future = is_async && body.may_await();
     let captures = arguments::captures(&mut item.sig, &body, &callback, is_future);
     let runner = if is_future {
@@ -68,12 +104,14 @@ pub(crate) fn function(options: &Options, function: Function) -> TokenStream {
     item.into_token_stream()
 }
 
+/// What the body runs in: `|| { .. }`, or `async { .. }` with or without `move`.
 #[derive(Clone, Copy)]
 enum Runner {
     Closure,
     Future { moves: bool },
 }
 
+/// Generates the parts of one function's shell.
 struct Shell<'a> {
     options: &'a Options,
     function: Ident,
@@ -81,20 +119,34 @@ struct Shell<'a> {
 }
 
 impl Shell<'_> {
+    /// Puts the shell inside the final async block of a function that returns a future.
+    ///
+    /// ```text
+    /// fn load() -> impl Future<Output = Result<u16, E>> { setup(); async move { BODY } }
+    ///
+    /// // becomes
+    /// fn load() -> impl Future<Output = Result<u16, E>> {
+    ///     OPEN  // from `Shell::open`
+    ///     setup();
+    ///     async move { let mut slot = slot; RUN }  // from `Shell::run`, with `BODY` inside
+    /// }
+    /// ```
     fn wrap_async_block(&self, future: &mut ExprAsync, callback: &TokenSummary) {
-        let moves = future.capture.is_some() && !callback.overlap(&TokenSummary::of(&future.block));
+        let moves =
+            future.capture.is_some() && !callback.overlaps(&TokenSummary::of(&future.block));
         let run = self.run(
             future.block.clone(),
             Runner::Future { moves },
             &Captures::default(),
         );
-        // This moves the slot into the block, whether that is `move` or not.
+        // Rebinding moves the slot into the block, even if the block isn't `move`.
         let slot = &self.names.slot;
         let take = quote_spanned!(Span::mixed_site()=> let mut #slot = #slot;);
         future.block.stmts = vec![statement(take), statement(run)];
     }
 
-    /// Makes the slot. Whatever is wrong with the return type shows here, and nowhere else.
+    /// Generates the statements that register the operation and make the slot. An unsuitable
+    /// return type is a compile error in these statements, and nowhere else.
     fn open(&self, declared: &Type) -> TokenStream {
         let mixed_site = Span::mixed_site();
         let at = mixed_site.located_at(declared.span());
@@ -107,7 +159,8 @@ impl Shell<'_> {
             .filter(|name| is_literal(name))
             .map_or(path.clone(), ToTokens::to_token_stream);
         let name = name.map_or(path, ToTokens::to_token_stream);
-        // `#[track_caller]` gives the name's place only if the call has its very span.
+        // `#[track_caller]` reports the function name's location only if the call has exactly the
+        // name's span.
         let place = self.function.span();
         let plain = self.names.private_at(place);
         let operation = quote_spanned!(place=> #plain::operation(#listed));
@@ -127,7 +180,7 @@ impl Shell<'_> {
         }
     }
 
-    /// Runs the body, and reports its failure.
+    /// Rewrites the body, and generates the code that runs the body and closes the slot.
     fn run(&self, mut body: Block, runner: Runner, captures: &Captures) -> TokenStream {
         let mode = self.options.mode();
         let [declare, variables, choose] = body::rewrite(&mut body, &self.names, mode);
@@ -144,6 +197,7 @@ impl Shell<'_> {
         let Captures { uses, needed, .. } = captures;
         let mut capture = quote_spanned!(mixed_site=> #slot.capture((#(#uses,)*)););
         // Clippy would take a closure's captures for real uses, and miss a needless pass by value.
+        // So under clippy, the closure is forced to capture only what the body needs to compile.
         if matches!(runner, Runner::Closure) {
             capture = quote_spanned! {mixed_site=>
                 #[cfg(not(clippy))]
@@ -152,7 +206,7 @@ impl Shell<'_> {
                 #slot.capture((#(#needed,)*));
             };
         }
-        // The first `return` gives the block the declared type, to which the others coerce.
+        // The first `return` gives the block the declared type, to which later `return`s coerce.
         let mut prelude = quote_spanned! {mixed_site=>
             if false {
                 #capture
@@ -172,7 +226,8 @@ impl Shell<'_> {
             Mode::Keep => quote_spanned!(mixed_site=> #private::Keeping::new(#option::None)),
             Mode::Note => quote_spanned!(mixed_site=> #private::Keeping::new(#option::Some(#name))),
         };
-        // With the user's span on it, clippy lints the closure or block as it would the function.
+        // The closure or block has the span of the user's braces, so that clippy lints the body as
+        // a function's body.
         let run = match runner {
             Runner::Closure => {
                 let closure = quote_spanned!(braces=> || { #prelude #body });
@@ -184,7 +239,7 @@ impl Shell<'_> {
                 quote_spanned!(mixed_site=> #private::Running::new(#mode, #future).await)
             }
         };
-        // The error's traits are asked only now, since an `impl Trait` is unknown before the body.
+        // The error's traits are probed after the body, since an `impl Trait` is unknown before.
         let mut traits = quote_spanned!(mixed_site=> #slot.traits().if_own_type());
         if self.options.keeps() {
             traits = quote_spanned! {mixed_site=>
@@ -196,7 +251,7 @@ impl Shell<'_> {
             };
         }
         let close = self.close(&quote_spanned!(mixed_site=> #caught, #traits));
-        // Whether the error is too large is for clippy to say of the function, not of our closure.
+        // Clippy should report a large error on the function, and not on the generated closure.
         let lints = matches!(runner, Runner::Closure)
             .then(|| quote_spanned!(mixed_site=> #[allow(clippy::result_large_err)]));
         quote_spanned! {mixed_site=>
@@ -211,7 +266,8 @@ impl Shell<'_> {
         }
     }
 
-    /// The call has the span of the function's name: the place of a failure with no line of its own.
+    /// Generates `slot.close(..)`. The call has the span of the function's name, which is the
+    /// location of a failure that no exit has given a line.
     fn close(&self, caught: &TokenStream) -> TokenStream {
         let (mixed_site, at) = (Span::mixed_site(), self.function.span());
         let private = self.names.private(mixed_site);

@@ -1,4 +1,4 @@
-//! The item under the attribute, and whether it can be wrapped.
+//! Parses the item under `#[wrap_error]`, and rejects an item that can't be wrapped.
 
 use proc_macro2::{Span, TokenStream};
 use syn::parse::{ParseStream, Parser};
@@ -14,7 +14,7 @@ pub(crate) struct Function {
 }
 
 impl Function {
-    /// Gives `None` for a function whose body doesn't parse.
+    /// Parses and checks the function. Returns `Ok(None)` if only the body doesn't parse.
     pub(crate) fn parse(item: TokenStream) -> Result<Option<Self>> {
         let function = syn::parse2::<ItemFn>(item.clone()).ok();
         let signature = match &function {
@@ -25,7 +25,8 @@ impl Function {
             let message = "`#[wrap_error]` can't wrap a `const fn`, which can't catch a panic";
             return Err(Error::new_spanned(constness, message));
         }
-        // Any other wrong type takes the compiler to see, since it may be an alias.
+        // Only a missing return type and `Option` are rejected here. Any other type may be an alias
+        // of `Result`, which only the compiler can tell.
         let message = "`#[wrap_error]` needs a function that returns a `Result`";
         let returns = match signature.output {
             ReturnType::Default => return Err(Error::new_spanned(signature.ident, message)),
@@ -60,6 +61,7 @@ fn is_option(ty: &Type) -> bool {
     matches!(ty, Type::Path(ty) if ends_in(&ty.path, "Option"))
 }
 
+/// Parses only the signature of an item that isn't a valid function, to choose the diagnostic.
 fn parse_signature(input: ParseStream<'_>) -> Result<Signature> {
     input.call(Attribute::parse_outer)?;
     input.parse::<Visibility>()?;
@@ -74,7 +76,8 @@ fn parse_signature(input: ParseStream<'_>) -> Result<Signature> {
     Ok(signature)
 }
 
-/// The async block that `block` ends in, bare or boxed. It is what `#[async_trait]` writes.
+/// Returns the async block that `block` ends in: `async { .. }`, `async { .. }.boxed()`, or
+/// `Box::pin(async { .. })` as `#[async_trait]` writes.
 pub(crate) fn final_async_block(block: &mut Block) -> Option<&mut ExprAsync> {
     match block.stmts.last_mut()? {
         Stmt::Expr(tail, None) => async_block(tail),

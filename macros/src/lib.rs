@@ -1,5 +1,12 @@
-//! The `#[wrap_error]` and `#[track_from]` attributes. Use them through the `wrap-error` crate,
-//! which documents them.
+//! The `#[wrap_error]` and `#[track_from]` attributes. Use both through the `wrap-error` crate,
+//! which has the documentation.
+
+// `#[wrap_error]` parses (`options.rs`, `function.rs`), rewrites the body (`body/`), and puts a
+// shell around the body (`expand.rs`, the file to read first). `#[track_from]` is in `track_from/`.
+// The generated code calls `src/attribute` and `src/note` of the main crate.
+//
+// The expansions in this crate's comments are shortened: paths lose `::wrap_error::__private::` and
+// `::core::..`, and variables such as `__wrap_error_slot` lose the prefix.
 
 #![warn(clippy::pedantic)]
 
@@ -37,11 +44,11 @@ pub fn track_from(
 ) -> proc_macro::TokenStream {
     let item = TokenStream::from(item);
     let expanded = track_from::expand(options.into(), item.clone());
-    expanded.unwrap_or_else(|error| beside(error, item)).into()
+    expanded.unwrap_or_else(|error| with_item(error, item)).into()
 }
 
-/// The item stays, or each use of it would be one more error.
-fn beside(error: syn::Error, item: TokenStream) -> TokenStream {
+/// Emits the error and the unchanged item. Without the item, each use would be one more error.
+fn with_item(error: syn::Error, item: TokenStream) -> TokenStream {
     error.into_compile_error().into_iter().chain(item).collect()
 }
 
@@ -50,9 +57,9 @@ fn attribute(options: TokenStream, item: TokenStream) -> TokenStream {
         .and_then(|options| Ok((options, Function::parse(item.clone())?)));
     match parsed {
         Ok((options, Some(function))) => expand::function(&options, function),
-        // The compiler has its own error for a half-typed body, and an editor can still complete it.
+        // The compiler reports a half-typed body, and an editor can still offer completions.
         Ok((_, None)) => item,
-        Err(error) => beside(error, item),
+        Err(error) => with_item(error, item),
     }
 }
 

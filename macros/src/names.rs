@@ -1,4 +1,4 @@
-//! What the generated code calls things.
+//! The paths and identifiers that the generated code uses.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
@@ -7,18 +7,21 @@ use syn::{Expr, ExprCall, Path, parse_quote_spanned};
 use crate::tree::as_argument;
 
 pub(crate) struct Names {
+    /// The `crate = path` option. The default is `::wrap_error`.
     krate: Option<Path>,
+    /// The variable that holds the state of one call: see `expand.rs`.
     pub(crate) slot: Ident,
 }
 
 impl Names {
     pub(crate) fn new(krate: Option<Path>) -> Self {
-        // Hygiene doesn't keep constants and statics from taking a name.
+        // The name is long because hygiene doesn't prevent a clash with a constant or a static.
         let slot = Ident::new("__wrap_error_slot", Span::mixed_site());
         Self { krate, slot }
     }
 
-    /// A call of one of our functions. It is a tree, so that the exits in it can still be found.
+    /// Builds `__private::function(arguments)`. The result is a syntax tree and not bare tokens, so
+    /// that the rewriter can still find the exits in the arguments.
     pub(crate) fn call(&self, function: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
         let mixed_site = Span::mixed_site();
         let (private, function) = (self.private(mixed_site), Ident::new(function, mixed_site));
@@ -27,12 +30,12 @@ impl Names {
         Expr::Call(call)
     }
 
-    /// The path of the module that the generated code calls, for code located `at` a span.
+    /// Returns the path `::wrap_error::__private`, with `mixed_site` hygiene and located at `at`.
     pub(crate) fn private(&self, at: Span) -> TokenStream {
         self.private_at(Span::mixed_site().located_at(at))
     }
 
-    /// The path of the module that the generated code calls, with just that span, hygiene and all.
+    /// Returns the path `::wrap_error::__private`, with both the location and hygiene of `span`.
     pub(crate) fn private_at(&self, span: Span) -> TokenStream {
         let default = || quote_spanned!(span=> ::wrap_error);
         let krate = self

@@ -1,4 +1,4 @@
-//! What stands between the attribute's parentheses.
+//! Parses the options in `#[wrap_error(..)]`.
 
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
@@ -17,9 +17,11 @@ pub(crate) struct Options {
 /// What the attribute does with the function's errors.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mode {
+    /// The default: a foreign error is wrapped in an `Error`, then converted to the declared type.
     Wrap,
+    /// `keep = true`: every error leaves as it would without the attribute.
     Keep,
-    /// It keeps them, and notes them too.
+    /// `note = true`: errors are kept, and the failure is also noted for the layer to log.
     Note,
 }
 
@@ -56,10 +58,12 @@ impl Options {
         }
     }
 
+    /// Whether errors leave unchanged, as under both `keep = true` and `note = true`.
     pub(crate) fn keeps(&self) -> bool {
         self.mode() != Mode::Wrap
     }
 
+    /// Parses one `key = value`.
     fn named(&mut self, input: ParseStream<'_>) -> Result<()> {
         let key = Ident::parse_any(input)?;
         input.parse::<Token![=]>()?;
@@ -82,6 +86,7 @@ impl Options {
         Ok(())
     }
 
+    /// Accepts an expression with no `key =` as the callback.
     fn bare_callback(&mut self, callback: Expr) -> Result<()> {
         if matches!(callback, Expr::Lit(_)) {
             let message = "expected a callback: to name the operation, write `name = \"...\"`";

@@ -1,10 +1,11 @@
-//! The declared return type, in a form that can be written inside the body.
+//! Turns the declared return type into a type that can be written inside the function.
 
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{AssocType, GenericArgument, PathArguments, PathSegment, Type, parse_quote_spanned};
 
-/// The type with each `impl Trait` left to inference.
+/// Replaces each `impl Trait` with `_`: `Result<impl Display, E>` becomes `Result<_, E>`. A bare
+/// `impl Trait` becomes `Result<_, _>`.
 pub(crate) fn nameable(declared: &Type) -> Type {
     struct Erase;
 
@@ -25,9 +26,11 @@ pub(crate) fn nameable(declared: &Type) -> Type {
     }
 }
 
-/// The output of a future's type, as far as its spelling tells.
+/// Returns the `T` of a future type that is written with `Output = T` or as `BoxFuture<'_, T>`.
 ///
-/// If it `must_be_known`, as where it decides what `?` does, the compiler is asked for the rest.
+/// For any other type `F`, the result is `Result<_, _>`, left to inference. If the output
+/// `must_be_known`, as when the error type decides what a `?` does, the result is instead
+/// `<F as Future>::Output`, unless `F` is an `impl Trait`.
 pub(crate) fn output_of(future: &Type, must_be_known: bool) -> Type {
     struct Find(Option<Type>);
 

@@ -1,4 +1,4 @@
-//! What some code mentions, judged by its tokens alone.
+//! Summarises what some code mentions. Only tokens are read, so macro arguments are covered too.
 
 use std::collections::HashSet;
 
@@ -7,35 +7,39 @@ use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{Ident, Type};
 
-/// Macros that are known neither to await nor to return, and keywords that a `!` may follow.
-const PLAIN: &str = "anyhow assert assert_eq assert_ne dbg debug_assert debug_assert_eq \
+/// Macros that are known neither to await nor to return, and keywords that look like a macro's name
+/// in code such as `if !(a)`.
+const PLAIN_MACROS: &str = "anyhow assert assert_eq assert_ne dbg debug_assert debug_assert_eq \
     debug_assert_ne eprint eprintln format if matches panic pin pin_mut print println \
     return todo unimplemented unreachable vec while write writeln";
 
-/// Whether a macro of that name may leave the function.
+/// Whether a macro with this name may return from the function. Any unknown macro may.
 pub(crate) fn may_return(name: &str) -> bool {
-    !PLAIN.split(' ').any(|known| known == name)
+    !PLAIN_MACROS.split(' ').any(|known| known == name)
 }
 
 #[derive(Default)]
 pub(crate) struct TokenSummary {
+    /// Every identifier and keyword, and each name in a format string's placeholders. Field and
+    /// method names are left out, since they can't refer to a variable.
     all: HashSet<String>,
+    /// The names of the macros that the code calls.
     macros: HashSet<String>,
-    /// The functions and methods that it calls with no generic arguments.
+    /// The functions and methods called with no generic arguments: `parse()`, not `parse::<u8>()`.
     calls: HashSet<String>,
-    /// The words before a `?` or a `.map_err`.
+    /// The identifiers directly before a `?` or a `.map_err`, such as `result` in `result?`.
     tried: HashSet<String>,
     pub(crate) has_question_mark: bool,
 }
 
 impl TokenSummary {
     pub(crate) fn of(code: &impl ToTokens) -> Self {
-        let mut words = Self::default();
-        words.read(code.to_token_stream());
-        words
+        let mut summary = Self::default();
+        summary.read(code.to_token_stream());
+        summary
     }
 
-    pub(crate) fn mention(&self, name: &Ident) -> bool {
+    pub(crate) fn mentions(&self, name: &Ident) -> bool {
         self.has(&name.unraw().to_string())
     }
 
@@ -51,10 +55,12 @@ impl TokenSummary {
         self.tried.contains(&name.unraw().to_string())
     }
 
-    pub(crate) fn overlap(&self, other: &Self) -> bool {
+    /// Whether the two pieces of code share a word, and so may use the same variable.
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
         !self.all.is_disjoint(&other.all)
     }
 
+    /// Whether the code has an `.await`, or a macro that may hide an `.await`.
     pub(crate) fn may_await(&self) -> bool {
         let is_unknown = |name: &String| may_return(name) && name != "bail" && name != "ensure";
         self.has("await") || self.macros.iter().any(is_unknown)
@@ -91,7 +97,7 @@ impl TokenSummary {
         }
     }
 
-    /// Finds the names in a format string's `{value:width$}`.
+    /// Records the names in a format string: `value` and `width` for `"{value:width$}"`.
     fn read_placeholders(&mut self, text: &str) {
         let placeholders = text
             .split('{')
@@ -105,7 +111,8 @@ impl TokenSummary {
     }
 }
 
-/// Whether the word between these tokens is a field or a method, as in `a.word` or `word: a`.
+/// Whether the word between `before` and `after` looks like a field or a method, as in `a.word` or
+/// `word: a`. `..word` and `word::a` don't count.
 fn is_member(before: &[TokenTree], after: &[TokenTree]) -> bool {
     fn starts_with_one<'a>(mark: char, tokens: impl Iterator<Item = &'a TokenTree>) -> bool {
         let is_mark = |token: &&_| matches!(token, TokenTree::Punct(p) if p.as_char() == mark);
@@ -114,6 +121,7 @@ fn is_member(before: &[TokenTree], after: &[TokenTree]) -> bool {
     starts_with_one('.', before.iter().rev()) || starts_with_one(':', after.iter())
 }
 
+/// Whether the tokens start with `?` or `.map_err`.
 fn is_tried(after: &[TokenTree]) -> bool {
     match after {
         [TokenTree::Punct(_), TokenTree::Ident(method), ..] if method == "map_err" => true,
@@ -127,7 +135,8 @@ fn starts_macro_arguments(tokens: &[TokenTree]) -> bool {
         if bang.as_char() == '!' && arguments.delimiter() != Delimiter::None)
 }
 
-/// The last word of a path, without its generic arguments. Any other type is named as it is spelt.
+/// Returns a type's last path segment without generic arguments: `Result` for `io::Result<u8>`. A
+/// type that isn't a path is returned as written.
 pub(crate) fn name_of(ty: &Type) -> String {
     match ty {
         Type::Group(group) => name_of(&group.elem),

@@ -1,4 +1,4 @@
-//! Small questions about syntax trees, and small changes to them.
+//! Small helpers that inspect and change syntax trees.
 
 use std::mem;
 
@@ -10,15 +10,17 @@ use syn::{Expr, ExprCall, ExprParen, Macro, Stmt, UnOp};
 /// Macros that end in a panic.
 const PANICKING: [&str; 4] = ["panic", "todo", "unimplemented", "unreachable"];
 
+/// Wraps tokens as a statement without parsing. No semicolon is added, and visitors skip the code.
 pub(crate) fn statement(code: TokenStream) -> Stmt {
     Stmt::Expr(Expr::Verbatim(code), None)
 }
 
+/// Moves the expression out, and leaves a placeholder that the caller must overwrite.
 pub(crate) fn take(expr: &mut Expr) -> Expr {
     mem::replace(expr, Expr::PLACEHOLDER)
 }
 
-/// The expression inside any parentheses.
+/// Returns the expression inside any parentheses and invisible groups.
 pub(crate) fn bare(expr: &mut Expr) -> &mut Expr {
     match expr {
         Expr::Group(inner) => bare(&mut inner.expr),
@@ -27,7 +29,8 @@ pub(crate) fn bare(expr: &mut Expr) -> &mut Expr {
     }
 }
 
-/// Where the value needs no delimiters, the user's own would draw a warning.
+/// Prepares a value for use as an argument, where the user's own delimiters would draw
+/// `unused_parens` or `unused_braces`. `(a + b)` becomes `a + b`, and `{ a }` becomes `({ a })`.
 pub(crate) fn as_argument(value: Expr) -> Expr {
     match value {
         Expr::Paren(parenthesized) => as_argument(*parenthesized.expr),
@@ -54,7 +57,7 @@ pub(crate) fn panics(call: &Macro) -> bool {
     PANICKING.contains(&&*name_of_macro(call))
 }
 
-/// The place of the variant's name, if the expression is a call of it.
+/// Returns the span of the variant's name, if `expr` is a call of `variant`, such as `Err(..)`.
 pub(crate) fn called(expr: &Expr, variant: &str) -> Option<Span> {
     let Expr::Call(call) = expr else { return None };
     let Expr::Path(function) = &*call.func else {
@@ -64,7 +67,7 @@ pub(crate) fn called(expr: &Expr, variant: &str) -> Option<Span> {
     (name == variant).then(|| name.span())
 }
 
-/// Whether it is `Box::pin(..)`, which only stands for the future in it.
+/// Whether the call is `Box::pin(future)`, which has the same output as `future`.
 pub(crate) fn pins(call: &ExprCall) -> bool {
     let Expr::Path(function) = &*call.func else {
         return false;
@@ -78,14 +81,14 @@ pub(crate) fn pins(call: &ExprCall) -> bool {
     call.args.len() == 1 && names.take(2).eq(["pin", "Box"])
 }
 
-/// Whether it is the path of a variable or a function, and not of a type, a variant or a constant.
+/// Whether `expr` is the path of a variable or a function, and not of a type, variant or constant.
 pub(crate) fn is_lower_case(expr: &Expr) -> bool {
     let Expr::Path(path) = expr else { return false };
     let last = path.path.segments.last();
     last.is_some_and(|last| !last.ident.to_string().starts_with(char::is_uppercase))
 }
 
-/// Whether it names a place, and can be evaluated twice.
+/// Whether `expr` is a place that is safe to evaluate twice, such as `a`, `a.b` or `*a`.
 pub(crate) fn is_variable_or_field(expr: &mut Expr) -> bool {
     match bare(expr) {
         Expr::Path(_) => true,

@@ -1,5 +1,27 @@
-//! Finding the values by which a body leaves, and putting a *hook* before each: a statement that
-//! tells the slot of the line, and the request that an exit starts.
+//! Finds the exits of a body other than `?`, and puts an exit hook before each.
+//!
+//! An exit hook records the exit's line in the slot. The hook that runs last wins.
+//!
+//! ```text
+//! return Err(e);
+//!
+//! // becomes
+//! #[cfg(not(clippy))] { slot.pass(); }
+//! return Err(e);
+//! ```
+//!
+//! The slot's method depends on the exit:
+//!
+//! ```text
+//! exit               default, keep = true         note = true
+//! Ok(..), panic!()   no hook                      no hook
+//! Err(..)            pass()                       start_exit(&"Err"), then pass()
+//! bail!(..)          may_pass()                   start_exit(&""), then may_pass()
+//! load(id)           forget_exit(), if the body   start_exit(&"load"), then may_pass()
+//!                    has a macro that may return
+//! ```
+//!
+//! `start_exit` tells the request that an exit starts, and names the function called directly.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
@@ -13,24 +35,27 @@ use crate::tree::{called, first_span, panics, statement, take};
 
 pub(super) struct Exits<'a> {
     pub(super) names: &'a Names,
-    /// Under `note = true`. Each exit then has its own line.
+    /// `Some` under `note = true`, where a plain value such as `load(id)` records its line too.
     pub(super) sites: Option<DiscardSites<'a>>,
-    /// A macro gets a hook before anybody knows whether it leaves, so each exit must overrule that.
+    /// Whether the body has a macro that may return. Such a macro's hook runs even if the macro
+    /// doesn't return, so each later exit must overwrite or clear the recorded line.
     pub(super) has_macros: bool,
 }
 
 impl Exits<'_> {
-    /// Puts hooks before the exits that are the value of the block.
+    /// Puts hooks before the exits in the block's tail expression.
     pub(super) fn hook_tail(&mut self, block: &mut Block) {
         let index = match &block.stmts[..] {
             // `#[async_trait]` ends in `let __ret = { body }; __ret`.
-            [before @ .., Stmt::Local(local), Stmt::Expr(_, None)] if is_result(&local.pat) => {
+            [before @ .., Stmt::Local(local), Stmt::Expr(_, None)]
+                if is_async_trait_result(&local.pat) =>
+            {
                 before.len()
             }
             [before @ .., _] => before.len(),
             [] => return,
         };
-        // Of the blocks that a body ends in, a `cfg` may choose any.
+        // In `#[cfg(a)] { .. } #[cfg(b)] { .. }`, either block may turn out to be the tail.
         for earlier in block.stmts[..index].iter_mut().rev() {
             match earlier {
                 Stmt::Expr(Expr::Block(inner), None) if !inner.attrs.is_empty() => {
@@ -52,11 +77,11 @@ impl Exits<'_> {
         block.stmts.splice(index..index, hook);
     }
 
-    /// The hook that goes before a `return` or a `break`, if the expression is one and needs any.
+    /// Returns the hook to go before `jump`, if `jump` is a `return` or `break` that needs a hook.
     pub(super) fn of_jump(&mut self, jump: &mut Expr) -> Option<ExitHook> {
         match jump {
             Expr::Return(exit) => self.of_value(exit.expr.as_mut()?),
-            // Its loop may be the tail.
+            // The loop may be the body's tail, which makes `break value` an exit.
             Expr::Break(exit) if self.sites.is_some() => self.of_value(exit.expr.as_mut()?),
             Expr::Break(exit) if self.has_macros => exit
                 .expr
@@ -70,8 +95,8 @@ impl Exits<'_> {
         self.hook("may_pass", first_span(&call.path), "")
     }
 
-    /// Puts hooks before the exits in the arms of a value. If it has no arms, this gives the hook
-    /// that goes before it.
+    /// Returns the hook to go before a returned value. For a block, an `if` or a `match`, inserts
+    /// hooks into the branches instead, and returns `None`.
     pub(super) fn of_value(&mut self, value: &mut Expr) -> Option<ExitHook> {
         match value {
             Expr::Group(inner) => return self.of_value(&mut inner.expr),
@@ -90,7 +115,7 @@ impl Exits<'_> {
                 self.of_value(&mut choice.else_branch.as_mut()?.1);
             }
             Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) => {}
-            // A hook before it could only be unreachable code.
+            // A panicking macro returns no error, and its hook could only be unreachable code.
             Expr::Macro(call) if panics(&call.mac) => {}
             Expr::Macro(call) => return Some(self.of_macro(&call.mac)),
             _ if called(value, "Ok").is_some() => {}
@@ -99,6 +124,7 @@ impl Exits<'_> {
         None
     }
 
+    /// Returns the hook for a value with no branches, and adds the value's discard sites.
     fn of_plain_value(&mut self, value: &mut Expr) -> Option<ExitHook> {
         let (method, place) = match called(value, "Err") {
             Some(place) => ("pass", place),
@@ -106,45 +132,47 @@ impl Exits<'_> {
             None if self.has_macros => ("forget_exit", first_span(value)),
             None => return None,
         };
-        let callee = self.sites.as_mut().map(|sites| sites.see(value));
+        let callee = self.sites.as_mut().map(|sites| sites.add_to_exit(value));
         Some(self.hook(method, place, &callee.unwrap_or_default()))
     }
 
-    /// `callee` is the function that the exit calls directly, if it does.
+    /// Generates a hook that calls `slot.method()` at `place`. `callee` is the function that the
+    /// exit calls directly, or `""`.
     fn hook(&self, method: &str, place: Span, callee: &str) -> ExitHook {
         let mixed_site = Span::mixed_site().located_at(place);
-        // `#[track_caller]` gives the place only if the call has its very span.
+        // `#[track_caller]` reports `place` only if the call has exactly that span.
         let method = Ident::new(method, place);
         let (call, slot) = (quote_spanned!(place=> #method()), &self.names.slot);
         let start = self
             .sites
             .is_some()
             .then(|| quote_spanned!(mixed_site=> #slot.start_exit(&#callee);));
-        // One more statement in a block changes what several of clippy's lints say.
+        // Clippy doesn't see the hook, since an extra statement in a block changes several lints.
         ExitHook(quote_spanned!(mixed_site=> #[cfg(not(clippy))] { #start #slot.#call; }))
     }
 }
 
-/// A statement that tells of an exit.
+/// A statement that records an exit's line in the slot.
 pub(super) struct ExitHook(TokenStream);
 
 impl ExitHook {
-    /// The hook as an expression of the type `()`.
+    /// Returns `{ HOOK }`, an expression of type `()`.
     pub(super) fn into_block(self) -> Expr {
         let hook = self.0;
         Expr::Verbatim(quote_spanned!(Span::mixed_site()=> { #hook }))
     }
 }
 
-fn is_result(pattern: &Pat) -> bool {
+/// Whether the pattern is `__ret`, the variable in which `#[async_trait]` holds the body's value.
+fn is_async_trait_result(pattern: &Pat) -> bool {
     match pattern {
-        Pat::Type(typed) => is_result(&typed.pat),
+        Pat::Type(typed) => is_async_trait_result(&typed.pat),
         Pat::Ident(binding) => binding.ident == "__ret",
         _ => false,
     }
 }
 
-/// The hook as a statement to go before `exit`, whose conditions and allowed lints it shares.
+/// Returns the hook as a statement to go before `exit`, with the `cfg`s and `allow`s of `exit`.
 pub(super) fn before(exit: &Stmt, ExitHook(hook): ExitHook) -> Stmt {
     let attributes = |input: ParseStream<'_>| {
         let attributes = input.call(Attribute::parse_outer)?;
@@ -158,9 +186,10 @@ pub(super) fn before(exit: &Stmt, ExitHook(hook): ExitHook) -> Stmt {
     statement(quote_spanned!(Span::mixed_site()=> #(#shared)* #hook))
 }
 
-/// Puts the hook into an exit that no statement can go before, such as an arm.
+/// Puts the hook inside an exit that no statement can precede, such as a match arm.
 ///
-/// It goes as far inside as it can, so that lints still see a `return` or an `Err(..)`.
+/// The hook goes as deep as possible, so that lints still see a `return` or an `Err(..)`:
+/// `None => return Err(e)` becomes `None => return Err({ HOOK e })`.
 pub(super) fn put_into(exit: &mut Expr, hook: ExitHook) {
     let is_err = called(exit, "Err").is_some();
     let inner = match exit {
@@ -170,7 +199,7 @@ pub(super) fn put_into(exit: &mut Expr, hook: ExitHook) {
         Expr::Call(call) if is_err => call.args.first_mut(),
         _ => None,
     };
-    // Clippy takes a block of the type `()` for a mistake, if that is an argument.
+    // The hook stays outside `Err(())`, since clippy warns of a `()` block as an argument.
     let is_unit = |inner: &&mut Expr| matches!(inner, Expr::Tuple(unit) if unit.elems.is_empty());
     match inner.filter(|inner| !is_unit(inner)) {
         Some(inner) => put_into(inner, hook),
@@ -178,7 +207,7 @@ pub(super) fn put_into(exit: &mut Expr, hook: ExitHook) {
     }
 }
 
-/// Makes the value the tail of a block that starts with the statement.
+/// Replaces `value` with `{ first value }`.
 fn put_before(value: &mut Expr, first: Stmt) {
     *value = Expr::Block(ExprBlock {
         attrs: Vec::new(),

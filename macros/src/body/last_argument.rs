@@ -1,17 +1,21 @@
-//! Under `note = true`: whether a call may hand its last argument back as its error, as
-//! `oneshot::Sender::send` does. Such an error is somebody's data, and isn't logged.
+//! Under `note = true`: classifies the last argument of a call, which the call may hand back as its
+//! error, as `oneshot::Sender::send` does. Such an error is application data, and isn't logged.
+//!
+//! `discard_sites.rs` generates the code that compares the argument with the error.
 
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, UnOp};
 
 use crate::tree::{bare, is_lower_case, name_of_macro, panics, pins};
 
+/// Whether a call's last argument needs a check at run time, and can have one.
 pub(super) enum LastArgument<'a> {
-    /// There is none, or it is nobody's data, or its type has no `Display`.
+    /// No check is needed: the argument is missing, is no run-time data (a literal or a constant),
+    /// or has no `Display` (a closure or a tuple).
     Harmless,
-    /// It keeps its inferred type and its coercions if it is passed through a generic function.
+    /// The argument keeps its inferred type and coercions when passed through a generic function.
     Checkable(&'a mut Expr),
-    /// It has to stay as it was written.
+    /// The argument has to stay as written, so the error may or may not be the argument.
     Unknown,
 }
 
@@ -27,7 +31,7 @@ impl<'a> LastArgument<'a> {
     }
 
     fn classify(argument: &'a mut Expr) -> Self {
-        // An attribute such as `cfg` applies to the whole argument only where it stands.
+        // An attribute such as `cfg` would no longer cover the whole argument inside `give(..)`.
         if quote::ToTokens::to_token_stream(argument)
             .to_string()
             .starts_with('#')
@@ -52,7 +56,7 @@ impl<'a> LastArgument<'a> {
                 return Self::Harmless;
             }
             Expr::Macro(call) => matches!(&*name_of_macro(&call.mac), "format" | "json"),
-            // A closure in a method's arguments gets its types from that method.
+            // A method call is safe even with a closure argument, which the method gives its types.
             Expr::Await(_)
             | Expr::Field(_)
             | Expr::Index(_)
@@ -74,7 +78,8 @@ impl<'a> LastArgument<'a> {
     }
 }
 
-/// Looks for code whose types may come from the bounds of the function that is being called.
+/// Searches an argument for a closure or a macro, whose types may be inferred from the bounds of
+/// the called function. Passing the argument through `give(..)` would break that inference.
 struct NeedsExpectedType(bool);
 
 impl VisitMut for NeedsExpectedType {

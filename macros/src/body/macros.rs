@@ -1,5 +1,5 @@
-//! The macros that a body calls. Their arguments stay as they are, unless something in them
-//! has to change.
+//! Rewrites the arguments of the macros that a body calls. The rewriter keeps a macro's original
+//! tokens unless a `?` among the arguments has changed.
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -7,7 +7,7 @@ use syn::parse::discouraged::Speculative;
 use syn::parse::{ParseStream, Parser};
 use syn::{Expr, Result, Token};
 
-/// Macros that take code as data.
+/// Macros that take code as data, so that a `?` in the arguments must stay as written.
 pub(super) const QUOTING: [&str; 5] = [
     "parse_quote",
     "parse_quote_spanned",
@@ -16,7 +16,8 @@ pub(super) const QUOTING: [&str; 5] = [
     "stringify",
 ];
 
-/// Applies `change` to those arguments of a macro that are expressions, and copies the others.
+/// Applies `change` to each macro argument that is an expression, and copies the other arguments.
+/// A `,` or a `;` ends an argument.
 pub(super) fn map_arguments(
     arguments: TokenStream,
     mut change: impl FnMut(&mut Expr),
@@ -43,7 +44,12 @@ pub(super) fn map_arguments(
     parser.parse2(arguments)
 }
 
-/// An assertion with no message quotes its condition, and must quote what the user wrote.
+/// Returns the `rewritten` arguments, plus a message if the macro is an assertion without one. The
+/// default message would quote the generated code in place of the user's condition.
+///
+/// ```text
+/// assert!(f()?)  ->  assert!(REWRITTEN, "assertion failed: {}", stringify!(f()?))
+/// ```
 pub(super) fn with_original_message(
     name: &str,
     original: &TokenStream,

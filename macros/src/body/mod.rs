@@ -1,7 +1,14 @@
-//! Rewriting a function's body, in one walk.
+//! Rewrites the body of a `#[wrap_error]` function, so that each failure reports its line.
 //!
-//! Each `?` that leaves the function comes to wrap or convert its error, and each other exit gets a
-//! hook (`exits.rs`), also among a macro's arguments (`macros.rs`). The other files are for `note = true`.
+//! - An *exit* is an expression by which the function may return an error: a `?`, the value of a
+//!   `return`, the tail expression, or a macro such as `bail!`.
+//! - An *exit hook* is a statement before an exit other than a `?`. The hook records the exit's
+//!   line in the slot, which holds the state of the call.
+//! - A *discard site* is a place where a `?` or a `.map_err(..)` may drop an error. Under
+//!   `note = true`, the error is copied there for the log.
+//!
+//! Read `rewriter.rs` first, which walks the body and rewrites each `?`. `exits.rs` makes the exit
+//! hooks, and `macros.rs` reaches into macro arguments. The other files are for `note = true`.
 
 mod chain;
 mod discard_sites;

@@ -1,5 +1,12 @@
-//! Under `note = true`: marking each `next.run(..)` of a middleware. `src/attribute/next.rs` of the
-//! main crate has the expansion.
+//! Under `note = true`: wraps each `next.run(..)` of a middleware, so that the handlers behind the
+//! middleware don't count as its helpers.
+//!
+//! ```text
+//! next.run(request).await  ->  ByTraits::of(&next).behind(next.run(request)).await
+//! ```
+//!
+//! `behind` changes nothing unless `next` is axum's `Next`: see `src/attribute/next.rs` in the main
+//! crate.
 
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
@@ -7,9 +14,9 @@ use syn::{Block, Ident};
 
 use crate::names::Names;
 
-/// `next` are the function's arguments of a type named `Next`.
+/// Wraps each `.run(..)` on a variable in `next`, the arguments whose type is named `Next`.
 ///
-/// This goes by tokens, so that it also reaches into macros such as `select!`.
+/// The search is over tokens, so as to reach into macros such as `select!` too.
 pub(crate) fn mark_runs(body: &mut Block, next: &[Ident], names: &Names) {
     if !next.is_empty() {
         let marked = mark(body.to_token_stream(), next, names);
@@ -44,7 +51,7 @@ fn mark(code: TokenStream, next: &[Ident], names: &Names) -> TokenStream {
     output
 }
 
-/// How many tokens the `.run(..)` or `.clone().run(..)` at the start of `tokens` has.
+/// Returns the number of tokens in a leading `.run(..)` or `.clone().run(..)`, if there is one.
 fn run_length(tokens: &[TokenTree]) -> Option<usize> {
     let [
         dot,

@@ -1,4 +1,4 @@
-//! The walk through a body.
+//! Walks a body once, to rewrite each `?` and to insert the exit hooks.
 
 use std::mem;
 
@@ -20,23 +20,24 @@ use crate::options::Mode;
 use crate::token_summary::{TokenSummary, may_return};
 use crate::tree::{as_argument, first_span, name_of_macro, statement, take};
 
-/// Rewrites the body. It gives the statements that go before it, at its start, and after it.
+/// Rewrites the body in place. Returns the statements from [`DiscardSites::around_body`], which are
+/// empty except under `note = true`.
 pub(crate) fn rewrite(body: &mut Block, names: &Names, mode: Mode) -> [TokenStream; 3] {
-    let words = TokenSummary::of(body);
+    let summary = TokenSummary::of(body);
     let mut rewriter = Rewriter {
         names,
         mode,
         questions: 0,
-        is_users: !instrument::has_expanded(&words),
+        in_user_code: !instrument::has_expanded(&summary),
         macro_hook: None,
         exits: Exits {
             names,
-            has_macros: words.has_macro_that_may_return(),
-            sites: (mode == Mode::Note).then(|| DiscardSites::new(names, words)),
+            has_macros: summary.has_macro_that_may_return(),
+            sites: (mode == Mode::Note).then(|| DiscardSites::new(names, summary)),
         },
     };
-    if rewriter.is_users {
-        rewriter.visit_statements(body, true);
+    if rewriter.in_user_code {
+        rewriter.visit_body(body);
     } else {
         rewriter.visit_block_mut(body);
     }
@@ -48,16 +49,19 @@ struct Rewriter<'a> {
     names: &'a Names,
     exits: Exits<'a>,
     mode: Mode,
-    /// How many of the function's own `?`s it has rewritten.
+    /// How many `?`s have been rewritten so far. Tells whether a macro's arguments have changed.
     questions: usize,
-    /// What `#[instrument(err)]` puts around the body has an `Err` and macros, which are no exits.
-    is_users: bool,
-    /// The hook of the first macro that may return, in the statement or the arm that is being read.
+    /// False while the walk is in code that `#[instrument]` generated. `#[instrument(err)]` puts an
+    /// `Err(..)` and macros around the body, which must get no exit hooks.
+    in_user_code: bool,
+    /// The pending hook of the first macro that may return, in the current statement, match arm or
+    /// condition. The hook is inserted once that code has been visited.
     macro_hook: Option<ExitHook>,
 }
 
 impl VisitMut for Rewriter<'_> {
-    // These are no part of the function, or have to stay constant.
+    // Nested items, types, generic arguments and array lengths are skipped. Such code isn't part of
+    // the function, or has to stay constant.
     fn visit_item_mut(&mut self, _: &mut Item) {}
 
     fn visit_type_mut(&mut self, _: &mut Type) {}
@@ -72,7 +76,7 @@ impl VisitMut for Rewriter<'_> {
         if instrument::is_around_body(block) {
             self.visit_body_in_span(block);
         } else {
-            self.visit_statements(block, false);
+            self.visit_statements(block);
         }
     }
 
@@ -80,7 +84,7 @@ impl VisitMut for Rewriter<'_> {
         match instrument::async_body(local) {
             Some(body) if instrument::holds_body(body) => self.visit_block_mut(body),
             Some(body) => self.visit_body_in_span(body),
-            None if self.is_users => self.visit_let(local),
+            None if self.in_user_code => self.visit_let(local),
             None => visit_mut::visit_local_mut(self, local),
         }
     }
@@ -114,26 +118,38 @@ impl VisitMut for Rewriter<'_> {
         self.visit_block_mut(&mut repeated.body);
     }
 
-    /// The `?` itself stays, so inference and lints work as before.
+    /// Rewrites the operand of a `?`. The `?` itself stays, so inference and lints are unaffected.
+    ///
+    /// ```text
+    /// input         load()?
+    /// default       (question(load()).raise(slot))?
+    /// keep = true   (offer(load(), slot).raise(slot))?
+    /// note = true   (offer(SITE, slot).raise(slot))?
+    /// ```
+    ///
+    /// `raise` records the line. After `question`, `raise` wraps a foreign error. After `offer`,
+    /// `raise` prefers the `From` that a plain `?` would use. `SITE` is `load()` inside a discard
+    /// site: see [`DiscardSites::add_to_operand`].
     fn visit_expr_try_mut(&mut self, expr: &mut ExprTry) {
         let start = first_span(&expr.expr);
         if let Some(sites) = &mut self.exits.sites {
-            sites.see_converted(&mut expr.expr);
+            sites.add_to_operand(&mut expr.expr);
         }
         self.visit_expr_mut(&mut expr.expr);
         self.questions += 1;
         let operand = self.raised(&as_argument(take(&mut expr.expr)), expr.question_token.span);
-        // With the user's span at both ends, clippy takes the `?` for the user's and lints what is
-        // around it. What is inside stays ours.
+        // The parentheses have the user's span. With a user's span at both ends of the expression,
+        // clippy lints the code around the `?` as usual, and still skips the generated code inside.
         *expr.expr = Expr::Verbatim(quote_spanned!(start=> (#operand)));
     }
 
+    /// Makes the exit hook for a macro that may return, and rewrites each `?` in the arguments.
     fn visit_macro_mut(&mut self, call: &mut Macro) {
-        let (name, words) = (name_of_macro(call), TokenSummary::of(&call.tokens));
+        let (name, summary) = (name_of_macro(call), TokenSummary::of(&call.tokens));
         // The macro's hook also stands for the exits in its arguments that get none.
-        let has_exit = words.has("return") || words.has_macro_that_may_return();
+        let has_exit = summary.has("return") || summary.has_macro_that_may_return();
         let wants_hooks = self.exits.has_macros || self.exits.sites.is_some();
-        if self.is_users
+        if self.in_user_code
             && self.macro_hook.is_none()
             && wants_hooks
             && (may_return(&name) || has_exit)
@@ -141,7 +157,7 @@ impl VisitMut for Rewriter<'_> {
             self.macro_hook = Some(self.exits.of_macro(call));
         }
         let has_braces = matches!(call.delimiter, MacroDelimiter::Brace(_));
-        if has_braces || QUOTING.contains(&&*name) || !words.has_question_mark {
+        if has_braces || QUOTING.contains(&&*name) || !summary.has_question_mark {
             return;
         }
 
@@ -156,12 +172,12 @@ impl VisitMut for Rewriter<'_> {
 }
 
 impl Rewriter<'_> {
-    /// The operand of the `?` that is `at` a place, with its error wrapped or converted.
+    /// Generates `question(operand).raise(slot)`, or the `offer` form, for the `?` at `at`.
     fn raised(&self, operand: &Expr, at: Span) -> Expr {
         let mixed_site = Span::mixed_site().located_at(at);
         let (private, mut slot) = (self.names.private(at), self.names.slot.clone());
         slot.set_span(mixed_site);
-        // `#[track_caller]` gives the `?`'s place only if the call has its very span.
+        // `#[track_caller]` reports the location of the `?` only if the call has exactly that span.
         let raise = quote_spanned!(at=> raise(#slot));
         Expr::Verbatim(if self.mode == Mode::Wrap {
             quote_spanned!(mixed_site=> #private::question(#operand).#raise)
@@ -170,20 +186,25 @@ impl Rewriter<'_> {
         })
     }
 
-    /// `#[instrument]` leaves its span before we see the result, so the slot is told of it here.
+    /// Visits the user's body inside `#[instrument]`, and prepends `slot.remember_spans();`. The
+    /// tracing span has closed by the time that the shell sees the result.
     fn visit_body_in_span(&mut self, body: &mut Block) {
         let slot = &self.names.slot;
-        let outer = mem::replace(&mut self.is_users, true);
-        self.visit_statements(body, true);
-        self.is_users = outer;
+        let outer = mem::replace(&mut self.in_user_code, true);
+        self.visit_body(body);
+        self.in_user_code = outer;
         let call = quote_spanned!(Span::mixed_site()=> #slot.remember_spans(););
         body.stmts.insert(0, statement(call));
     }
 
-    fn visit_statements(&mut self, block: &mut Block, has_exit: bool) {
-        if has_exit {
-            self.exits.hook_tail(block);
-        }
+    /// Visits a block whose value is the function's result.
+    fn visit_body(&mut self, body: &mut Block) {
+        self.exits.hook_tail(body);
+        self.visit_statements(body);
+    }
+
+    /// Visits each statement, and inserts the hooks that go before the statement.
+    fn visit_statements(&mut self, block: &mut Block) {
         let outer = self.macro_hook.take();
         for mut one in mem::take(&mut block.stmts) {
             let mut hook = None;
@@ -194,7 +215,7 @@ impl Rewriter<'_> {
                 one => self.visit_stmt_mut(one),
             }
             if let Some(of_macro) = self.macro_hook.take() {
-                // It goes before the hook of a tail, which has the last word.
+                // A macro's hook goes before the tail's hook, so that the tail's line wins.
                 let has_hook = matches!(block.stmts.last(), Some(Stmt::Expr(Expr::Verbatim(_), _)));
                 let index = block.stmts.len() - usize::from(has_hook);
                 block.stmts.insert(index, exits::before(&one, of_macro));
@@ -212,20 +233,24 @@ impl Rewriter<'_> {
         if let (Some(sites), Some(init), [name]) =
             (&mut self.exits.sites, &mut local.init, &names[..])
         {
-            sites.see_let(name, &mut init.expr);
+            sites.watch_let(name, &mut init.expr);
         }
         visit_mut::visit_local_mut(self, local);
     }
 
-    /// A loop's condition and an arm's guard run after the statement's start, so a macro's hook
-    /// goes into them.
+    /// Visits a `while` condition or a match guard. A condition runs later than the start of the
+    /// statement, so a macro's hook goes inside:
+    ///
+    /// ```text
+    /// while m!() { .. }  ->  while after({ HOOK }, m!()) { .. }
+    /// ```
     fn visit_condition(&mut self, condition: &mut Expr) {
         match condition {
             Expr::Binary(both) if matches!(both.op, BinOp::And(_)) => {
                 self.visit_condition(&mut both.left);
                 self.visit_condition(&mut both.right);
             }
-            // A place must not be moved.
+            // Passing a place such as `self.field` through `after` would move the value.
             Expr::Let(test)
                 if matches!(*test.expr, Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)) =>
             {
@@ -242,9 +267,12 @@ impl Rewriter<'_> {
         }
     }
 
-    /// Visits the expression. If that is a `return` or a `break`, it gives the hook to go before it.
+    /// Visits `expr`. For a `return` or a `break`, returns the hook that the caller must insert.
     fn visit_maybe_jump(&mut self, expr: &mut Expr) -> Option<ExitHook> {
-        let hook = self.is_users.then(|| self.exits.of_jump(expr)).flatten();
+        let hook = self
+            .in_user_code
+            .then(|| self.exits.of_jump(expr))
+            .flatten();
         visit_mut::visit_expr_mut(self, expr);
         hook
     }

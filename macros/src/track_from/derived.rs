@@ -1,4 +1,30 @@
-//! Taking each `#[from]` away from thiserror, to write a `From` that notes its line.
+//! `#[track_from]` on a thiserror type: removes each `#[from]` before thiserror sees the type, and
+//! generates a tracked `From` in place of thiserror's.
+//!
+//! ```text
+//! #[track_from]
+//! #[derive(Debug, thiserror::Error)]
+//! enum AppError { #[error("no file")] Io(#[from] io::Error) }
+//!
+//! // becomes
+//! #[derive(Debug, thiserror::Error)]
+//! enum AppError { #[error("no file")] Io(#[source] io::Error) }
+//!
+//! impl From<io::Error> for AppError {
+//!     #[track_caller]
+//!     fn from(source: io::Error) -> Self {
+//!         let call = TrackedCall::enter::<Self>(None);
+//!         if let Some(call) = &call {
+//!             call.inherit(&source, ByTraits::of(&source).lender(), true);
+//!         }
+//!         let error = Self::Io { 0: source };
+//!         if let Some(call) = call {
+//!             let _ = call.converted(&error, ByTraits::of(&error).lender(), "AppError::Io", OWN);
+//!         }
+//!         error
+//!     }
+//! }
+//! ```
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -9,7 +35,7 @@ use syn::{
     parse_quote_spanned,
 };
 
-use super::own_place;
+use super::own_location;
 use crate::names::Names;
 
 pub(super) fn expand(mut input: DeriveInput, names: &Names) -> Result<TokenStream, &'static str> {
@@ -52,24 +78,27 @@ pub(super) fn expand(mut input: DeriveInput, names: &Names) -> Result<TokenStrea
         .collect())
 }
 
-/// One `#[from]`, and the variant or struct that has it.
+/// One `#[from]` field, with the variant or struct that holds the field.
 struct Conversion {
     variant: Option<Ident>,
     /// The `cfg` attributes of the variant and of the field.
     conditions: Vec<Attribute>,
-    /// With their attributes as the user wrote them.
+    /// All fields of the variant or struct, with the attributes that the user wrote.
     fields: Fields,
+    /// The index of the `#[from]` field.
     source: usize,
 }
 
 impl Conversion {
-    /// Takes the `#[from]` off the field that has it. The field stays the error's source.
+    /// Removes `#[from]` from `fields`, and returns the conversion to generate, if any. The field
+    /// gets `#[source]` instead, unless the error is transparent.
     fn take(fields: &mut Fields, is_transparent: bool) -> Option<Self> {
         let source = fields
             .iter()
             .position(|field| find(field, "from").is_some())?;
         let is_filled = |(index, field): (usize, &Field)| index == source || is_backtrace(field);
-        // thiserror says best what is wrong with any other.
+        // Only a backtrace may accompany the source. Otherwise `#[from]` stays, so that thiserror
+        // reports the mistake.
         if fields.len() > 2 || !fields.iter().enumerate().all(is_filled) {
             return None;
         }
@@ -89,6 +118,8 @@ impl Conversion {
         })
     }
 
+    /// Generates the tracked `From`. As in thiserror's `From`, a backtrace field is captured, and
+    /// an `Option` field gets a `Some`.
     fn to_impl(&self, input: &DeriveInput, names: &Names) -> TokenStream {
         let mixed_site = Span::mixed_site();
         let private = names.private(mixed_site);
@@ -120,14 +151,15 @@ impl Conversion {
             values.push(quote_spanned!(mixed_site=> #member: #value));
         }
 
-        let own = own_place(mixed_site);
+        let own = own_location(mixed_site);
         let leave = |value: TokenStream| {
             quote_spanned! {mixed_site=>
                 #call.converted(#value, #private::ByTraits::of(#value).lender(), #name, #own)
             }
         };
         let (of_error, of_source) = (leave(quote!(&#error)), leave(quote!(#source)));
-        // A generic type may be an error only for some of its parameters. Its source is one always.
+        // A generic type may implement `std::error::Error` only for some parameters, but the source
+        // always does. So if `converted` returns false, `|| match ..` records the source instead.
         let otherwise = input.generics.type_params().next().map(|_| {
             quote_spanned! {mixed_site=>
                 || match &#error {
@@ -165,7 +197,8 @@ impl Conversion {
     }
 }
 
-/// Whether it is a derive of something called `Error` or `ThisError`, however that was imported.
+/// Whether the attribute derives a name that contains `Error`, such as `thiserror::Error` or an
+/// alias like `ThisError`.
 fn derives_error(attr: &Attribute) -> bool {
     let is_derive = attr.path().is_ident("derive") || attr.path().is_ident("cfg_attr");
     is_derive && attr.meta.to_token_stream().to_string().contains("Error")
@@ -179,6 +212,7 @@ fn is_transparent(attrs: &[Attribute]) -> bool {
     })
 }
 
+/// Returns the `cfg` attributes.
 fn conditions(attrs: &[Attribute]) -> impl Iterator<Item = Attribute> {
     attrs
         .iter()
@@ -186,7 +220,8 @@ fn conditions(attrs: &[Attribute]) -> impl Iterator<Item = Attribute> {
         .cloned()
 }
 
-/// The index of the field's attribute that is just this word. `#[from(..)]` is another crate's.
+/// Returns the index of the field's attribute `#[word]`. A form with arguments doesn't match, since
+/// `#[from(..)]` belongs to another crate.
 fn find(field: &Field, word: &str) -> Option<usize> {
     let is_word = |attr: &Attribute| matches!(&attr.meta, Meta::Path(path) if path.is_ident(word));
     field.attrs.iter().position(is_word)
@@ -202,6 +237,7 @@ fn is_backtrace(field: &Field) -> bool {
     find(field, "backtrace").is_some() || matches!(&field.ty, Type::Path(ty) if is_named(ty))
 }
 
+/// Returns the `T` of `Option<T>`.
 fn inside_option(ty: &Type) -> Option<&Type> {
     let Type::Path(ty) = ty else { return None };
     let last = ty

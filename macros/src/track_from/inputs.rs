@@ -1,4 +1,21 @@
-//! Showing a tracked function's arguments to its call, before the body takes them.
+//! Shows a tracked function's arguments to the `TrackedCall`, before the body consumes them.
+//!
+//! Each argument gets calls such as `call.copy_error(&a, ByTraits::of(&a).lender(), is_moved);`.
+//! The function's [`Role`] decides the methods:
+//!
+//! ```text
+//! conversion    fn from(a: A) -> Self
+//!               copy_error(a); copy_text(a); inherit(a);
+//! constructor   fn new(a: impl Display, b: B) -> Self
+//!               copy_error(a); copy_error(b); copy_text(a);
+//! constructor   fn or_500(self) -> AppError
+//!               copy_error(self); copy_text(self);
+//! builder       fn with(self, a: A) -> Self
+//!               inherit(self); copy_error(a);
+//! ```
+//!
+//! `copy_error` copies an error as the cause, and `copy_text` copies any other `Display` value.
+//! `inherit` copies nothing, and takes over the lines and the cause recorded for the argument.
 
 use std::mem;
 
@@ -12,24 +29,28 @@ use crate::arguments::{is_variable, pattern_bindings};
 use crate::names::Names;
 use crate::token_summary::TokenSummary;
 
-/// What a function does with its arguments, which decides the one that is its cause.
+/// The kind of a tracked function, which decides the argument that becomes the cause.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
+    /// `From::from`.
     Conversion,
+    /// Any other function that makes a new error.
     Constructor,
-    /// It takes the error as `self`, and passes it on.
+    /// A method that takes the error as `self`, and returns the error.
     Builder,
 }
 
 /// The code that goes before the body.
 pub(super) struct Inputs {
+    /// The calls that show each argument to the `TrackedCall`.
     pub(super) show: Vec<TokenStream>,
-    /// Binds the user's patterns, which so keep their warnings and their order of drops.
+    /// The `let`s that bind the user's patterns, preserving warnings and the order of drops.
     pub(super) bind: Vec<TokenStream>,
 }
 
+/// Renames the function's arguments, and returns the code that shows and then rebinds each one.
 /// `outer` has the generics of the `impl` block.
-pub(super) fn follow(
+pub(super) fn prepare(
     function: &mut ImplItemFn,
     role: Role,
     outer: &Generics,
@@ -48,7 +69,7 @@ pub(super) fn follow(
         .iter()
         .any(|attr| TokenSummary::of(attr).has("instrument"));
     let signature = &mut function.sig;
-    // The first that is copied is the cause, so an error goes ahead of a mere text.
+    // The first argument that is copied becomes the cause, so all errors go ahead of all texts.
     let (mut errors, mut texts, mut bind) = (Vec::new(), Vec::new(), Vec::new());
     for (index, argument) in signature.inputs.iter_mut().enumerate() {
         let argument = match argument {
@@ -59,7 +80,8 @@ pub(super) fn follow(
                 if role == Role::Builder {
                     errors.push(show("inherit"));
                 } else {
-                    // An extension trait's `self` is its cause. A borrowed one may be any object.
+                    // In an extension trait, `self` is the cause. A borrowed `self` may be any
+                    // object, so only an owned `self` is copied as text.
                     errors.push(show("copy_error"));
                     texts.extend(is_moved.then(|| show("copy_text")));
                 }
@@ -67,7 +89,7 @@ pub(super) fn follow(
             }
         };
         let mut values = Vec::new();
-        // `#[instrument]` expands after us, and must find the user's names in the signature.
+        // `#[instrument]` expands later, and must find the user's names in the signature.
         if is_instrumented && !matches!(*argument.pat, Pat::Wild(_)) {
             pattern_bindings(&argument.pat, &mut values);
         } else {
@@ -101,16 +123,26 @@ pub(super) fn follow(
     Inputs { show: errors, bind }
 }
 
-/// Gives the argument a name of ours. It returns that, and the code that binds the user's pattern.
+/// Replaces the argument's pattern with a hygienic name, so that the whole value can be borrowed.
+/// Returns the name, and the code that binds the user's pattern.
+///
+/// ```text
+/// fn from(Wrapper(a): Wrapper)
+///
+/// // becomes
+/// fn from((argument_0): Wrapper)
+/// let mut argument_0 = argument_0;
+/// let Wrapper(a) = argument_0;
+/// ```
 fn rename(argument: &mut PatType, index: usize) -> (Ident, TokenStream) {
     let mixed_site = Span::mixed_site();
-    // The docs show the name.
+    // A plain variable keeps its spelling, since rustdoc shows the name.
     let mut name = match &*argument.pat {
         Pat::Ident(binding) if is_variable(binding) => binding.ident.clone(),
         _ => format_ident!("argument_{index}"),
     };
     name.set_span(mixed_site);
-    // `#[instrument]` records no name in parentheses, and must not record an ignored argument.
+    // `#[instrument]` must not record an ignored argument, and skips a name in parentheses.
     let renamed = match *argument.pat {
         Pat::Ident(_) => parse_quote_spanned!(mixed_site=> #name),
         _ => parse_quote_spanned!(mixed_site=> (#name)),
@@ -128,7 +160,8 @@ fn rename(argument: &mut PatType, index: usize) -> (Ident, TokenStream) {
     (name, binding)
 }
 
-/// Whether only bounds tell what the type can do. It then has `Display` only if it was asked to.
+/// Whether the type is a type parameter, an `impl Trait` or a `dyn Trait`, or a reference to one.
+/// Such a type has `Display` only if the user's bounds ask for `Display`.
 fn is_generic(ty: &Type, generics: [&Generics; 2]) -> bool {
     match ty {
         Type::ImplTrait(_) | Type::TraitObject(_) => true,

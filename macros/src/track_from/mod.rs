@@ -1,4 +1,11 @@
-//! `#[track_from]`, on a thiserror type, on an `impl` block or on a function.
+//! Expands `#[track_from]`, which makes a function record the line that creates an error.
+//!
+//! A *tracked* function is `#[track_caller]`, and reports its arguments and its result to a
+//! `TrackedCall` (`src/note/tracked.rs` in the main crate). The request then keeps the error's
+//! *origin*: the caller's line and the cause.
+//!
+//! Read `written.rs` first, which tracks a hand-written function or `impl` block. `inputs.rs`
+//! handles such a function's arguments. `derived.rs` handles the `#[from]`s of a thiserror type.
 
 mod derived;
 mod inputs;
@@ -21,7 +28,7 @@ pub(crate) fn expand(options: TokenStream, item: TokenStream) -> Result<TokenStr
             "`#[track_from]` goes on an `impl` block, on a function with a body, or above the \
              `#[derive(thiserror::Error)]` of an enum or a struct",
         ),
-        // The compiler has its own error for a half-typed item, and an editor can still complete it.
+        // The compiler reports a half-typed item, and an editor can still offer completions.
         Err(_) => Ok(item),
     };
     expanded.map_err(|message| Error::new(Span::call_site(), message))
@@ -41,7 +48,10 @@ fn parse_options(input: ParseStream<'_>) -> Result<Option<Path>> {
     Ok(Some(path))
 }
 
-/// The place of a function that starts at that span. It is its own caller if it is called by a pointer.
-fn own_place(start: Span) -> TokenStream {
+/// Generates the `Location` of the function that starts at `start`, shown as `OWN` in expansions.
+///
+/// A function that is called through a pointer sees this location as its caller. The runtime
+/// compares the two locations to detect that case.
+fn own_location(start: Span) -> TokenStream {
     quote_spanned!(start=> const { ::core::panic::Location::caller() })
 }

@@ -1,15 +1,47 @@
-//! Tracking one function, or those of an `impl` block. In outline, each becomes:
+//! `#[track_from]` on a hand-written function, or on the functions of an `impl` block.
 //!
 //! ```text
-//! let call = TrackedCall::enter(..);
-//! if let Some(call) = &call { call.copy_error(&argument, ..); }
-//! let pattern = argument;
-//! let mut result = 'body: { ... break 'body value; ... };
-//! if let Some(call) = call { call.made(&mut result, ..); }
-//! result
+//! #[track_from]
+//! impl AppError {
+//!     fn internal(e: io::Error) -> Self { return Self::Internal; }
+//! }
+//!
+//! // becomes, with `TRAITS` for `ByTraits::<Self>::NEW`
+//! impl AppError {
+//!     #[cfg(clippy)]
+//!     fn internal(e: io::Error) -> Self { return Self::Internal; }
+//!
+//!     #[cfg(not(clippy))]
+//!     #[track_caller]
+//!     fn internal(e: io::Error) -> Self {
+//!         let call = TrackedCall::enter(TRAITS.carrier());
+//!         if let Some(call) = &call { SHOW }  // `SHOW` and `BIND` are from `inputs.rs`
+//!         BIND
+//!         let mut result: Self = 'body: {
+//!             { if false { break 'body never(); } break 'body Self::Internal; }
+//!         };
+//!         if let Some(call) = call {
+//!             call.made(
+//!                 &mut result,
+//!                 (TRAITS.tracked(), TRAITS.carrier()),
+//!                 Some("AppError::internal"),
+//!                 OWN,
+//!             );
+//!         }
+//!         result
+//!     }
+//! }
 //! ```
 //!
-//! The body is no closure, since `#[track_caller]` wouldn't reach into one.
+//! The other forms differ in `SHOW` and in the frame's name:
+//!
+//! ```text
+//! impl From<A> for AppError { fn from(..) }    Some("AppError::from")
+//! #[track_from] fn internal(..) -> AppError    Some("internal")
+//! a builder: fn with(self, ..) -> Self         None
+//! ```
+//!
+//! The body is a labelled block, since `#[track_caller]` wouldn't reach into a closure.
 
 use std::mem;
 
@@ -25,11 +57,12 @@ use syn::{
 };
 
 use super::inputs::{self, Inputs, Role};
-use super::own_place;
+use super::own_location;
 use crate::names::Names;
 use crate::token_summary::name_of;
 use crate::tree::statement;
 
+/// Tracks `from` in a `From` impl, or each function of an inherent impl that returns the type.
 pub(super) fn of_block(mut block: ItemImpl, names: &Names) -> Result<TokenStream, &'static str> {
     let trait_name = block
         .trait_
@@ -75,6 +108,7 @@ pub(super) fn of_block(mut block: ItemImpl, names: &Names) -> Result<TokenStream
     Ok(block.into_token_stream())
 }
 
+/// Tracks a single function or method.
 pub(super) fn of_function(
     mut function: ImplItemFn,
     names: &Names,
@@ -107,7 +141,8 @@ pub(super) fn of_function(
     Ok(quote::quote!(#function #copy))
 }
 
-/// The return type, if the function can be tracked. `#[track_caller]` needs Rust's own ABI.
+/// Returns the return type, unless the function has none, or is `const`, `async` or `extern`.
+/// `#[track_caller]` needs Rust's own ABI.
 fn trackable(signature: &Signature) -> Option<&Type> {
     let ReturnType::Type(_, returns) = &signature.output else {
         return None;
@@ -120,13 +155,14 @@ fn trackable(signature: &Signature) -> Option<&Type> {
 struct Tracker<'a> {
     names: &'a Names,
     generics: &'a Generics,
-    /// One function asks that the type prints, so that one which doesn't is one error.
+    /// Whether a function already calls `tracked()`, which compiles only if the type has `Display`
+    /// or `Debug`. Later functions call `lender()`, so that an unprintable type is reported once.
     has_checked_type: bool,
 }
 
 impl Tracker<'_> {
-    /// A tracked copy of the function. Clippy gets the original, so it neither gains a warning nor
-    /// loses one.
+    /// Returns a tracked copy of `function`, and puts the original under `#[cfg(clippy)]`. Clippy
+    /// sees only the original, so the user's code neither gains nor loses a warning.
     fn copy(&mut self, function: &mut ImplItemFn, role: Role, name: &str) -> ImplItemFn {
         let mixed_site = Span::mixed_site();
         let mut copy = function.clone();
@@ -139,6 +175,7 @@ impl Tracker<'_> {
         copy
     }
 
+    /// Rewrites `function` in place, as the module's example shows.
     fn track(&mut self, function: &mut ImplItemFn, role: Role, name: &str) {
         let mixed_site = Span::mixed_site();
         let private = self.names.private(mixed_site);
@@ -150,7 +187,7 @@ impl Tracker<'_> {
                 .attrs
                 .insert(0, parse_quote_spanned!(mixed_site=> #[track_caller]));
         }
-        let Inputs { show, bind } = inputs::follow(function, role, self.generics, self.names);
+        let Inputs { show, bind } = inputs::prepare(function, role, self.generics, self.names);
         let returns = match &function.sig.output {
             ReturnType::Type(_, returns) => returns,
             ReturnType::Default => unreachable!("a tracked function returns the type"),
@@ -176,15 +213,15 @@ impl Tracker<'_> {
             Visibility::Inherited => function.sig.span(),
             visibility => visibility.span(),
         };
-        let own = own_place(start);
-        // `#[instrument(ret)]` moves this into a closure, where the caller is the call's own place.
-        // With the function's span on the call, that counts as no caller.
+        let own = own_location(start);
+        // `#[instrument(ret)]` moves `enter` into a closure, where `Location::caller()` is the
+        // `enter` call itself. The call has the span of `own`, so the runtime sees no caller.
         let private_at_start = self.names.private_at(start);
         let enter =
             quote_spanned!(start=> #private_at_start::TrackedCall::enter(#traits.carrier()));
-        // The first `break` uses the label, and keeps our end reachable if the body only panics.
+        // This `break` uses the label, and keeps the later code reachable if the body only panics.
         let first = quote_spanned!(mixed_site=> if false { break #label #private::never(); });
-        // The body keeps its own braces, whose edition decides when its tail's temporaries drop.
+        // The body keeps the user's braces, whose edition decides when the tail's temporaries drop.
         let mut body = function.block.clone();
         body.stmts.insert(0, statement(first));
         let code = quote_spanned! {mixed_site=>
@@ -203,7 +240,7 @@ impl Tracker<'_> {
     }
 }
 
-/// Makes each `return` leave only the body.
+/// Turns each `return value` into `break 'body value`, so that the code after the body still runs.
 struct Returns<'a>(&'a Lifetime);
 
 impl VisitMut for Returns<'_> {
@@ -225,12 +262,13 @@ fn has(attrs: &[Attribute], name: &str) -> bool {
     attrs.iter().any(|attr| attr.path().is_ident(name))
 }
 
-/// The function gets that attribute in any case, and a second would draw a warning.
+/// Removes `track_caller` from a `cfg_attr`. A tracked function always gets `#[track_caller]`, and
+/// a duplicate would draw a warning.
 fn remove_conditional_track_caller(meta: &mut Meta) {
     let Meta::List(list) = meta else { return };
     let parts = list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated);
     if let Some(parts) = parts.ok().filter(|_| list.path.is_ident("cfg_attr")) {
-        // A `cfg_attr` may not be empty, so an attribute that does nothing takes the place.
+        // A `cfg_attr` may not be empty, so the no-op `cfg(all())` replaces `track_caller`.
         let parts = parts.into_iter().map(|mut part| {
             remove_conditional_track_caller(&mut part);
             if part.path().is_ident("track_caller") {
@@ -242,7 +280,7 @@ fn remove_conditional_track_caller(meta: &mut Meta) {
     }
 }
 
-/// Whether the type belongs to another, as `B::Error` does.
+/// Whether the type is an associated type, such as `B::Error`.
 fn is_associated(ty: &Type) -> bool {
     match ty {
         Type::Group(group) => is_associated(&group.elem),
