@@ -1,4 +1,4 @@
-//! Polling somebody else's future, stream or body.
+//! Polls a foreign future, stream or body, and catches any panic.
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -13,7 +13,7 @@ pub(crate) enum Caught<E> {
     Panic(Unwind),
 }
 
-/// Runs a poll, and gives one result for both ways to fail.
+/// Runs `poll`, and returns either an error or a panic as a [`Caught`].
 pub(crate) fn catch_poll<T, E>(
     poll: impl FnOnce() -> Poll<Result<T, E>>,
 ) -> Poll<Result<T, Caught<E>>> {
@@ -24,9 +24,10 @@ pub(crate) fn catch_poll<T, E>(
 }
 
 pin_project! {
-    /// Holds a future, stream or body until it ends, so it is never polled after that.
+    /// Holds a future, stream or body, and drops the value on completion, so that a finished value
+    /// is never polled again.
     ///
-    /// After a future's error, and after any panic, the holder must [`discard`](Self::discard) it.
+    /// After a future's error, and after any panic, the owner must call [`discard`](Self::discard).
     pub(crate) struct Guarded<T> {
         #[pin]
         inner: Option<T>,
@@ -46,7 +47,8 @@ impl<T> Guarded<T> {
         self.inner.as_mut()
     }
 
-    /// Drops the value after a failure, and before the callback, so its permits and locks are free.
+    /// Drops the inner value after a failure. Call this method before the callback, so that the
+    /// value's permits and locks are released by then.
     pub(crate) fn discard(self: Pin<&mut Self>) {
         let mut inner = self.project().inner;
         contain("a failed future's, stream's or body's Drop", || {
@@ -54,7 +56,8 @@ impl<T> Guarded<T> {
         });
     }
 
-    /// Polls a stream or a body for its next item.
+    /// Polls a stream or a body for the next item, and drops the inner value at the end of the
+    /// stream.
     pub(crate) fn poll_next<I, E>(
         self: Pin<&mut Self>,
         poll: impl FnOnce(Pin<&mut T>) -> Poll<Option<Result<I, E>>>,

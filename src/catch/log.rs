@@ -1,5 +1,4 @@
-//! Logging the panics that are not the failure: those of hooks, and of other people's `Drop` and
-//! `Display`.
+//! Logs contained panics: the panics of hooks, and of foreign `Drop` and `Display` code.
 
 use std::any::Any;
 use std::cell::Cell;
@@ -13,13 +12,14 @@ use crate::text::{Filter, Redact};
 pub(super) type Payload = Box<dyn Any + Send>;
 
 thread_local! {
-    /// The `redact` hooks of the layers on the stack. The cell is empty when the thread ends. With
-    /// a destructor, it could be gone while a layer still runs in another thread-local's.
+    /// The `redact` hooks of the layers on the stack. The cell is empty when the thread ends, and
+    /// needs no destructor. With a destructor, the cell could already be destroyed when a layer
+    /// runs in the destructor of another thread-local.
     static REDACT: ManuallyDrop<Cell<Option<Redact>>> = const { ManuallyDrop::new(Cell::new(None)) };
 }
 
-/// While this guard lives, a layer's `redact` hook is in force, besides those of the layers around it.
-/// The guard holds the hooks that were in force before.
+/// A guard that keeps a layer's `redact` hook in force, in addition to the hooks of the outer
+/// layers. The guard holds the previous hooks, and restores those hooks when dropped.
 pub(crate) struct Redacting(Option<Redact>);
 
 impl Redacting {
@@ -29,7 +29,7 @@ impl Redacting {
         outer
     }
 
-    /// The hooks that are in force.
+    /// Returns the `redact` hooks that are in force.
     pub(crate) fn current() -> Option<Redact> {
         let taken = Self(swap_redact(None));
         taken.0.clone()
@@ -46,30 +46,33 @@ fn swap_redact(redact: Option<Redact>) -> Option<Redact> {
     REDACT.with(|current| current.replace(redact))
 }
 
-/// Drops a payload, whose `Drop` may panic with another such payload.
+/// Drops a panic payload. If the payload's `Drop` panics, logs that second panic.
 pub(super) fn dispose(payload: Payload) {
     if let Err(second) = catch_unwind(AssertUnwindSafe(|| drop(payload))) {
         let panic = Panic::of(&*second);
         log("a panic payload's Drop", panic.message(), None);
-        dispose_unless_risky(second);
+        drop_if_text(second);
     }
 }
 
-fn dispose_unless_risky(payload: Payload) {
+/// Drops a string payload, and leaks any other payload, whose `Drop` could panic again.
+fn drop_if_text(payload: Payload) {
     if payload_text(&*payload).is_none() {
         mem::forget(payload);
     }
 }
 
-pub(super) fn log(what: &'static str, message: &str, sighting: Option<&PanicRecord>) {
-    // Taken, in case it is the hook itself that panics.
+/// Logs the event `contained a panic in {what}`, with `message` redacted.
+pub(super) fn log(what: &'static str, message: &str, record: Option<&PanicRecord>) {
+    // Take the hooks out of the thread-local. If a `redact` hook panics on `message`, logging that
+    // panic then doesn't call the hook again.
     let redact = Redacting(swap_redact(None));
     let filter = Filter::Log(redact.0.as_ref());
-    let panic = match sighting {
+    let panic = match record {
         Some(PanicRecord::Hook(panic)) => Some(&**panic),
         _ => None,
     };
-    // `tracing` calls this only if a subscriber takes the event.
+    // `tracing` calls this closure only if a subscriber takes the event.
     let message = || {
         panic.inspect(|panic| panic.set_logged());
         filter.clean(message)
@@ -84,8 +87,8 @@ pub(super) fn log(what: &'static str, message: &str, sighting: Option<&PanicReco
             "contained a panic in {what}",
         );
     };
-    // If the subscriber panics too, there is nobody left to tell.
+    // If the subscriber panics too, there is nowhere left to report that panic.
     if let Err(payload) = catch_unwind(AssertUnwindSafe(emit)) {
-        dispose_unless_risky(payload);
+        drop_if_text(payload);
     }
 }

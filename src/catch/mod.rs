@@ -1,7 +1,13 @@
-//! Every panic that the crate stops is stopped here.
+//! Catches panics. Every `catch_unwind` of the crate is in this folder.
 //!
-//! Wrapped code runs under [`catch`], and its panic is the failure. Hooks, and other people's
-//! `Display` and `Drop`, run under [`contain`], and their panic is only logged.
+//! - Wrapped code runs under [`catch`]. A panic there is the failure to report.
+//! - Hooks, and foreign `Display` and `Drop` code, run under [`contain`]. A panic there is only
+//!   logged.
+//!
+//! A *panic record* carries what the payload can't, such as the panic's line, from the panic hook
+//! or a wrapper to the nearest `catch`.
+//!
+//! Read `unwind.rs` first, and then `record.rs`.
 
 mod backtrace;
 mod guarded;

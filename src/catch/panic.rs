@@ -21,12 +21,14 @@ pub struct Panic {
     message: String,
     location: Option<PanicLocation>,
     pub(crate) backtrace: Option<Arc<Backtrace>>,
-    /// Whether an event has shown it. The panic hook keeps a clone, to print the panic if none does.
+    /// Whether an event has shown this panic. The panic hook stores a clone of the flag in the
+    /// request, which prints the panic if no event does.
     pub(crate) logged: Arc<AtomicBool>,
 }
 
 impl Panic {
-    /// A panic of which only the message is known. It has none if its payload was not text.
+    /// Creates a panic of which only the message is known. `message` is `None` if the payload was
+    /// not text.
     pub(crate) fn with_message(message: Option<String>) -> Self {
         Self {
             message: message.unwrap_or_else(|| "a payload that is not text".into()),
@@ -48,24 +50,27 @@ impl Panic {
         Self::with_message(payload_text(payload).map(str::to_owned))
     }
 
-    /// What was given to `panic!`, or a fixed phrase if the payload was not text.
+    /// Returns the message that was passed to `panic!`, or a fixed phrase if the payload was not
+    /// text.
     #[must_use]
     pub fn message(&self) -> &str {
         &self.message
     }
 
-    /// Where the code panicked. Known only after [`install_panic_hook`](crate::install_panic_hook).
+    /// Returns where the code panicked. The location is known only if
+    /// [`install_panic_hook`](crate::install_panic_hook) was called before the panic.
     #[must_use]
     pub fn location(&self) -> Option<&PanicLocation> {
         self.location.as_ref()
     }
 
-    /// The backtrace, if std would have printed one for this panic.
+    /// Returns the backtrace, if std's panic hook would have printed a backtrace.
     pub(crate) fn wanted_backtrace(&self) -> Option<&Arc<Backtrace>> {
         self.backtrace.as_ref().filter(|_| *PANICS_WANT_BACKTRACES)
     }
 
-    /// That backtrace as the value of `exception.stacktrace`.
+    /// Formats the [wanted backtrace](Self::wanted_backtrace) as the value of
+    /// `exception.stacktrace`.
     pub(crate) fn stacktrace(&self, filter: Filter<'_>) -> Option<String> {
         Some(backtrace::on_one_line(self.wanted_backtrace()?, filter))
     }
@@ -75,6 +80,7 @@ impl Panic {
     }
 }
 
+/// Returns the text of a `&str` or `String` payload, which are the types that `panic!` creates.
 pub(super) fn payload_text(payload: &(dyn Any + Send)) -> Option<&str> {
     let literal = payload.downcast_ref::<&'static str>().copied();
     literal.or_else(|| payload.downcast_ref::<String>().map(String::as_str))
@@ -98,7 +104,9 @@ impl fmt::Debug for Panic {
     }
 }
 
-/// The place of a [`Panic`]: an owned [`std::panic::Location`], which std only lends to a hook.
+/// The source location of a [`Panic`].
+///
+/// This type is an owned copy of a [`std::panic::Location`], which a panic hook can only borrow.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PanicLocation {
     file: Box<str>,

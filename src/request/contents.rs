@@ -1,4 +1,4 @@
-//! All that one request has left for its layer.
+//! The data that one request collects for a layer: notes and signals.
 
 use std::error::Error as StdError;
 use std::mem;
@@ -10,58 +10,65 @@ use super::panic::PanicSignal;
 use crate::error::Error;
 use crate::trail::{ExitState, Trace, Trail};
 
-/// How many status sources of one poll are kept: the latest.
+/// The most status sources that one poll keeps. The oldest are evicted first.
 const MAX_STATUSES: usize = 16;
 
-/// A request's notes, and the signals of its current poll. It allocates only once there is one.
+/// A request's notes, and the signals of the current poll. Nothing is allocated until a note or a
+/// signal is stored.
 #[derive(Default)]
 pub(crate) struct Notes(pub(super) Option<Box<Contents>>);
 
+/// The allocated part of [`Notes`].
 #[derive(Default)]
 pub(super) struct Contents {
     pub(super) trail: Trail,
-    /// An error whose response was dropped after the cause was set, and the status of that response.
+    /// An error whose response was dropped unsent, and the status of that response. Setting a new
+    /// cause clears this field.
     pub(super) unsent: Option<(Error, u16)>,
+    /// The state of the innermost kept or marked function that is running.
     pub(super) function: Option<Box<FunctionState>>,
-    /// The caller and the trace of the outermost tracked function that is running.
+    /// The caller's location and the trace of the outermost tracked function that is running.
     pub(super) call: Option<(&'static Location<'static>, Trace)>,
     pub(super) signals: Option<Signals>,
 }
 
-/// What one call of a function under `keep` or `note` collects. It is allocated only once there is something.
+/// The data that one call of a kept or marked function collects. Allocated on first use.
 ///
-/// While the function is being polled, the request holds this in place of the caller's. Outside any
-/// such function, the request has one of its own.
+/// While the function is being polled, the request holds this state in place of the caller's state.
+/// Outside any such function, the request has a top-level `FunctionState`.
 #[derive(Default)]
 pub(crate) struct FunctionState {
-    /// A kept error looks just like that of an earlier call, so only an origin that was left during
-    /// this call can be its own.
+    /// The origins that were added during this call. The error that the call returns may be
+    /// identical to the error of an earlier call, so older origins must not match.
     pub(crate) origins: Origins,
     pub(crate) exit: ExitState,
 }
 
-/// The innermost marked function that is running.
+/// The role of the innermost marked function that is running.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Role {
-    /// There is none, or only a middleware that is awaiting `next.run(..)`.
+    /// No marked function is running, except perhaps a middleware that is awaiting `next.run(..)`.
     #[default]
     Unmarked,
     /// The function has no marked caller.
     Handler,
+    /// The function has a marked caller.
     Helper,
 }
 
 #[derive(Default)]
 pub(super) struct Signals {
     pub(super) statuses: Vec<StatusSource>,
-    /// What an inner layer reported as it was dropped, so that the outer reports the same failure.
+    /// The error that an inner layer reported when dropped. The outer layer reports the same
+    /// failure.
     pub(super) cancellation: Option<Error>,
-    /// What an inner layer reported of an error that left that layer unchanged.
+    /// An inner layer's report of an error that left the inner layer unchanged.
     pub(super) kept: Option<Error>,
     pub(super) panic: Option<PanicSignal>,
 }
 
-/// The source of a gRPC status, of which tonic writes nothing into a stream's trailers.
+/// The source of a gRPC status. The source travels as a signal, because tonic doesn't write a
+/// source into a stream's trailers.
 #[derive(Debug)]
 pub(crate) enum StatusSource {
     /// A status was made from this error.
@@ -83,6 +90,8 @@ impl Notes {
         self.0.as_mut()?.signals.as_mut()
     }
 
+    /// Ends a poll: takes the notes, marks the cause as stale, and leaves only the signals in
+    /// `self`.
     #[inline]
     pub(super) fn take_without_signals(&mut self) -> Self {
         let mut taken = mem::take(self);
@@ -95,7 +104,8 @@ impl Notes {
         taken
     }
 
-    /// Drops what could explain only a failed head.
+    /// Drops the cause and the unsent error, which can explain a failed response head but not a
+    /// later failure of the body.
     pub(crate) fn clear_cause(&mut self) {
         if let Some(contents) = &mut self.0 {
             (contents.trail.cause, contents.unsent) = (None, None);
@@ -104,9 +114,11 @@ impl Notes {
 }
 
 impl Contents {
-    /// Takes over what an inner scope has left, and leaves in `inner` the errors that this displaces.
+    /// Merges the notes and signals of an inner scope into `self`.
     ///
-    /// A cancellation stays there too, as it is only for the scope that caused it.
+    /// Displaced errors end up in `inner`, so that the caller can drop the errors after releasing
+    /// the thread-local. A cancellation also stays in `inner`, since a cancellation is meant only
+    /// for the scope that caused it.
     pub(super) fn take_over(&mut self, inner: &mut Self) {
         self.trail.extend(&inner.trail);
         if inner.trail.cause.is_some() {
@@ -137,7 +149,8 @@ impl Contents {
 }
 
 impl Signals {
-    /// Gives the oldest, if they have had to make room.
+    /// Appends `new`, and returns the oldest sources that were evicted to stay within
+    /// [`MAX_STATUSES`].
     pub(super) fn add_statuses(
         &mut self,
         new: impl IntoIterator<Item = StatusSource>,

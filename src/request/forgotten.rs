@@ -1,31 +1,34 @@
-//! What is left of the origins that a request has had to give up.
+//! Hashes of the origins that were evicted from a full list.
 //!
-//! The error of such an origin may still be the one that fails, and must not get the origin of a twin.
+//! The error of an evicted origin may still fail the request, and must not get the trace of an
+//! identical error.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::error::Frame;
 use crate::trail::Trace;
 
-/// Once there are this many, no origin of the request is certain.
+/// The most hash pairs that are stored. At this limit, every lookup of an origin is ambiguous.
 const MAX_KINDS: usize = 1024;
 
-/// For each kind of origin, the hashes of its text and of its places.
+/// One pair for each kind of evicted origin: the hash of the text, and the hash of the frames'
+/// locations.
 #[derive(Default)]
 pub(super) struct Forgotten(Vec<(u64, u64)>);
 
 impl Forgotten {
     pub(super) fn add(&mut self, text: &str, trace: &Trace) {
-        self.insert((of_text(text), of_places(trace)));
+        self.insert((hash_text(text), hash_frames(trace)));
     }
 
     pub(super) fn extend(&mut self, other: &Self) {
         other.0.iter().for_each(|&kind| self.insert(kind));
     }
 
-    /// Forgets those with that text for good, once it is certain which error has it.
-    pub(super) fn settle(&mut self, text: &str) {
-        let text = of_text(text);
+    /// Removes every pair for `text`. Called once the origin of the error with that text is
+    /// certain.
+    pub(super) fn remove_text(&mut self, text: &str) {
+        let text = hash_text(text);
         self.0.retain(|(other, _)| *other != text);
     }
 
@@ -35,21 +38,22 @@ impl Forgotten {
         }
     }
 
-    /// Whether an error with that text may have come another way than `trace`.
+    /// Whether an evicted origin may have had `text` with other frames than `trace` has.
     pub(super) fn has_identical(&self, text: &str, trace: &Trace) -> bool {
-        let own = (of_text(text), of_places(trace));
-        let is_twin = |other: &(u64, u64)| other.0 == own.0 && other.1 != own.1;
-        self.0.len() == MAX_KINDS || self.0.iter().any(is_twin)
+        let own = (hash_text(text), hash_frames(trace));
+        let is_rival = |other: &(u64, u64)| other.0 == own.0 && other.1 != own.1;
+        self.0.len() == MAX_KINDS || self.0.iter().any(is_rival)
     }
 }
 
-/// Words with a digit don't count, so that the errors of a loop over rows or ids are one kind.
-fn of_text(text: &str) -> u64 {
+/// Hashes the words of `text` that have no digit, so that the errors of a loop over rows or ids are
+/// one kind: `row 7 is bad` and `row 8 is bad` hash alike.
+fn hash_text(text: &str) -> u64 {
     let words = text.split(|c: char| !c.is_alphanumeric());
     hash(words.filter(|word| !word.contains(|c: char| c.is_ascii_digit())))
 }
 
-fn of_places(trace: &Trace) -> u64 {
+fn hash_frames(trace: &Trace) -> u64 {
     hash(trace.frames.iter().map(Frame::location))
 }
 

@@ -1,4 +1,4 @@
-//! The function under `keep = true` or `note = true` that is running.
+//! The state and the role of the innermost kept or marked function that is running.
 
 use std::mem;
 
@@ -6,12 +6,16 @@ use super::contents::{Contents, FunctionState, Role};
 use super::scope::{Current, if_contents, with_contents, with_current};
 use crate::trail::ExitState;
 
+/// Returns the role of the innermost marked function, or [`Role::Unmarked`] outside a scope.
 #[inline]
 pub(crate) fn role() -> Role {
     with_current(|current| current.role).unwrap_or_default()
 }
 
-/// Runs one poll of a function's body, which must not unwind, with that function's `state`.
+/// Runs one poll of a function's body, with the function's `state` swapped into the request.
+///
+/// `own_role` maps the caller's role to the function's role. `poll` must not unwind, or the
+/// caller's state and role aren't restored.
 #[inline]
 pub(crate) fn in_function<R>(
     state: &mut Option<Box<FunctionState>>,
@@ -33,6 +37,7 @@ pub(crate) fn in_function<R>(
     result
 }
 
+/// Swaps `state` with the request's function state. Doesn't allocate if both are empty.
 #[inline]
 fn swap(current: &mut Current, state: &mut Option<Box<FunctionState>>) {
     let contents = &mut current.notes.0;
@@ -41,7 +46,8 @@ fn swap(current: &mut Current, state: &mut Option<Box<FunctionState>>) {
     }
 }
 
-/// This stays out of line, so that what a success runs is small enough to be inlined.
+/// Returns the contents, allocated if needed. Kept out of line, so that the success path is small
+/// enough to inline.
 #[cold]
 fn allocated(contents: &mut Option<Box<Contents>>) -> &mut Contents {
     contents.get_or_insert_default()
@@ -64,12 +70,13 @@ impl Drop for RoleGuard {
     }
 }
 
-/// Runs `run` on the running function's exit. `run` must not call the user's code.
+/// Runs `run` on the running function's [`ExitState`], which is allocated if needed. `run` must not
+/// call the user's code.
 pub(crate) fn with_exit_state<R>(run: impl FnOnce(&mut ExitState) -> R) -> Option<R> {
     with_contents(|contents| run(&mut contents.function.get_or_insert_default().exit))
 }
 
-/// The same, but only if the function has collected anything.
+/// Like [`with_exit_state`], but does nothing if the function has no state yet.
 #[inline]
 pub(crate) fn if_exit_state<R>(run: impl FnOnce(&mut ExitState) -> R) -> Option<R> {
     if_contents(|contents| Some(run(&mut contents.function.as_mut()?.exit)))

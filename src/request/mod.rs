@@ -1,13 +1,22 @@
-//! What belongs to the request in progress, for code that has no way to return it to the layer.
+//! The state of the request in progress, for code that can't return data to the layer.
 //!
-//! A layer opens a [`Scope`] around each call and poll. The code inside leaves two kinds of thing:
+//! A layer opens a [`Scope`] around each call and poll, which puts the request's state into a
+//! thread-local. Code inside the scope can store two kinds of data there:
 //!
-//! - *Notes* last as long as the request: its [trail](crate::trail), and the origins of
-//!   its tracked errors.
+//! - *Notes* last as long as the request: the [trail](crate::trail) and the origins.
 //! - *Signals* last for one poll: the source of a gRPC status, a cancellation, a panic, or the
 //!   report of an error that left an inner layer unchanged.
 //!
-//! Outside any scope, leaving one does nothing.
+//! Outside any scope, storing a note or a signal does nothing.
+//!
+//! An *origin* pairs the printed form of a user's error with the lines that the error passed, since
+//! nothing can be added to the error itself. Errors that print alike are *identical*. If identical
+//! errors have different origins, those origins are *ambiguous*.
+//!
+//! A function is *marked* by `note = true`, *kept* by `keep = true`, and *tracked* by
+//! `#[track_from]`.
+//!
+//! Read `scope.rs` first, and then `contents.rs`. For origins, start with `origins.rs`.
 
 mod contents;
 mod forgotten;
@@ -33,6 +42,6 @@ pub(crate) use signals::{
 };
 pub(crate) use tracked::{end_call, has_origins, is_repeat, start_call, with_call, with_origins};
 pub(crate) use trail::{
-    add_trail_to, clear_cause, clear_stale_cause, explains, has_returned_error, leave_unsent,
+    add_trail_to, clear_cause, clear_stale_cause, has_cause_for, has_returned_error, leave_unsent,
     set_cause, take_cause, take_cause_of, trace_of_returned, with_trail,
 };

@@ -1,4 +1,12 @@
-//! The places that the request's errors came from, until an error is wrapped and gets its own.
+//! Remembers the trace of each foreign error, until the error is wrapped and can hold a trace.
+//!
+//! ```text
+//! a tracked `From` runs at a.rs:7    add("no such user", [a.rs:7])
+//! a wrapper receives the error       take("no such user") -> [a.rs:7]
+//! ```
+//!
+//! An error is looked up by its printed form. If identical errors have different traces, the lookup
+//! returns only what the traces have in common.
 
 use std::panic::Location;
 use std::ptr;
@@ -10,14 +18,17 @@ use crate::error::Chain;
 use crate::trail::Trace;
 
 const MAX_ORIGINS: usize = 64;
-/// How deep in a chain of errors an origin's error is looked for.
+/// How many links of an error's chain are searched for an origin.
 const MAX_LINKS: usize = 32;
 
-/// The latest origins, oldest first. Those of errors that were recovered from are among them.
+/// The latest origins of a request or of one function call, including the origins of errors that
+/// the code recovered from.
 #[derive(Default)]
 #[allow(missing_debug_implementations)]
 pub struct Origins {
+    /// Oldest first.
     latest: Vec<Origin>,
+    /// Hashes of the origins that were evicted from `latest`.
     forgotten: Option<Box<Forgotten>>,
 }
 
@@ -28,48 +39,55 @@ impl Origins {
     }
 
     pub(crate) fn add(&mut self, error: PrintedError<'_>, trace: Trace) {
-        let names = error.shape().names().count();
-        self.push(Origin::new(error, names, trace));
+        let name_count = error.shape().names().count();
+        self.push(Origin::new(error, name_count, trace));
     }
 
-    /// Adds the origin of an error that may have been made on a success, as an argument of `ok_or` is.
-    /// Its `Debug` is slow to read, so from the second time on it is known by its text alone.
+    /// Adds the origin of an error that may have been created on a success path, like the argument
+    /// of `ok_or`.
+    ///
+    /// Reading a `Debug` is slow. So if an earlier origin has the same lines and cause, the new
+    /// origin skips the shape and matches by text alone.
     pub(crate) fn add_made(&mut self, error: PrintedError<'_>, trace: Trace) {
         let earlier = self
             .latest
             .iter()
             .find(|origin| origin.trace.is_like(&trace));
         match earlier.filter(|_| !trace.is_empty()) {
-            Some(earlier) => self.push(Origin::new(error, earlier.names, trace)),
+            Some(earlier) => self.push(Origin::new(error, earlier.name_count, trace)),
             None => self.add(error, trace),
         }
     }
 
-    /// Adds the origin of an error that is certain to be the one that goes on, in place of its twins.
+    /// Adds the origin of an error that is known to be propagating, and removes the origins of
+    /// identical errors.
     pub(crate) fn add_certain(&mut self, error: PrintedError<'_>, trace: Trace) {
-        self.latest.retain(|origin| !origin.fits(&error));
+        self.latest.retain(|origin| !origin.matches(&error));
         if let Some(forgotten) = &mut self.forgotten {
-            forgotten.settle(error.text());
+            forgotten.remove_text(error.text());
         }
         self.add(error, trace);
     }
 
-    /// Counts one more error with no cause and one frame, if its origin is there already, and tells
-    /// whether it is. A loop may repeat it many times.
+    /// Counts one more error for an existing origin that has `text`, a single frame at `place`, no
+    /// cause and no spans. Returns whether there is such an origin.
+    ///
+    /// This is the fast path for a loop that creates the same error many times.
     pub(super) fn count_again(&mut self, place: &Location<'_>, text: &[u8]) -> bool {
-        let is_it = |origin: &&mut Origin| {
+        let is_same = |origin: &&mut Origin| {
             matches!(&origin.trace.frames[..], [frame] if ptr::eq(frame.location(), place))
                 && origin.trace.dropped.is_none()
                 && origin.trace.spans.is_none()
                 && origin.text.as_bytes() == text
         };
-        let Some(origin) = self.latest.iter_mut().rfind(is_it) else {
+        let Some(origin) = self.latest.iter_mut().rfind(is_same) else {
             return false;
         };
         (origin.shape, origin.count) = (None, origin.count + 1);
         true
     }
 
+    /// Moves all origins out of `later`, and adds each as the newest.
     pub(super) fn append(&mut self, later: &mut Self) {
         later.latest.drain(..).for_each(|origin| self.push(origin));
         if let Some(forgotten) = later.forgotten.take() {
@@ -77,18 +95,23 @@ impl Origins {
         }
     }
 
-    /// Takes over the origins of a function that has succeeded. As a rule their errors are gone, so
-    /// none is handed out. But one may be inside the `Ok`, and must not get the origin of a twin.
+    /// Adds the origins of a function that has returned, and makes each origin ambiguous.
+    ///
+    /// The errors of those origins are usually gone, so no error gets their traces. But such an
+    /// error may survive, for example inside an `Ok`, and must not get the trace of an identical
+    /// error.
     pub(crate) fn append_as_ambiguous(&mut self, mut later: Self) {
         later.make_ambiguous();
         self.append(&mut later);
     }
 
-    /// From now on, none of these origins is handed out.
+    /// Stops any error from getting the trace of an origin that has been added so far.
     pub(crate) fn make_ambiguous(&mut self) {
         self.latest.iter_mut().for_each(Origin::make_ambiguous);
     }
 
+    /// Adds `origin` as the newest, merged with an earlier origin that `origin` repeats. If the
+    /// list is full, evicts one origin to `forgotten`.
     fn push(&mut self, mut origin: Origin) {
         let repeated = self
             .latest
@@ -96,76 +119,85 @@ impl Origins {
             .rposition(|earlier| origin.repeats(earlier));
         if let Some(earlier) = repeated.map(|index| self.latest.remove(index)) {
             origin.count += earlier.count;
-            origin.stays |= earlier.stays;
+            origin.has_uncounted |= earlier.has_uncounted;
             origin.shape = earlier.shape.and(origin.shape);
             if origin.trace.dropped == earlier.trace.dropped {
                 origin.trace.keep_common(&earlier.trace);
             }
         } else if self.latest.len() == MAX_ORIGINS {
-            // A loop whose errors differ in their texts gives up one of its own.
-            let is_own =
+            // Prefer to evict an ambiguous origin, or an origin from the same loop. A loop whose
+            // errors differ in text then doesn't push out unrelated origins.
+            let is_same_loop =
                 |other: &Origin| origin.shape.is_none() && other.trace.is_like(&origin.trace);
-            let spare = self
+            let evicted = self
                 .latest
                 .iter()
-                .position(|other| other.count == 0 || is_own(other));
-            let spare = self.latest.remove(spare.unwrap_or(0));
+                .position(|other| other.count == 0 || is_same_loop(other));
+            let evicted = self.latest.remove(evicted.unwrap_or(0));
             self.forgotten
                 .get_or_insert_default()
-                .add(&spare.text, &spare.trace);
+                .add(&evicted.text, &evicted.trace);
         }
         self.latest.push(origin);
     }
 
-    /// The trace of an error that goes on, and may be asked about again.
+    /// Returns the trace of `error` without consuming the origin, for an error that may be looked
+    /// up again. `top` is the printed form of the first link of `error`.
     pub(crate) fn peek(&self, top: &PrintedError<'_>, error: Chain<'_>) -> Trace {
-        let found = self.best(top).or_else(|| self.of_source(error));
+        let found = self.lookup(top).or_else(|| self.lookup_sources(error));
         found.unwrap_or_default().0
     }
 
-    /// The trace of an error that takes it over, so that no other error can get it.
+    /// Returns the trace of `error` and consumes the origin, so that no other error gets the trace.
+    /// `top` is the printed form of the first link of `error`.
     pub(crate) fn take(&mut self, top: &PrintedError<'_>, error: Chain<'_>) -> Trace {
-        self.remove(self.best(top).or_else(|| self.of_source(error)))
+        self.remove(self.lookup(top).or_else(|| self.lookup_sources(error)))
     }
 
-    /// Takes the trace of a source of an error that has just been made, and so has none itself.
+    /// Like [`Self::take`], but searches only the sources of `error`. An error that has just been
+    /// created has no origin yet.
     pub(crate) fn take_of_source(&mut self, error: Chain<'_>) -> Trace {
-        self.remove(self.of_source(error))
+        self.remove(self.lookup_sources(error))
     }
 
+    /// Returns the trace of a lookup's result, and decrements the count of the origin if the result
+    /// has an index.
     fn remove(&mut self, found: Option<(Trace, Option<usize>)>) -> Trace {
         let (trace, index) = found.unwrap_or_default();
         if let Some(index) = index {
             let origin = &mut self.latest[index];
             origin.count -= 1;
-            if origin.count == 0 && !origin.stays {
+            if origin.count == 0 && !origin.has_uncounted {
                 self.latest.remove(index);
             }
         }
         trace
     }
 
-    fn of_source(&self, error: Chain<'_>) -> Option<(Trace, Option<usize>)> {
+    /// Looks up each source of `error`, outermost first, and returns the first result.
+    fn lookup_sources(&self, error: Chain<'_>) -> Option<(Trace, Option<usize>)> {
         let links = error
             .links()
             .take(if self.is_empty() { 0 } else { MAX_LINKS });
         links
             .skip(1)
-            .find_map(|link| self.best(&PrintedError::of(link)))
+            .find_map(|link| self.lookup(&PrintedError::of(link)))
     }
 
-    /// The error's trace, and the index of its origin if that is known.
+    /// Returns the trace of `error`, and the index of the origin if the origin is certain. Returns
+    /// `None` if no origin matches.
     ///
-    /// If several origins fit equally well, nobody can tell which error was recovered from. The trace
-    /// is then what they have in common, since a wrong line or cause is worse than none.
-    fn best(&self, error: &PrintedError<'_>) -> Option<(Trace, Option<usize>)> {
-        let fitting = || {
+    /// The match with the most names wins, which is the outermost wrapper. If several origins match
+    /// equally well, there is no telling which error the code recovered from. The result is then
+    /// what the traces have in common, since a wrong line or cause is worse than none.
+    fn lookup(&self, error: &PrintedError<'_>) -> Option<(Trace, Option<usize>)> {
+        let matching = || {
             self.latest
                 .iter()
                 .enumerate()
-                .filter(|(_, origin)| origin.fits(error))
+                .filter(|(_, origin)| origin.matches(error))
         };
-        let best = fitting().max_by_key(|(_, origin)| (origin.names, origin.count > 0));
+        let best = matching().max_by_key(|(_, origin)| (origin.name_count, origin.count > 0));
         let is_forgotten = self.forgotten.as_ref().is_some_and(|forgotten| {
             let none = Trace::default();
             forgotten.has_identical(error.text(), best.map_or(&none, |(_, best)| &best.trace))
@@ -178,16 +210,18 @@ impl Origins {
             return Some((unknown, None));
         }
         let (index, best) = best?;
-        // An origin with no shape is that of an inner error only if the best has come by it.
-        let is_twin = |origin: &Origin| {
-            origin.names == best.names
+        // A match with fewer names belongs to an error inside `best`'s error, and is no rival. But
+        // a match with no shape counts as an inner error only if `best` starts with that match's
+        // frames.
+        let is_rival = |origin: &Origin| {
+            origin.name_count == best.name_count
                 || (origin.shape.is_none() && !best.trace.continues(&origin.trace))
         };
-        let (mut trace, mut is_sure) = (best.trace.clone(), true);
-        for (_, twin) in fitting().filter(|&(other, origin)| other != index && is_twin(origin)) {
-            is_sure &= twin.trace.is_like(&best.trace);
-            trace.keep_common(&twin.trace);
+        let (mut trace, mut is_certain) = (best.trace.clone(), true);
+        for (_, rival) in matching().filter(|&(other, origin)| other != index && is_rival(origin)) {
+            is_certain &= rival.trace.is_like(&best.trace);
+            trace.keep_common(&rival.trace);
         }
-        Some((trace, is_sure.then_some(index)))
+        Some((trace, is_certain.then_some(index)))
     }
 }

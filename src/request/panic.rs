@@ -1,4 +1,5 @@
-//! What the panic hook leaves with the request: the open spans, and a message that it held back.
+//! The signal that the panic hook stores in the request: the open spans, and a panic message that
+//! is held back from stderr.
 
 use std::backtrace::Backtrace;
 use std::io::{self, Write};
@@ -10,20 +11,23 @@ use crate::catch::{Panic, Redacting};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::text::{Filter, Printed, WITHHELD};
 
-/// The latest panic of a poll. When this drops, it prints the panic unless an event has shown that.
+/// The latest panic of a poll. Dropping the signal prints the panic to stderr, unless an event has
+/// shown the panic.
 pub(super) struct PanicSignal {
+    /// Whether an event has shown the panic. The flag is shared with the [`Panic`].
     pub(super) logged: Arc<AtomicBool>,
-    /// What is still to be printed, with no secret taken out yet.
+    /// The message that is still to be printed. The text may contain secrets.
     held_back: Option<Message>,
-    /// The spans are printed later: a panic in a subscriber's code would abort the hook.
+    /// The spans that were open at the panic. Formatting is deferred, because a subscriber that
+    /// panics inside the panic hook would abort the process.
     pub(super) spans: OpenSpans,
 }
 
 struct Message {
-    /// As in `thread 'main' panicked at src/cart.rs:7:5`.
-    place: String,
+    /// The text before the message, as in `thread 'main' panicked at src/cart.rs:7:5`.
+    heading: String,
     text: String,
-    /// `redact` hooks are in force, and haven't seen the text.
+    /// Whether `redact` hooks are in force and haven't yet seen `text`.
     needs_hooks: bool,
     backtrace: Option<Arc<Backtrace>>,
 }
@@ -34,7 +38,7 @@ impl PanicSignal {
         let name = thread.name().unwrap_or("<unnamed>");
         let at = location.map(|at| format!(" at {at}")).unwrap_or_default();
         let message = Message {
-            place: format!("thread '{name}' panicked{at}"),
+            heading: format!("thread '{name}' panicked{at}"),
             text: Printed::of(panic.message()).text,
             needs_hooks: Redacting::current().is_some(),
             backtrace: panic.wanted_backtrace().cloned(),
@@ -46,12 +50,13 @@ impl PanicSignal {
         }
     }
 
+    /// Whether the message is still held back, and no event has shown the panic.
     pub(super) fn is_unshown(&self) -> bool {
         self.held_back.is_some() && !self.logged.load(Ordering::Relaxed)
     }
 
-    /// Passes the message through the `redact` hooks. Don't call this in the panic hook, where a
-    /// panic of theirs would abort the process.
+    /// Passes a held-back message through the `redact` hooks. Don't call this method in the panic
+    /// hook, where a panicking `redact` hook would abort the process.
     pub(super) fn redact(&mut self) {
         let is_unshown = self.is_unshown();
         let message = self.held_back.as_mut();
@@ -62,7 +67,9 @@ impl PanicSignal {
         }
     }
 
-    /// Prints the panic now, and returns `true`, if it isn't safe for the earlier hook to print.
+    /// Stops holding the message back. If the message may contain a secret, prints a cleaned
+    /// message and returns `true`. Otherwise returns `false`, and the previous panic hook must
+    /// print the panic.
     pub(super) fn print_if_sensitive(&mut self) -> bool {
         let is_sensitive = |message: &Message| {
             message.needs_hooks || Filter::Log(None).clean(&message.text) != message.text
@@ -81,6 +88,8 @@ impl Drop for PanicSignal {
 }
 
 impl Message {
+    /// Writes the panic to stderr without secrets. The whole text is withheld if the `redact` hooks
+    /// haven't run.
     fn print(&self) {
         let text = if self.needs_hooks {
             WITHHELD
@@ -89,7 +98,12 @@ impl Message {
         };
         // `eprintln!` would panic if stderr is closed.
         let mut stderr = io::stderr().lock();
-        _ = writeln!(stderr, "{}: {}", self.place, Filter::Log(None).clean(text));
+        _ = writeln!(
+            stderr,
+            "{}: {}",
+            self.heading,
+            Filter::Log(None).clean(text)
+        );
         if let Some(backtrace) = &self.backtrace {
             _ = write!(stderr, "{backtrace}");
         }

@@ -6,11 +6,12 @@ use std::{panic, thread};
 use super::signals::signal_panic;
 use crate::catch::record_panic;
 
-/// Gives each panic's report its line, and keeps the panics that a layer logs off stderr.
+/// Installs a panic hook that adds the source line to each panic's report, and keeps the panics
+/// that a layer logs off stderr.
 ///
-/// Only a process-wide hook can see where code panicked, so you have to ask for one. Call this early
-/// in `main`, after you install any other hook. Further calls do nothing, and neither does a call on
-/// a thread that is panicking.
+/// Only a process-wide hook can see where code panicked, so the hook is opt-in. Call this function
+/// early in `main`, after you install any other hook. Further calls do nothing, and neither does a
+/// call on a thread that is panicking.
 ///
 /// ```
 /// use wrap_error::{Panic, Result, wrap};
@@ -20,21 +21,23 @@ use crate::catch::record_panic;
 /// assert_eq!(error.find::<Panic>().unwrap().location().unwrap().line(), line!() - 1);
 /// ```
 ///
-/// A panic inside a layer shows once, in the layer's event, where it is redacted and throttled as
-/// other failures are. If `RUST_BACKTRACE` asks for a backtrace, that is in the event's
-/// `exception.stacktrace`. The earlier hook, which is std's or Sentry's, doesn't see such a panic.
-/// If a hook must see every panic, install it after this one, and have it call this one.
+/// A panic inside a layer shows once, in the layer's event, and is redacted and throttled like any
+/// other failure. If `RUST_BACKTRACE` enables backtraces, the backtrace is in the event's
+/// `exception.stacktrace`. The previous hook, such as std's or Sentry's, doesn't see such a panic.
+/// If another hook must see every panic, install that hook last, and have it call the hook that it
+/// replaces.
 ///
 /// # When a panic still shows on stderr
 ///
-/// - The earlier hook gets a panic that happens outside a layer, as in a spawned task.
-/// - If no event has shown a panic by the end of the layer's poll, the panic is printed then, without
-///   its secrets. That happens when your code catches it, or no subscriber takes the event. A panic
-///   that `throttle_logs` skips counts as shown.
-/// - A panic can't wait for an event under `catch_panics(false)` or `panic = "abort"`, or if it is the
-///   second of a poll, which may abort the process. The earlier hook gets such a panic if there is
-///   nothing to take out of the message. Otherwise the panic is printed without its secrets. A
-///   `redact` hook can't run at that moment, so a layer that has one withholds the whole message.
+/// - A panic outside a layer, as in a spawned task, goes to the previous hook.
+/// - If no event has shown a panic by the end of the layer's poll, the panic is printed then, with
+///   secrets removed. That happens when your code catches the panic, or no subscriber takes the
+///   event. A panic that `throttle_logs` skips counts as shown.
+/// - A panic can't wait for an event under `catch_panics(false)` or `panic = "abort"`. Neither can
+///   the second panic of a poll, which may abort the process. Such a panic goes to the previous
+///   hook if the message has nothing to remove, and is otherwise printed with secrets removed. A
+///   `redact` hook can't run at that moment, so a layer with such a hook withholds the whole
+///   message.
 pub fn install_panic_hook() {
     static INSTALL: Once = Once::new();
     if thread::panicking() {

@@ -1,14 +1,15 @@
-//! Knowing an error again after it has moved, when nothing may be added to it.
+//! Recognises an error by its printed form, since the error may move and can't be given an id.
 
 use std::cell::OnceCell;
 
-use crate::error::{Borrowed, briefly};
+use crate::error::{Borrowed, with_short_debug};
 use crate::foreign::{DebugShape, tonic};
 
-/// A builder is read at each call, so the cost must not grow with what it has collected.
+/// The limit on how much `Display` text is read. A tracked builder's error is printed at each call,
+/// so the cost must not grow with the data that the error has collected.
 const MAX_TEXT: usize = 512;
 
-/// How an error prints, which is read only when it is asked for.
+/// The `Display` text and the [`DebugShape`] of a borrowed error, each computed on first use.
 ///
 /// Two errors that print alike can't be told apart.
 #[derive(Clone)]
@@ -31,22 +32,23 @@ impl<'a> PrintedError<'a> {
         self.error.has_display()
     }
 
-    /// The start of its `Display`.
+    /// Returns the start of the error's `Display` text.
     pub(super) fn text(&self) -> &str {
         self.text.get_or_init(|| self.error.start_of_text(MAX_TEXT))
     }
 
-    /// The start of its `Debug`.
+    /// Returns the shape of the start of the error's `Debug` output.
     pub(crate) fn shape(&self) -> &DebugShape {
         self.shape
             .get_or_init(|| match self.error.link().and_then(tonic::kind) {
-                // A status in a stream's trailers has only its code and its message, as its text has.
+                // Match a gRPC status by text alone. A stream's trailers carry only the code and
+                // the message, and the text has both.
                 Some(_) => DebugShape::default(),
-                None => briefly(|| DebugShape::start_of(&self.error)).0,
+                None => with_short_debug(|| DebugShape::start_of(&self.error)).0,
             })
     }
 
-    /// The text, and the shape if that has been read.
+    /// Returns the text, and the shape if [`Self::shape`] has been called.
     pub(super) fn into_parts(self) -> (String, Option<DebugShape>) {
         self.text();
         let text = self.text.into_inner().unwrap_or_default();

@@ -1,4 +1,4 @@
-//! The stretch of a thread's time in which a layer works on one request.
+//! The thread-local that holds the current request's state while a layer calls or polls a service.
 
 use std::cell::RefCell;
 use std::mem::{self, ManuallyDrop};
@@ -8,21 +8,23 @@ use crate::catch::{Redacting, contain};
 use crate::text::Redact;
 
 thread_local! {
-    /// The innermost scope. Those outside it wait on the stack, each in the `Scope` that hides it.
-    /// So it is empty when the thread ends, and needs no destructor.
+    /// The innermost scope. Each outer scope is saved on the stack, in the `Scope` that shadows it.
+    /// So the cell is empty when the thread ends, and needs no destructor.
     static CURRENT: ManuallyDrop<RefCell<Option<Current>>> = const {
         ManuallyDrop::new(RefCell::new(None))
     };
 }
 
+/// The state of one open scope.
 pub(super) struct Current {
     pub(super) notes: Notes,
+    /// Whether the layer catches panics, so that a panic's message can wait for the layer's event.
     pub(super) catches_panics: bool,
     pub(super) role: Role,
 }
 
-/// While this lives, notes and signals go to one request. When it drops, those that nobody took
-/// pass to the scope outside it.
+/// A guard that directs notes and signals to one request. When the guard drops, any notes and
+/// signals that weren't taken pass to the enclosing scope.
 pub(crate) struct Scope {
     outer: Option<Current>,
     _redacting: Option<Redacting>,
@@ -42,19 +44,23 @@ impl Scope {
         }
     }
 
-    /// Ends the scope, and gives the notes for the request's next poll.
+    /// Ends the scope, and returns the notes for the request's next poll. The signals pass to the
+    /// enclosing scope.
     #[inline]
     #[allow(clippy::unused_self, reason = "its drop ends the scope")]
     pub(crate) fn pause(self) -> Notes {
         with_current(|current| current.notes.take_without_signals()).unwrap_or_default()
     }
 
-    /// Ends the scope, and gives the notes and the signals, for a failure that a later poll reports.
+    /// Ends the scope, and returns both the notes and the signals, for a failure that a later poll
+    /// reports.
     #[allow(clippy::unused_self, reason = "its drop ends the scope")]
-    pub(crate) fn postpone(self) -> Notes {
+    pub(crate) fn pause_with_signals(self) -> Notes {
         with_current(|current| mem::take(&mut current.notes)).unwrap_or_default()
     }
 
+    /// Passes `notes` to the enclosing scope. First redacts a held-back panic message, while this
+    /// scope's `redact` hook is still in force.
     #[cold]
     fn hand_over(mut notes: Notes) {
         let panic = notes.signals().and_then(|signals| signals.panic.as_mut());
@@ -75,36 +81,38 @@ impl Drop for Scope {
     }
 }
 
-/// Runs `run` on the innermost scope, if there is one.
+/// Runs `run` on the innermost scope. Returns `None` outside a scope, or if the scope is already
+/// borrowed.
 ///
-/// `run` must not call the user's code, which may leave a note. So it drops no error either: it
-/// returns what it replaces.
+/// `run` must not call the user's code, which may try to store a note during the borrow. An error's
+/// `Drop` is such code, so `run` must return a replaced error instead of dropping the error.
 #[inline]
 pub(super) fn with_current<R>(run: impl FnOnce(&mut Current) -> R) -> Option<R> {
     CURRENT.with(|cell| cell.try_borrow_mut().ok()?.as_mut().map(run))
 }
 
-/// Runs `run` on the innermost scope's notes, which it allocates if there are none yet.
+/// Runs `run` on the innermost scope's [`Contents`], which are allocated if needed.
 #[inline]
 pub(super) fn with_contents<R>(run: impl FnOnce(&mut Contents) -> R) -> Option<R> {
     with_current(|current| run(current.notes.0.get_or_insert_default()))
 }
 
-/// Runs `run` on the innermost scope's notes, if there are any.
+/// Runs `run` on the innermost scope's [`Contents`], but only if the contents are already
+/// allocated.
 #[inline]
 pub(super) fn if_contents<R>(run: impl FnOnce(&mut Contents) -> Option<R>) -> Option<R> {
     with_current(|current| run(current.notes.0.as_mut()?))?
 }
 
 impl Notes {
-    /// Adds the trail's entries to the current scope too, where a layer further out finds them.
+    /// Copies the trail's entries into the current scope, for an outer layer to report.
     pub(crate) fn share_trail(&self) {
         if let Some(inner) = self.0.as_ref().filter(|inner| !inner.trail.is_empty()) {
             with_contents(|contents| contents.trail.extend(&inner.trail));
         }
     }
 
-    /// Leaves them all in the current scope.
+    /// Moves these notes and signals into the current scope. See [`Contents::take_over`].
     pub(crate) fn leave_in_scope(self) {
         if let Some(mut inner) = self.0 {
             with_contents(|contents| contents.take_over(&mut inner));
@@ -112,7 +120,7 @@ impl Notes {
     }
 }
 
-/// Whether a layer is there to take a note.
+/// Whether a scope is open to receive notes and signals.
 #[inline]
 pub(crate) fn is_in_scope() -> bool {
     with_current(|_| ()).is_some()

@@ -1,4 +1,4 @@
-//! What `#[track_from]` keeps with the current request.
+//! The request's state for `#[track_from]`: the tracked call in progress, and the origins.
 
 use std::io::{Cursor, Write};
 use std::mem;
@@ -19,7 +19,8 @@ pub(crate) fn has_origins() -> bool {
     if_contents(has_some) == Some(true)
 }
 
-/// Starts a tracked call, unless one is under way. It then gives that one's caller.
+/// Starts a tracked call and returns `None`. If a tracked call is already in progress, returns the
+/// caller of that outer call instead.
 pub(crate) fn start_call(caller: Caller) -> Option<Caller> {
     with_contents(|contents| {
         let outer = contents.call.as_ref().map(|(outer, _)| *outer);
@@ -30,9 +31,11 @@ pub(crate) fn start_call(caller: Caller) -> Option<Caller> {
     })?
 }
 
-/// Whether the tracked call only repeats an earlier one, whose origin then stands for `error` too.
+/// Counts `error` under an existing origin, if the tracked call only repeats an earlier call.
+/// Returns whether `error` was counted.
 pub(crate) fn is_repeat(error: Borrowed<'_>) -> bool {
-    // On the stack, since a loop may come here on each success. A longer text takes the usual way.
+    // Print to the stack, since a loop may get here on each success. A text that doesn't fit fails
+    // the write, so the error gets an origin by the slower path.
     let mut printed = Cursor::new([0; 256]);
     let Some(Ok(())) = contain("a cause's Display", || write!(printed, "{error}")) else {
         return false;
@@ -49,7 +52,8 @@ pub(crate) fn is_repeat(error: Borrowed<'_>) -> bool {
     with_contents(count) == Some(true)
 }
 
-/// Runs `run` on what the tracked call has learnt from its arguments.
+/// Runs `run` on the trace that the tracked call has collected from its arguments. Returns `None`
+/// if no tracked call is in progress.
 pub(crate) fn with_call<R>(run: impl FnOnce(&mut Trace) -> R) -> Option<R> {
     with_contents(|contents| contents.call.as_mut().map(|(_, trace)| run(trace)))?
 }
@@ -57,14 +61,16 @@ pub(crate) fn with_call<R>(run: impl FnOnce(&mut Trace) -> R) -> Option<R> {
 pub(crate) fn end_call() {
     with_contents(|contents| {
         contents.call = None;
-        // An error that prints like the returned one may be this newer one from now on.
+        // The call has created an error, which may be identical to the error that a marked handler
+        // returned. So stop recognising the returned error by its text.
         if let Some(cause) = &mut contents.trail.cause {
             cause.returned_type = None;
         }
     });
 }
 
-/// Lends `run` the origins. The origins of any code that `run` calls are not kept.
+/// Runs `run` on the current origins, which are moved out of the thread-local so that `run` may
+/// call the user's code. Origins that the user's code adds meanwhile may be overwritten.
 pub(crate) fn with_origins<R>(run: impl FnOnce(&mut Origins) -> R) -> R {
     let take = |contents: &mut Contents| Some(mem::take(&mut contents.function.as_mut()?.origins));
     let mut origins = if_contents(take).unwrap_or_default();

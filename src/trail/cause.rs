@@ -7,21 +7,23 @@ use crate::catch::Panic;
 use crate::error::{Chain, Error, ErrorCopy};
 use crate::foreign::type_name::{is_method_of, pointee};
 
-/// The latest note outside any marked helper, or the failure of a marked function with no marked
-/// caller, whichever came last.
+/// The cause to report if the request fails: the latest note outside any marked helper, or the
+/// failure of a marked handler, whichever came last.
 pub(crate) struct RequestCause {
     pub(crate) entry: Arc<Entry>,
     /// The [`Error`] inside the noted or returned error. The report continues that failure.
     wrapped: Option<Error>,
+    /// The panic of a spawned task, if the error's chain has such a panic.
     task_panic: Option<Box<Panic>>,
-    /// The type of the error, if a marked function has returned it and nothing has noted it since.
+    /// The type name of the error that a marked handler returned. `None` if the cause is a note, or
+    /// if a tracked call has since created an error that could be identical.
     pub(crate) returned_type: Option<&'static str>,
     /// Whether the cause was set during the current poll.
     pub(super) is_fresh: bool,
 }
 
 impl RequestCause {
-    /// `chain` and `wrapped` are what the entry was copied from.
+    /// Creates a cause. `entry` must have been copied from `chain` and `wrapped`.
     pub(crate) fn new(entry: Arc<Entry>, chain: Chain<'_>, wrapped: Option<Error>) -> Self {
         Self {
             entry,
@@ -32,8 +34,11 @@ impl RequestCause {
         }
     }
 
-    /// Whether `copy` is of the error that a marked function has returned, or of one of its causes,
-    /// or of an error around it.
+    /// Whether `copy` is, by its texts, the error that a marked handler returned, a cause of that
+    /// error, or a wrapper around that error.
+    ///
+    /// If the handler returned `["load", "timeout"]`, then `["timeout"]` and
+    /// `["page", "load", "timeout"]` both match.
     pub(crate) fn returned_the_same(&self, copy: &ErrorCopy) -> bool {
         let (texts, returned) = (copy.texts(), self.entry.error.texts());
         let is_part = || {
@@ -45,10 +50,13 @@ impl RequestCause {
         self.returned_type.is_some() && !texts.is_empty() && (is_around || is_part())
     }
 
-    /// Whether a note is about the error that a marked function has just returned, where the texts
-    /// can't tell. `function` is the path of the function that has the note.
+    /// Whether a note is about the error that a marked handler returned during this poll, in the
+    /// cases where the texts can't tell. `function` is the path of the function that contains the
+    /// note.
     ///
-    /// An example is `note_cause!(self.0)` in the returned type's own `into_response`.
+    /// Either the note has the returned type, and the returned error has no text. Or the note has
+    /// another type and is in a method of the returned type, like `note_cause!(self.0)` in
+    /// `into_response`.
     pub(crate) fn is_noted_by(&self, noted_type: &str, function: &str) -> bool {
         let returned_type = self.returned_type.filter(|_| self.is_fresh).map(pointee);
         returned_type.is_some_and(|returned_type| {

@@ -16,7 +16,8 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    /// `wrapped` is the [`Error`] inside the copied error, if there is one.
+    /// Creates an entry. `wrapped` is the [`Error`] inside the copied error, if any. The frames and
+    /// texts of `wrapped` are copied into the trace.
     pub(crate) fn new(error: ErrorCopy, wrapped: Option<&Error>, mut trace: Trace) -> Self {
         if let Some(wrapped) = wrapped {
             trace.start_with(wrapped);
@@ -25,7 +26,7 @@ impl Entry {
         Self { error, trace }
     }
 
-    /// The texts that an event of this failure would have, outermost first.
+    /// Returns the texts that an event for this failure would show, outermost first.
     pub(crate) fn texts(&self) -> impl Iterator<Item = &String> + Clone {
         let dropped = self
             .trace
@@ -35,7 +36,9 @@ impl Entry {
         self.error.texts().iter().chain(dropped)
     }
 
-    /// Where the failure started. For a note with no other line, that is the note itself.
+    /// Returns the line where the failure started: the innermost frame that is neither shared nor
+    /// in std, or else the outermost frame. For a note with no other frame, that is the note's
+    /// line.
     pub(super) fn place(&self) -> &'static Location<'static> {
         let frames = &self.trace.frames;
         let is_own = |frame: &&Frame| !matches!(frame.kind, Kind::Shared | Kind::InStd);
@@ -47,9 +50,9 @@ impl Entry {
         self.trace.blame == Some(Blame::Server)
     }
 
-    /// Whether `other` has each of this entry's texts.
-    pub(super) fn is_said_by(&self, other: &Self) -> bool {
+    /// Whether `other` has every text of this entry.
+    pub(super) fn is_covered_by(&self, other: &Self) -> bool {
         let mut texts = self.texts();
-        texts.all(|text| other.texts().any(|said| said == text))
+        texts.all(|text| other.texts().any(|shown| shown == text))
     }
 }

@@ -1,6 +1,6 @@
-//! The cause of a marked function's failure.
+//! Chooses the cause of a marked function's failure.
 //!
-//! An *exit* is a `?`, a `return`, a tail expression or a macro by which the function may leave.
+//! An *exit* is a `?`, a `return`, a tail expression or a macro by which the function may return.
 
 use std::sync::Arc;
 
@@ -8,45 +8,51 @@ use super::entry::Entry;
 use super::trace::Trace;
 use crate::error::Kind;
 
-/// A failure that has come up through more marked functions than this is deeply nested.
+/// A failure that has passed through more marked functions than this limit is deeply nested.
 const MAX_SHALLOW: usize = 8;
 
-/// What has happened in one call of a marked function, above all since its current exit started.
+/// The candidates for the cause in one call of a marked function. Most fields cover only the exit
+/// that is being evaluated.
 #[derive(Default)]
 pub(crate) struct ExitState {
     /// The name and the entry of the marked function that failed last during the exit.
     callee: Option<(&'static str, Arc<Entry>)>,
-    /// The errors that the exit gave to a `.map_err(..)` or to the conversion of a `?`.
+    /// Copies of the errors that the exit passed to a `.map_err(..)` or to the conversion of a `?`.
     pub(crate) dropped: Option<Trace>,
-    /// The exit's value is known to be an `Err`. A function that fails from now on is a cleanup, and
-    /// a note from now on is about that `Err`.
+    /// Whether the exit's value is known to be an `Err`. Once this flag is set, a function that
+    /// fails is only a cleanup, and a note is about that `Err`.
     is_failing: bool,
-    /// The latest note of the exit, and whether that came after `is_failing`.
+    /// The latest note during the exit, and whether `is_failing` was already set at that note.
     note_in_exit: Option<(Arc<Entry>, bool)>,
+    /// The latest note with [`NoteReach::Any`], which outlasts the exit.
     note_in_body: Option<Arc<Entry>>,
-    /// Through how many marked functions a failure has come up to this one, at most.
+    /// The most marked functions that any failure has passed through to reach this function.
     nesting: usize,
 }
 
 /// Which exits of the running marked function a note can be the cause of.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum NoteReach {
-    /// The note stands in the function's body, so it holds for any later exit.
+    /// The note is written in the function's body, and applies to any later exit.
     Any,
-    /// The note has its caller's line or names a blame, so it holds for the exit that calls it.
+    /// The note is in another function, and has a `#[track_caller]` line or names a blame. The note
+    /// applies to the exit that calls that function.
     Calling,
-    /// The note is in some other function, and holds only for an exit that is failing already.
+    /// Any other note in another function. The note applies only to an exit that is already
+    /// failing.
     Failing,
 }
 
 impl ExitState {
-    /// Nothing that has failed so far can be the cause of the exit that starts now.
+    /// Starts a new exit, and forgets the candidates of the previous exit. Only `note_in_body` can
+    /// still become the cause.
     pub(crate) fn start_exit(&mut self) {
         (self.callee, self.dropped, self.note_in_exit) = (None, None, None);
         self.is_failing = false;
     }
 
-    /// Records the failure of the marked function `name`, whose own state was `callee`.
+    /// Records that the marked function `name` failed with `entry`. `callee` is the state of that
+    /// call.
     pub(crate) fn add_callee(&mut self, name: &'static str, entry: Arc<Entry>, callee: &Self) {
         self.nesting = self.nesting.max(callee.nesting + 1);
         if !self.is_failing {
@@ -54,7 +60,8 @@ impl ExitState {
         }
     }
 
-    /// The exit's direct call of `name` has returned.
+    /// Records that the exit's direct call of `name` has returned. If the call failed, the exit is
+    /// failing.
     pub(crate) fn call_returned(&mut self, name: &str) {
         self.is_failing |= self.failure_of(name).is_some();
     }
@@ -72,21 +79,24 @@ impl ExitState {
         }
     }
 
-    /// Whether the failure may have grown at each of many levels, as in a recursion that adds context.
+    /// Whether the error may have grown at each of many levels, as in a recursion that adds
+    /// context.
     pub(crate) fn is_deeply_nested(&self) -> bool {
         self.nesting > MAX_SHALLOW
     }
 
-    /// The failure of the marked function that the exit calls directly. `name` is what the exit calls.
+    /// Returns the entry of the marked function that failed last during the exit, if that function
+    /// is `name`, the function that the exit calls directly.
     pub(crate) fn failure_of(&self, name: &str) -> Option<&Arc<Entry>> {
         let (failed, entry) = self.callee.as_ref()?;
         (*failed == name).then_some(entry)
     }
 
-    /// The cause of the exit that is leaving, and the entries that have become a part of that cause.
+    /// Takes the cause of the exit by which the function is failing. Also returns the entries that
+    /// were merged into the cause, `[helper, note]`, which must be removed from the trail.
     ///
-    /// `name` is the function that the exit calls directly. `tracked` is what `#[track_from]` knows of
-    /// the returned error.
+    /// `name` is the function that the exit calls directly. `tracked` is the trace that
+    /// `#[track_from]` recorded for the returned error.
     pub(crate) fn take_cause(
         &mut self,
         name: &str,
@@ -102,6 +112,8 @@ impl ExitState {
             let dropped = trace.dropped.as_ref();
             dropped.is_some_and(|dropped| note.error.is_root_in(dropped))
         };
+        // If the exit already has a cause, add a note only if the note came after the failure or
+        // quotes a dropped error.
         let note = match self.note_in_exit.take() {
             Some((note, is_late)) => (is_late || !has_cause || is_about(&note)).then_some(note),
             None => self.note_in_body.take().filter(|_| !has_cause),
@@ -114,7 +126,8 @@ impl ExitState {
 }
 
 impl Trace {
-    /// The trace of a helper's failure, for the function that passes the failure on.
+    /// Returns the trace with which a caller passes on a helper's failure: the helper's trace, with
+    /// the helper's error as the outermost dropped error.
     pub(crate) fn of_helper(helper: &Entry) -> Self {
         let mut trace = helper.trace.clone();
         // With the digest, the fingerprint would depend on how many functions the error passes.
@@ -122,6 +135,8 @@ impl Trace {
         trace
     }
 
+    /// Merges a note into this trace. If both have texts, only the note's new texts and blame are
+    /// added. Otherwise the note's frames are added too, as the innermost.
     fn add_note(&mut self, note: &Entry) {
         let mut noted = note.trace.clone();
         noted.frames.retain(|frame| frame.kind != Kind::Shared);

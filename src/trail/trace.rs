@@ -4,8 +4,8 @@ use crate::error::{Blame, Cause, Chain, Error, ErrorCopy, Frame, Kind, MAX_FRAME
 use crate::foreign::DebugShape;
 use crate::foreign::tracing_error::OpenSpans;
 
-/// What is known of one of the user's errors besides its own text: the lines that it passed, and the
-/// errors that were dropped to make it.
+/// What is known about a foreign error besides the error's text: the lines that the error passed,
+/// and the errors that were dropped to make the error.
 #[derive(Clone, Default)]
 #[allow(missing_debug_implementations)]
 pub struct Trace {
@@ -13,11 +13,11 @@ pub struct Trace {
     pub(crate) frames: Vec<Frame>,
     /// The `tracing` spans that were open at the first frame.
     pub(crate) spans: Option<Arc<str>>,
-    /// What tracked and marked functions were given on the way, and may have thrown away.
+    /// Copies of the errors that tracked and marked functions received, and may have discarded.
     pub(crate) dropped: Option<Arc<ErrorCopy>>,
-    /// Whose fault a note has said that the failure is.
+    /// The blame that a note has named for the failure.
     pub(crate) blame: Option<Blame>,
-    /// The error has passed lines that aren't among the frames.
+    /// Whether the error may have passed lines that aren't among the frames.
     pub(crate) has_gaps: bool,
 }
 
@@ -26,8 +26,10 @@ impl Trace {
         self.frames.is_empty() && self.dropped.is_none()
     }
 
-    /// Adds the outermost frame, unless that is in std. One `?` is one frame, though both a
-    /// conversion and a function may tell of it.
+    /// Adds `frame` as the outermost frame, unless `frame` is in std.
+    ///
+    /// One `?` makes one frame, even if both a conversion and a function record the `?`. In that
+    /// case, and if the trace is full, `frame` replaces the last frame.
     pub(crate) fn push(&mut self, frame: Frame, spans: OpenSpans) {
         if frame.kind == Kind::InStd {
             return;
@@ -41,15 +43,16 @@ impl Trace {
         self.frames.push(frame);
     }
 
-    /// Whether the last frame is another name for the same line. Recursion has the same name.
+    /// Whether the last frame has the line of `frame` but another operation. A recursive call has
+    /// the same operation, and so counts as a new frame.
     fn ends_at(&self, frame: &Frame) -> bool {
         let is_same =
             |last: &Frame| line(last) == line(frame) && last.operation() != frame.operation();
         self.frames.last().is_some_and(is_same)
     }
 
-    /// Copies an error that is about to be dropped. `wrapped` is the [`Error`] inside it, and `top`
-    /// is the shape of its first link.
+    /// Copies an error that is about to be dropped. `wrapped` is the [`Error`] inside `chain`, if
+    /// any, and `top` is the shape of the chain's first link.
     pub(crate) fn add_copy(&mut self, chain: Chain<'_>, wrapped: Option<&Error>, top: &DebugShape) {
         let mut copied = ErrorCopy::of(chain, wrapped, top);
         if let Some(wrapped) = wrapped {
@@ -59,6 +62,7 @@ impl Trace {
         self.add_dropped_on_top(copied);
     }
 
+    /// Adds `copied` as the outermost dropped error.
     pub(crate) fn add_dropped_on_top(&mut self, mut copied: ErrorCopy) {
         if let Some(beneath) = &self.dropped {
             copied.extend(beneath);
@@ -66,14 +70,16 @@ impl Trace {
         self.dropped = (!copied.is_empty()).then(|| Arc::new(copied));
     }
 
-    /// Once a note has blamed the server, no later note can blame the client.
+    /// Sets the blame, if `blame` is `Some`. Once a note has blamed the server, no later note can
+    /// blame the client.
     pub(crate) fn add_blame(&mut self, blame: Option<Blame>) {
         if self.blame != Some(Blame::Server) {
             self.blame = blame.or(self.blame);
         }
     }
 
-    /// Makes an error of `cause`, or continues the error `wrapped` that is inside `cause`.
+    /// Creates an [`Error`] from `cause` and this trace. If `cause` contains the error `wrapped`,
+    /// the result continues that failure.
     pub(crate) fn into_error(mut self, mut cause: Cause, wrapped: Option<Error>) -> Error {
         let error = if let Some(wrapped) = wrapped {
             wrapped.under(cause)
@@ -84,9 +90,10 @@ impl Trace {
         self.add_to(error)
     }
 
-    /// Gives `error` the dropped errors, the blame, and each frame that `error` lacks.
+    /// Adds the dropped errors, the blame and any missing frames to `error`. A panic is never
+    /// blamed on the client.
     pub(crate) fn add_to(mut self, mut error: Error) -> Error {
-        self.skip_those_of(&error);
+        self.remove_frames_of(&error);
         error.add_dropped(self.dropped);
         let blame = self
             .blame
@@ -98,7 +105,8 @@ impl Trace {
         frames.fold(error, |error, frame| error.push(frame, Phase::Call))
     }
 
-    /// Adds what else is known of the same error, further along its way.
+    /// Merges in `later`, a trace of the same error that was recorded further out. Frames that
+    /// `self` already has are skipped.
     pub(crate) fn extend(&mut self, mut later: Self) {
         let is_known = |frame: &Frame| {
             self.frames
@@ -114,43 +122,48 @@ impl Trace {
         self.has_gaps |= later.has_gaps;
     }
 
-    /// Puts the frames of an error of ours in front, for when only a copy of it goes on.
-    pub(super) fn start_with(&mut self, ours: &Error) {
-        self.skip_those_of(ours);
-        let frames = ours.frames().map(|frame| frame.clone().with_context(None));
+    /// Inserts the frames of `wrapped` as the innermost, and adopts the spans of `wrapped`. Used
+    /// when only a copy of `wrapped` is passed on.
+    pub(super) fn start_with(&mut self, wrapped: &Error) {
+        self.remove_frames_of(wrapped);
+        let frames = wrapped
+            .frames()
+            .map(|frame| frame.clone().with_context(None));
         self.frames.splice(..0, frames);
         self.frames.truncate(MAX_FRAMES);
-        self.spans.clone_from(&ours.innermost_cause().spans);
+        self.spans.clone_from(&wrapped.innermost_cause().spans);
     }
 
-    /// Drops the frames that an error of ours has itself.
-    fn skip_those_of(&mut self, ours: &Error) {
+    /// Removes the frames that `wrapped` already has.
+    fn remove_frames_of(&mut self, wrapped: &Error) {
         self.frames.retain(|frame| {
-            let mut known = ours.frames_outermost_first();
+            let mut known = wrapped.frames_outermost_first();
             known.all(|known| known.location() != frame.location())
         });
     }
 
-    /// Whether its first lines are all those of `other`.
+    /// Whether this trace starts with all the frames of `other`, as `[a, b, c]` continues `[a, b]`.
     pub(crate) fn continues(&self, other: &Self) -> bool {
         let mut own = self.frames.iter().map(Frame::location);
         (other.frames.iter()).all(|frame| own.next() == Some(frame.location()))
     }
 
-    /// Whether both are known to have come by just the same lines.
+    /// Whether both traces have the same frames, at least one frame, and no gaps.
     pub(crate) fn has_same_frames(&self, other: &Self) -> bool {
         let is_whole = |trace: &Self| !trace.has_gaps && !trace.frames.is_empty();
         is_whole(self) && is_whole(other) && self.continues(other) && other.continues(self)
     }
 
-    /// Whether both have the same lines and the same cause.
+    /// Whether both traces have the same frames and the same dropped errors. Gaps are ignored.
     pub(crate) fn is_like(&self, other: &Self) -> bool {
         self.frames.len() == other.frames.len()
             && self.continues(other)
             && self.dropped == other.dropped
     }
 
-    /// Keeps only what is true of both.
+    /// Reduces this trace to what is true of both `self` and `other`.
+    ///
+    /// The common start and end of the frames remain: `[a, b, d]` and `[a, c, d]` become `[a, d]`.
     pub(crate) fn keep_common(&mut self, other: &Self) {
         let is_like = self.is_like(other);
         self.has_gaps |= other.has_gaps || !is_like;
@@ -161,15 +174,15 @@ impl Trace {
             self.dropped = None;
         }
         self.blame = self.blame.filter(|_| self.blame == other.blame);
-        let first = in_common(self.frames.iter(), other.frames.iter());
+        let first = common_prefix_len(self.frames.iter(), other.frames.iter());
         let (own, others) = (&self.frames[first..], &other.frames[first..]);
-        let last = in_common(own.iter().rev(), others.iter().rev());
+        let last = common_prefix_len(own.iter().rev(), others.iter().rev());
         self.frames.drain(first..self.frames.len() - last);
     }
 }
 
-/// How many frames are on the same lines, before the first that isn't.
-fn in_common<'a>(
+/// Counts the leading pairs of frames that are on the same line.
+fn common_prefix_len<'a>(
     one: impl Iterator<Item = &'a Frame>,
     other: impl Iterator<Item = &'a Frame>,
 ) -> usize {
