@@ -7,6 +7,8 @@ use syn::{
     Token, Type, TypeParamBound, Visibility,
 };
 
+use crate::tree::pins;
+
 /// A function that is not `const`, and has a body and a return type.
 pub(crate) struct Function {
     pub(crate) item: ItemFn,
@@ -90,18 +92,10 @@ fn async_block(expr: &mut Expr) -> Option<&mut ExprAsync> {
         Expr::Async(block) => Some(block),
         Expr::Block(inner) => final_async_block(&mut inner.block),
         Expr::Group(group) => async_block(&mut group.expr),
-        Expr::Call(call) if is_box_pin(&call.func) => async_block(call.args.first_mut()?),
+        Expr::Call(call) if pins(call) => async_block(call.args.first_mut()?),
         Expr::MethodCall(call) if call.method == "boxed" || call.method == "boxed_local" => {
             async_block(&mut call.receiver)
         }
         _ => None,
     }
-}
-
-fn is_box_pin(function: &Expr) -> bool {
-    let Expr::Path(function) = function else {
-        return false;
-    };
-    let mut names = function.path.segments.iter().rev().map(|s| &s.ident);
-    names.next().is_some_and(|name| name == "pin") && names.next().is_some_and(|name| name == "Box")
 }

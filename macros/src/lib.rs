@@ -44,7 +44,9 @@ pub fn track_from(
 ) -> proc_macro::TokenStream {
     let item = TokenStream::from(item);
     let expanded = track_from::expand(options.into(), item.clone());
-    expanded.unwrap_or_else(|error| with_item(error, item)).into()
+    expanded
+        .unwrap_or_else(|error| with_item(error, item))
+        .into()
 }
 
 /// Emits the error and the unchanged item. Without the item, each use would be one more error.

@@ -47,12 +47,15 @@ impl<P: Protocol> Transfer<P> {
     /// Reports the body's error or panic. Returns the trailers to end the body with, or the error
     /// to abort the transfer with.
     #[cold]
-    fn interrupt(self, caught: Caught<Failure>) -> Result<HeaderMap, Error> {
+    fn fail_body(self, caught: Caught<Failure>) -> Result<HeaderMap, Error> {
         let failure = match caught {
             Caught::Error(failure) => failure,
-            Caught::Panic(unwind) => self.exchange.settings.admit(Caught::<Error>::Panic(unwind)),
+            Caught::Panic(unwind) => self
+                .exchange
+                .settings
+                .failure_or_resume(Caught::<Error>::Panic(unwind)),
         };
-        P::interrupt(&self.exchange, self.stream, failure)
+        P::fail_body(&self.exchange, self.stream, failure)
     }
 }
 
@@ -60,7 +63,10 @@ impl<P: Protocol> Watcher for Transfer<P> {
     fn abandoned(mut self, discard: impl FnOnce()) {
         if self.owed > 0 {
             let (scope, code) = (self.exchange.enter(), Some(P::cancelled(&self.stream)));
-            let report = |failure| self.exchange.abandon(failure, Phase::Cancelled, code);
+            let report = |failure| {
+                self.exchange
+                    .report_unanswered(failure, Phase::Cancelled, code)
+            };
             cancel(scope, discard, report);
         }
     }
@@ -177,7 +183,7 @@ where
                 }
                 Ok(frame)
             }
-            Err(caught) => transfer.interrupt(caught).map(Frame::trailers),
+            Err(caught) => transfer.fail_body(caught).map(Frame::trailers),
         };
         if last.is_err() {
             *this.own_bytes = None;

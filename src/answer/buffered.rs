@@ -134,7 +134,7 @@ impl<B: Body<Error: Into<BoxError> + 'static>> Buffered<B> {
             }
             Some(Err(caught)) => {
                 self.rest.as_mut().discard();
-                self.failure = Some(settings.admit(caught));
+                self.failure = Some(settings.failure_or_resume(caught));
             }
             None => {}
         }

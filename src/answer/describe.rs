@@ -25,7 +25,7 @@ pub trait Describe: Sized + 'static {
     fn operation(request: &RequestInfo, saved: &Self::Saved) -> String;
 
     /// Returns the code's numeric value, such as 404, or 13 for gRPC's `INTERNAL`.
-    fn number(code: Self::Code) -> u16;
+    fn code_number(code: Self::Code) -> u16;
 
     /// Returns the protocol's fields of the log event.
     fn fields<'a>(

@@ -82,7 +82,8 @@ where
             Ok(response) => response.into_parts(),
             Err(caught) => {
                 future.discard();
-                let response = exchange.respond(exchange.settings.admit(caught), Phase::Call);
+                let response =
+                    exchange.respond(exchange.settings.failure_or_resume(caught), Phase::Call);
                 return Poll::Ready(Ok(response.map(ResponseBody::from_bytes)));
             }
         };
@@ -114,7 +115,7 @@ where
                 ResponseBody::from_bytes(bytes)
             }
             Handling::Rewrite(rewrite) => {
-                exchange.notes = scope.postpone();
+                exchange.notes = scope.pause_with_signals();
                 let length = body.size_hint().exact().or(content_length(&head.headers));
                 *this.rewriting = Some(Box::new(Rewriting {
                     body: Watched::new(Some(body.into_buffered()), Some(exchange)),

@@ -4,7 +4,7 @@ use http::header::CONTENT_LENGTH;
 use http::response::Parts;
 use http::{HeaderMap, HeaderName};
 
-use crate::foreign::http::{frames_the_answer, is_failure, is_of_a_connection};
+use crate::foreign::http::{is_connection_header, is_failure, is_framing_header};
 use crate::layer::WrapErrorLayer;
 
 pub(crate) static GRPC_STATUS: HeaderName = HeaderName::from_static("grpc-status");
@@ -31,8 +31,8 @@ impl<M, C> WrapErrorLayer<M, C> {
     #[track_caller]
     pub fn error_id_header(self, name: HeaderName) -> Self {
         assert!(
-            !frames_the_answer(&name)
-                && !is_of_a_connection(&name)
+            !is_framing_header(&name)
+                && !is_connection_header(&name)
                 && !name.as_str().ends_with("-bin"),
             "`{name}` can't hold an error id: choose a name such as `x-error-id`"
         );

@@ -48,7 +48,7 @@ pub trait Protocol: Describe {
 
     /// Reports an error or a panic of the response body. Returns `Ok` with the trailers that end
     /// the body, or `Err` with the error that aborts the transfer.
-    fn interrupt(
+    fn fail_body(
         exchange: &Exchange<Self>,
         stream: Self::Stream,
         failure: Failure,
@@ -97,7 +97,7 @@ impl<P: Protocol> Watcher for Box<Exchange<P>> {
     fn abandoned(mut self, discard: impl FnOnce()) {
         if self.respond_early().is_none() {
             let scope = self.enter();
-            let report = |failure| self.abandon(failure, Phase::Cancelled, P::CANCELLED);
+            let report = |failure| self.report_unanswered(failure, Phase::Cancelled, P::CANCELLED);
             cancel(scope, discard, report);
         }
     }

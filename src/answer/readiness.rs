@@ -37,7 +37,7 @@ impl Readiness {
         self.0 = Some(Box::new(ReadyFailure {
             error,
             report_on_drop: Some(Arc::clone(settings)),
-            notes: scope.postpone(),
+            notes: scope.pause_with_signals(),
         }));
     }
 

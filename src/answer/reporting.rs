@@ -17,7 +17,7 @@ use super::path_secrets::PathSecrets;
 use super::request::RequestInfo;
 use super::upload::UploadFault;
 use crate::catch::contain;
-use crate::classify::would_choose_reset;
+use crate::classify::has_foreign_reset_reason;
 use crate::error::{Blame, Context, Error, ErrorId, Failure, Name, Phase};
 use crate::layer::Settings;
 use crate::report::RequestFields;
@@ -57,7 +57,7 @@ impl<P: Describe> Exchange<P> {
         });
         let frame = self.settings.frame(Name::OfRequest, Some(context.clone()));
         let span = self.span.as_ref().map(Span::enter);
-        let mut error = Settings::adopt(failure, frame, phase);
+        let mut error = Settings::wrap_failure(failure, frame, phase);
         request::add_trail_to(&mut error);
         // The request's failure is settled, so an outer layer must not use a note as the cause.
         contain("a cause's Drop", request::clear_cause);
@@ -73,7 +73,12 @@ impl<P: Describe> Exchange<P> {
 
     /// Reports a failure that can't be answered, because the head is sent or the request is
     /// dropped. `code` is the status already sent, or the protocol's code for a cancellation.
-    pub(crate) fn abandon(&self, failure: Failure, phase: Phase, code: Option<P::Code>) -> Error {
+    pub(crate) fn report_unanswered(
+        &self,
+        failure: Failure,
+        phase: Phase,
+        code: Option<P::Code>,
+    ) -> Error {
         let mut failure = self.receive(failure, phase);
         failure.answered_with(code, Blame::Server);
         failure.finish()
@@ -83,8 +88,8 @@ impl<P: Describe> Exchange<P> {
     /// transfer. The causes' types are hidden if hyper would reuse an upstream's HTTP/2 reset
     /// reason.
     pub(crate) fn abort(&self, failure: Failure, code: Option<P::Code>) -> Error {
-        let error = self.abandon(failure, Phase::Stream, code);
-        if would_choose_reset(&error) {
+        let error = self.report_unanswered(failure, Phase::Stream, code);
+        if has_foreign_reset_reason(&error) {
             error.with_types_hidden()
         } else {
             error
@@ -191,7 +196,7 @@ impl<P: Describe> Context for RequestContext<P> {
     }
 
     fn code(&self) -> Option<u16> {
-        self.code.get().copied().map(P::number)
+        self.code.get().copied().map(P::code_number)
     }
 
     fn get(&self, wanted: TypeId) -> Option<&dyn Any> {

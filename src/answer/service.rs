@@ -51,7 +51,7 @@ where
         let called = not_ready.map_or_else(|| self.call_inner(request), Err);
         let (future, early, notes) = match called {
             Ok(future) => (Some(future), None, scope.pause()),
-            Err(failure) => (None, Some((failure, phase)), scope.postpone()),
+            Err(failure) => (None, Some((failure, phase)), scope.pause_with_signals()),
         };
         (exchange.early_failure, exchange.notes) = (early, notes);
         ResponseFuture::new(future, exchange)

@@ -8,7 +8,7 @@
 //! ```text
 //! let site = site();
 //! match s.parse() {
-//!     r => { if false { tie(never(), site, &r) } site.dropping(r, ..) }
+//!     r => { if false { infer_site_type(never(), site, &r) } site.dropping(r, ..) }
 //! }.map_err(..)
 //! site.choose(site.traits().error().level());
 //! ```
@@ -45,7 +45,7 @@ pub fn site<R, W>() -> DiscardSite<R, W> {
 /// The first argument is `never()`, so the borrow checker skips the call as unreachable. That
 /// argument is inferred to be `!` only from this signature, too late for a warning about
 /// unreachable code.
-pub fn tie<R, W>(_: <fn() -> ! as Returns>::Output, _: DiscardSite<R, W>, _: &R) {}
+pub fn infer_site_type<R, W>(_: <fn() -> ! as Returns>::Output, _: DiscardSite<R, W>, _: &R) {}
 
 /// Names the type `!` on stable Rust, as `<fn() -> ! as Returns>::Output`.
 pub trait Returns {

@@ -40,7 +40,7 @@ pub(super) fn copy_dropped(error: Borrowed<'_>, receiver: Receiver) {
     let reads_only_top = is_deep && request::role() == Role::Helper;
     let chain = Chain::of(error);
     let (chain, wrapped) = if reads_only_top {
-        chain.only_top()
+        chain.first_links()
     } else {
         chain
     }

@@ -172,7 +172,7 @@ impl<E: 'static> ErrorTraits<E> {
         };
         let mut error = Some(error);
         if let Some(erased) = AnyError::take(&mut error) {
-            return show(erased).give_back().expect(SAME_TYPE);
+            return show(erased).into_original().expect(SAME_TYPE);
         }
         let error = error.expect("taken only by a branch that returns");
         let Some(boxing) = &self.boxing else {
@@ -185,7 +185,7 @@ impl<E: 'static> ErrorTraits<E> {
             show(AnyError::Boxed(text.into()));
             return error;
         };
-        let boxed = show(AnyError::Boxed((boxing.to_box)(error))).give_back();
+        let boxed = show(AnyError::Boxed((boxing.to_box)(error))).into_original();
         boxed.and_then(boxing.from_box).expect(SAME_TYPE)
     }
 

@@ -16,7 +16,7 @@ use crate::text::print_to;
 pub enum LastArgument {
     /// There is no argument, or the argument is harmless, as a literal or a closure is.
     Nothing,
-    /// The argument wasn't inspected, because passing it through `give` might change its inferred
+    /// The argument wasn't inspected, because passing it through `remember_argument` might change its inferred
     /// type.
     Unknown,
     Seen {
@@ -29,7 +29,7 @@ pub enum LastArgument {
 
 /// Records the type and the address of `argument` in `given`, and returns `argument`.
 #[inline]
-pub fn give<A>(
+pub fn remember_argument<A>(
     argument: A,
     given: &mut LastArgument,
     address_of: impl FnOnce(&A) -> Option<usize>,

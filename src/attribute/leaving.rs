@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::run::Keeping;
-use crate::error::{Borrowed, Chain, Error, ErrorCopy, Frame, briefly};
+use crate::error::{Borrowed, Chain, Error, ErrorCopy, Frame, with_short_debug};
 use crate::foreign::DebugShape;
 use crate::foreign::tracing_error::OpenSpans;
 use crate::request::{self, FunctionState, PrintedError, Role};
@@ -88,7 +88,7 @@ impl Leaving {
         };
         let (printed, chain) = (PrintedError::of(error), Chain::of(error));
         let (chain, wrapped) = if reads_only_top {
-            chain.only_top()
+            chain.first_links()
         } else {
             chain
         }
@@ -143,9 +143,10 @@ fn copy_error(
     match printed {
         // A value that has only `Debug` may be private data, such as a tuple with a 4xx's body. So
         // copy no text.
-        _ if !error.has_display() => {
-            ErrorCopy::of_types(chain, &briefly(|| DebugShape::first_name_of(&error)).0)
-        }
+        _ if !error.has_display() => ErrorCopy::of_types(
+            chain,
+            &with_short_debug(|| DebugShape::first_name_of(&error)).0,
+        ),
         Some(printed) => ErrorCopy::of(chain, wrapped, printed.shape()),
         None => ErrorCopy::of_texts(chain, wrapped),
     }

@@ -38,10 +38,10 @@ mod run;
 mod shape;
 mod slot;
 
-pub use discard_site::{after, site, tie};
+pub use discard_site::{after, infer_site_type, site};
 pub use exit::{returned, start_exit};
 pub use keep::ErrorTraits;
-pub use last_argument::{LastArgument, give};
+pub use last_argument::{LastArgument, remember_argument};
 pub use question::{offer, question};
 pub use run::{Keeping, NO_CALLBACK, Running, Wrapping, call, run};
 pub use shape::shape;

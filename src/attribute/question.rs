@@ -63,7 +63,7 @@ impl<T, C, E: Converts<C>> Offer<T, C, E> {
         match self.take() {
             Ok(value) => Ok(value),
             Err(error) => {
-                slot.pass();
+                slot.record_exit();
                 Err(E::convert(error))
             }
         }

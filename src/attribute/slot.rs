@@ -128,16 +128,16 @@ impl<T, E, V: Values> Slot<T, E, V> {
     /// Records the caller's line and the open spans, for an exit that is known to fail, such as
     /// `Err(..)`.
     #[track_caller]
-    pub fn pass(&mut self) {
+    pub fn record_exit(&mut self) {
         self.remember_spans();
-        self.may_pass();
+        self.record_possible_exit();
     }
 
     /// Records the caller's line, for an exit that may fail, such as a macro. A later exit
     /// overwrites the line.
     #[inline]
     #[track_caller]
-    pub fn may_pass(&mut self) {
+    pub fn record_possible_exit(&mut self) {
         self.exit = Some(Exit::Passed(Location::caller()));
     }
 
@@ -292,7 +292,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
 
     fn convert(&self, error: Error) -> E {
         let from_error = self.from_error;
-        from_error.expect("only an `E` that has room is asked to hold one")(error)
+        from_error.expect("only an `E` with `From<Error>` is converted")(error)
     }
 
     fn frame(&mut self, location: &'static Location<'static>) -> Frame {

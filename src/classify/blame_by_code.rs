@@ -52,7 +52,7 @@ impl Blame {
             let verdict = Verdict::ignoring_status(error, Client::Grpc { in_body: false });
             matches!(verdict, Verdict::Overloaded)
         };
-        if crate::foreign::tonic::is_servers(code)
+        if crate::foreign::tonic::is_server_error_code(code)
             || (code == tonic::Code::ResourceExhausted && is_shed_load())
             || super::grpc::is_server_fault_despite_code(code, error)
         {

@@ -13,7 +13,7 @@ pub(super) fn is_mere_wrapper(link: Link<'_>) -> bool {
 ///
 /// An upstream's `NO_ERROR` would make half a response look complete, and an upstream's
 /// `REFUSED_STREAM` would make the client send the request again.
-pub(crate) fn would_choose_reset(body_error: &Error) -> bool {
+pub(crate) fn has_foreign_reset_reason(body_error: &Error) -> bool {
     let unwrapped_links = body_error.links().skip_while(|&link| is_mere_wrapper(link));
     unwrapped_links.skip(1).any(h2::has_reason)
 }

@@ -7,7 +7,7 @@ use super::body::is_mere_wrapper;
 use super::verdict::Client;
 use crate::error::Error;
 use crate::foreign::downcast;
-use crate::foreign::tonic::{BuiltIn, is_made_from, is_transport_error, is_upstreams};
+use crate::foreign::tonic::{BuiltIn, is_from_upstream, is_made_from, is_transport_error};
 
 /// Returns the `Status` in `error` that is intended for the client, if any.
 ///
@@ -60,8 +60,8 @@ pub(super) fn is_server_fault_despite_code(code: Code, error: &Error) -> bool {
         Some(
             BuiltIn::Transport | BuiltIn::TooLargeToSend | BuiltIn::ShedLoad | BuiltIn::OsError,
         ) => true,
-        Some(BuiltIn::TooLargeToReceive) => is_upstreams(status),
-        _ if code == Code::Cancelled && is_upstreams(status) => true,
+        Some(BuiltIn::TooLargeToReceive) => is_from_upstream(status),
+        _ if code == Code::Cancelled && is_from_upstream(status) => true,
         _ => is_made_from(status, beneath()) && beneath().any(is_transport_error),
     }
 }

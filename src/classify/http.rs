@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use http::StatusCode;
 
 use super::verdict::Client;
-use crate::error::{Cause, Error, Problem, briefly};
+use crate::error::{Cause, Error, Problem, with_short_debug};
 use crate::foreign::{adds_context, axum, downcast};
 
 /// Returns the outermost problem in `error` that is intended for the client. An axum rejection
@@ -45,5 +45,5 @@ fn rejection(cause: &Cause) -> Option<Problem> {
 /// reply, and not from the client's request.
 fn is_under_context(error: &Error, depth: usize) -> bool {
     let mut above = error.causes().take(depth).flat_map(Cause::links);
-    error.has_lost_causes() || briefly(|| above.any(adds_context)).0
+    error.has_lost_causes() || with_short_debug(|| above.any(adds_context)).0
 }

@@ -19,5 +19,5 @@ mod grpc;
 #[cfg(feature = "http")]
 mod http;
 
-pub(crate) use body::would_choose_reset;
+pub(crate) use body::has_foreign_reset_reason;
 pub(crate) use verdict::{Client, Verdict};

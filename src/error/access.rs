@@ -181,7 +181,8 @@ impl Error {
     /// The frames in the user's code, as opposed to std or a dependency, outermost first.
     pub(super) fn user_frames(&self) -> impl Iterator<Item = &Frame> {
         let outermost = self.frames_outermost_first().next();
-        let is_users = move |frame: &&Frame| outermost.is_none_or(|last| !frame.is_foreign(last));
+        let is_users =
+            move |frame: &&Frame| outermost.is_none_or(|last| !frame.is_outside_user_code(last));
         self.frames_outermost_first().filter(is_users)
     }
 

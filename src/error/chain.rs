@@ -6,7 +6,7 @@ use std::fmt::{self, Debug, Display};
 
 use crate::catch::{Panic, contain};
 use crate::foreign::debug::write_on_one_line;
-use crate::foreign::{AnyError, Link, held_by, status, tokio};
+use crate::foreign::{AnyError, Link, inner_error, status, tokio};
 use crate::text::{Printed, for_the_log, is_longer};
 
 /// The most links to walk. Allows eight links for each kept frame, and ends a cyclic chain.
@@ -141,13 +141,13 @@ impl<'a> Chain<'a> {
     }
 
     /// Limits the chain to the first few links, so that the work doesn't grow with the chain.
-    pub(crate) fn only_top(self) -> Self {
+    pub(crate) fn first_links(self) -> Self {
         Self { len: 4, ..self }
     }
 
     /// Returns the link after `link`, or `Err` if `source()` panics.
     pub(super) fn next_link(self, link: Borrowed<'a>) -> Result<Option<Link<'a>>, ()> {
-        if let Some(held) = link.link().and_then(held_by) {
+        if let Some(held) = link.link().and_then(inner_error) {
             return Ok(Some(held));
         }
         let Some(error) = link.as_error() else {

@@ -11,7 +11,7 @@ use fnv::FnvHasher;
 use super::cause::Cause;
 use super::chain::Borrowed;
 use super::hash::{add, add_path};
-use super::inspect::briefly;
+use super::inspect::with_short_debug;
 use crate::catch::Panic;
 use crate::foreign::{DebugShape, Link, downcast, tonic};
 
@@ -52,7 +52,7 @@ pub(super) fn digest<'a>(
         }
         let shape = match top.filter(|_| depth == 0) {
             Some(top) => top,
-            None => last_shape.insert(briefly(|| DebugShape::of(&link)).0),
+            None => last_shape.insert(with_short_debug(|| DebugShape::of(&link)).0),
         };
         shape.names().for_each(|name| add(&mut hasher, name));
     }

@@ -78,7 +78,7 @@ impl EarlierFailures {
         for one in shown {
             let mut texts = Texts::of(&one.texts);
             texts.filter(filter, path_secrets);
-            let file = filter.clean_own(one.place.file());
+            let file = filter.clean_trusted(one.place.file());
             let mut text = format!("; earlier at {file}:{}", one.place.line());
             if texts.list.is_empty() {
                 text.push_str(": an error with no text");

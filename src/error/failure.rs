@@ -15,7 +15,10 @@ pub enum Failure {
     /// Any other error, or a panic. The chain may still hold an `Error`.
     Foreign(AnyError),
     /// An answer that the user chose, as with `or_problem`, and whether to capture a backtrace.
-    Refusal(Box<Cause>, bool),
+    Refusal {
+        cause: Box<Cause>,
+        wants_backtrace: bool,
+    },
 }
 
 impl Failure {

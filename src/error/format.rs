@@ -112,7 +112,7 @@ impl Error {
             // withheld part.
             let id = self.id().hex();
             texts.list.retain(|text| !text.contains(id.as_str()));
-            texts.is_faithful = false;
+            texts.is_safe_to_walk = false;
         }
         texts
     }
@@ -131,13 +131,13 @@ impl Error {
                 let Some(cause) = &node.cause else { continue };
                 let inner = node.inner.as_ref().map(Self::operation);
                 texts.add(cause.links().map(Borrowed::Link), inner);
-                texts.is_faithful &= !cause.is_broken;
+                texts.is_safe_to_walk &= !cause.is_broken;
             }
         });
         if let Some(dropped) = &self.0.state.dropped {
             texts.add_dropped(&dropped.texts);
         }
-        texts.is_faithful &= reported_again.is_empty();
+        texts.is_safe_to_walk &= reported_again.is_empty();
         texts
     }
 }

@@ -72,7 +72,7 @@ impl Frame {
 
     /// Whether the frame is in std, or is a conversion that a dependency called. The `outermost`
     /// frame is assumed to be in the user's package.
-    pub(super) fn is_foreign(&self, outermost: &Self) -> bool {
+    pub(super) fn is_outside_user_code(&self, outermost: &Self) -> bool {
         let (file, user_file) = (self.location.file(), outermost.location.file());
         self.kind == Kind::InStd || (self.kind == Kind::Conversion && is_fetched(file, user_file))
     }

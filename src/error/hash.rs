@@ -16,7 +16,13 @@ pub(super) fn combine(one: u64, other: u64) -> u64 {
 
 /// Hashes `part` and a terminating zero, so that `"ab", "c"` differs from `"a", "bc"`.
 pub(super) fn add(hasher: &mut FnvHasher, part: impl AsRef<[u8]>) {
-    hasher.write(part.as_ref());
+    add_bytes(hasher, part.as_ref());
+}
+
+// Inlined, each call unrolls the loop, and a failure's time goes mostly to fetching code.
+#[inline(never)]
+fn add_bytes(hasher: &mut FnvHasher, bytes: &[u8]) {
+    hasher.write(bytes);
     hasher.write(&[0]);
 }
 

@@ -100,12 +100,12 @@ impl History {
     /// Records that the failure has reached `layer` with `frames` frames, and returns whether the
     /// layer should report the failure. Returns `false` only for a lasting failure that the layer,
     /// or the layer's `Reporter`, has already reported.
-    pub(crate) fn reaches(&self, layer: LayerId, frames: usize) -> bool {
+    pub(crate) fn record_arrival(&self, layer: LayerId, frames: usize) -> bool {
         !self.has(Entry::ByReporter(layer)) && self.add(Entry::Passed(layer, frames))
     }
 
     /// Records that the layer's `Reporter` has reported this lasting failure.
-    pub(crate) fn told_by(&self, layer: LayerId) {
+    pub(crate) fn record_reporter(&self, layer: LayerId) {
         self.add(Entry::ByReporter(layer));
     }
 

@@ -50,7 +50,7 @@ pub(super) fn inspect<R>(listen: Listen, run: impl FnOnce() -> R) -> (R, Vec<Err
 
 /// Runs `print`, which must not unwind, with the `Debug` of every [`Error`] cut down to
 /// `Failure <id>`. Also returns the errors that were printed in that form.
-pub(crate) fn briefly<R>(print: impl FnOnce() -> R) -> (R, Vec<Error>) {
+pub(crate) fn with_short_debug<R>(print: impl FnOnce() -> R) -> (R, Vec<Error>) {
     inspect(Listen::Debug, print)
 }
 

@@ -55,11 +55,11 @@ pub(crate) use frame::{Kind, Name};
 pub use history::Blame;
 pub(crate) use history::{LayerId, Task};
 pub use id::ErrorId;
-pub(crate) use inspect::briefly;
+pub(crate) use inspect::with_short_debug;
 pub(crate) use node::MAX_FRAMES;
 pub use node::{Error, Result};
 pub use phase::Phase;
-pub(crate) use place::is_foreign;
+pub(crate) use place::is_outside_user_code;
 #[cfg(feature = "http")]
 pub use problem::Problem;
 pub(crate) use rebuild::{carries_errors_whole, debug_text, rebuild};

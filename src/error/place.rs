@@ -7,7 +7,7 @@ use std::panic::Location;
 ///
 /// A function appears as its own caller when called through a pointer, or without
 /// `#[track_caller]`.
-pub(crate) fn is_foreign(caller: &Location<'_>, own: &Location<'_>) -> bool {
+pub(crate) fn is_outside_user_code(caller: &Location<'_>, own: &Location<'_>) -> bool {
     if caller.file() == own.file() {
         return caller.line() == own.line();
     }

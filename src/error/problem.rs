@@ -5,8 +5,8 @@ use std::panic::Location;
 use http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use serde_json::Value;
 
-use crate::foreign::http::{frames_the_answer, is_failure};
-use crate::text::withholds;
+use crate::foreign::http::{is_failure, is_framing_header};
+use crate::text::withhold_if_for_log;
 
 /// The members of a problem document that an extension may not replace.
 const RESERVED: [&str; 5] = ["type", "title", "status", "detail", "error_id"];
@@ -156,13 +156,13 @@ impl Problem {
     /// The [added headers](Self::header) that may be sent.
     pub(crate) fn headers(&self) -> impl Iterator<Item = (&HeaderName, &HeaderValue)> {
         let all = self.headers.iter().flat_map(|headers| headers.iter());
-        all.filter(|(name, _)| !frames_the_answer(name))
+        all.filter(|(name, _)| !is_framing_header(name))
     }
 
     /// The detail to print. `None` for a 4xx that is being printed for the log.
     fn shown_detail(&self) -> Option<&str> {
         self.get_detail()
-            .filter(|_| !(self.status.is_client_error() && withholds()))
+            .filter(|_| !(self.status.is_client_error() && withhold_if_for_log()))
     }
 
     pub(crate) fn with_status(self, status: StatusCode) -> Self {
@@ -191,7 +191,7 @@ impl fmt::Display for Problem {
             write!(f, " (a problem can't have the status {status})")?;
         }
         if let Some(headers) = &self.headers {
-            for name in headers.keys().filter(|name| frames_the_answer(name)) {
+            for name in headers.keys().filter(|name| is_framing_header(name)) {
                 write!(f, " (a problem can't set {name})")?;
             }
         }

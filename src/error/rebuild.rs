@@ -6,7 +6,7 @@ use std::fmt::Debug;
 use std::mem::discriminant;
 
 use crate::catch::contain;
-use crate::error::{Error, briefly};
+use crate::error::{Error, with_short_debug};
 use crate::foreign::AnyError;
 use crate::foreign::debug::UpToBacktrace;
 use crate::text::Printed;
@@ -21,7 +21,7 @@ pub(crate) fn carries_errors_whole<E: 'static>() -> bool {
     if TypeId::of::<E>() == TypeId::of::<tonic::Status>() {
         return true;
     }
-    TypeId::of::<E>() == TypeId::of::<Error>() || AnyError::is_one::<E>()
+    TypeId::of::<E>() == TypeId::of::<Error>() || AnyError::can_hold::<E>()
 }
 
 /// A value's `Debug` text, in which each [`Error`] prints only an id, and the `Error`s so printed.
@@ -31,7 +31,7 @@ pub(crate) type DebugText = (String, Vec<Error>);
 /// longer than [`MAX_DEBUG`].
 pub(crate) fn debug_text(value: &dyn Debug) -> Option<DebugText> {
     let print = || Printed::start_of(UpToBacktrace(format_args!("{value:#?}")), MAX_DEBUG);
-    let (printed, wrapped) = briefly(|| contain("a cause's Debug", print));
+    let (printed, wrapped) = with_short_debug(|| contain("a cause's Debug", print));
     Some((printed.filter(|printed| printed.whole)?.text, wrapped))
 }
 

@@ -19,14 +19,14 @@ pub(crate) struct Texts {
     pub(crate) list: Vec<String>,
     /// Whether a subscriber can safely walk and print the real chain: the chain ends, and each link
     /// prints exactly what `list` shows. If not, the subscriber gets a [`TextChain`].
-    pub(crate) is_faithful: bool,
+    pub(crate) is_safe_to_walk: bool,
 }
 
 impl Texts {
     pub(super) fn new() -> Self {
         Self {
             list: Vec::new(),
-            is_faithful: true,
+            is_safe_to_walk: true,
         }
     }
 
@@ -55,11 +55,11 @@ impl Texts {
                 _ if inner.is_none() && links.peek().is_none() => link.text_as_root(),
                 _ => link.text(),
             };
-            self.is_faithful &= is_exact;
+            self.is_safe_to_walk &= is_exact;
             let name = text.strip_suffix(FAILED);
             if inner.is_none_or(|inner| name != Some(&Filter::Caller.clean(inner))) {
                 // A text that is left out of a full list never passes the filter.
-                self.is_faithful &= self.list.len() < MAX_TEXTS;
+                self.is_safe_to_walk &= self.list.len() < MAX_TEXTS;
                 push_new(&mut self.list, text);
             }
         }
@@ -71,7 +71,7 @@ impl Texts {
         for text in texts {
             push_new(&mut self.list, text.clone());
         }
-        self.is_faithful &= self.list.len() == before;
+        self.is_safe_to_walk &= self.list.len() == before;
     }
 
     /// Passes each text through `filter`, and removes the texts that end up empty.
@@ -84,7 +84,7 @@ impl Texts {
             if let Cow::Owned(line) =
                 filter.clean_with(text, |text| mask_path_values(text, path_secrets))
             {
-                (*text, self.is_faithful) = (line, false);
+                (*text, self.is_safe_to_walk) = (line, false);
             }
         }
         self.list.retain(|text| !text.is_empty());
@@ -102,7 +102,7 @@ impl Texts {
             total -= size(&self.list.remove(self.list.len() - 2));
         }
         self.list.insert(self.list.len() - 1, CUT_MIDDLE.into());
-        self.is_faithful = false;
+        self.is_safe_to_walk = false;
     }
 }
 

@@ -30,7 +30,7 @@ pub enum AnyError {
 #[allow(clippy::match_same_arms, reason = "with `eyre`, the types differ")]
 impl AnyError {
     /// Whether `E` is `BoxError`, `anyhow::Error` or `eyre::Report`.
-    pub(crate) fn is_one<E: 'static>() -> bool {
+    pub(crate) fn can_hold<E: 'static>() -> bool {
         let all = [
             TypeId::of::<BoxError>(),
             TypeId::of::<anyhow::Error>(),
@@ -47,7 +47,7 @@ impl AnyError {
     }
 
     /// Undoes [`take`](Self::take). Returns `None` if the error isn't held as an `E`.
-    pub(crate) fn give_back<E: 'static>(self) -> Option<E> {
+    pub(crate) fn into_original<E: 'static>(self) -> Option<E> {
         match self {
             Self::Boxed(error) => take_as(&mut Some(error)),
             Self::Anyhow(report) => take_as(&mut Some(report)),

@@ -7,7 +7,7 @@ pub(crate) fn is_failure(status: StatusCode) -> bool {
 
 /// Whether the header tells a client how to read a response, as `content-length` and `grpc-status`
 /// do.
-pub(crate) fn frames_the_answer(name: &HeaderName) -> bool {
+pub(crate) fn is_framing_header(name: &HeaderName) -> bool {
     const FRAMING: [&str; 6] = [
         "content-encoding",
         "content-length",
@@ -21,7 +21,7 @@ pub(crate) fn frames_the_answer(name: &HeaderName) -> bool {
 
 /// Whether the header is connection-specific. HTTP/2 forbids such headers, and resets a stream
 /// whose trailers contain one.
-pub(crate) fn is_of_a_connection(name: &HeaderName) -> bool {
+pub(crate) fn is_connection_header(name: &HeaderName) -> bool {
     ["connection", "keep-alive", "proxy-connection", "upgrade"].contains(&name.as_str())
 }
 

@@ -24,7 +24,7 @@ pub(crate) fn same(one: Option<Link<'_>>, other: Option<Link<'_>>) -> bool {
 
 /// Returns the error inside an `io::Error` or an `Arc<dyn Error + Send + Sync>`. The `source()` of
 /// either container skips the inner error.
-pub(crate) fn held_by(link: Link<'_>) -> Option<Link<'_>> {
+pub(crate) fn inner_error(link: Link<'_>) -> Option<Link<'_>> {
     if let Some(error) = link.downcast_ref::<io::Error>() {
         return Some(error.get_ref()?);
     }

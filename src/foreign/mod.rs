@@ -20,7 +20,7 @@ pub(crate) mod type_name;
 
 pub(crate) use any_error::{AnyError, adds_context};
 pub(crate) use debug_shape::DebugShape;
-pub(crate) use link::{Link, downcast, held_by, same, take_as};
+pub(crate) use link::{Link, downcast, inner_error, same, take_as};
 
 #[cfg(any(feature = "http", feature = "tonic"))]
 #[cfg_attr(not(feature = "axum"), path = "absent/axum.rs")]

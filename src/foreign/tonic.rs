@@ -65,7 +65,7 @@ impl BuiltIn {
             Code::ResourceExhausted if starts(&["Too many active requests for the connection"]) => {
                 Self::ShedLoad
             }
-            code if !is_servers(code) && is_os_error(code, message) => Self::OsError,
+            code if !is_server_error_code(code) && is_os_error(code, message) => Self::OsError,
             _ => return None,
         })
     }
@@ -92,13 +92,13 @@ fn is_os_error(code: Code, message: &str) -> bool {
 
 /// Whether `status` came in an upstream server's response. tonic then copies the response's
 /// headers, such as `content-type` and `date`, into the metadata.
-pub(crate) fn is_upstreams(status: &Status) -> bool {
+pub(crate) fn is_from_upstream(status: &Status) -> bool {
     let headers = status.metadata().as_ref();
     headers.contains_key(http::header::CONTENT_TYPE) || headers.contains_key(http::header::DATE)
 }
 
 pub(crate) fn is_upstreams_status(link: Link<'_>) -> bool {
-    downcast(link).is_some_and(is_upstreams)
+    downcast(link).is_some_and(is_from_upstream)
 }
 
 /// Whether `text` is tonic's error for a message that can't be framed, decompressed or decoded.
@@ -119,7 +119,7 @@ pub(crate) fn kind(link: Link<'_>) -> Option<(i32, Option<BuiltIn>, bool)> {
     Some((
         status.code().into(),
         BuiltIn::of(status),
-        is_upstreams(status),
+        is_from_upstream(status),
     ))
 }
 
@@ -133,7 +133,7 @@ pub(crate) fn is_transport_error(link: Link<'_>) -> bool {
         || h2::has_reason(link)
 }
 
-pub(crate) fn say_the_same(one: &Status, other: &Status) -> bool {
+pub(crate) fn same_code_and_message(one: &Status, other: &Status) -> bool {
     one.code() == other.code() && one.message() == other.message()
 }
 
@@ -151,7 +151,7 @@ pub(crate) fn is_made_from<'a>(
     let is_quoted = |link: Link<'_>| {
         contain("a cause's Display", || link.to_string() == status.message()).unwrap_or(true)
     };
-    let is_copied = |link| downcast(link).is_some_and(|other| say_the_same(status, other));
+    let is_copied = |link| downcast(link).is_some_and(|other| same_code_and_message(status, other));
     let from_h2 = status.message().starts_with("h2 protocol error: ");
     // Check the direct source too, since `beneath` may have an inner error in place of a wrapper.
     (may_quote && status.source().is_some_and(is_quoted))
@@ -159,7 +159,7 @@ pub(crate) fn is_made_from<'a>(
 }
 
 /// Whether OpenTelemetry counts `code` as a server error.
-pub(crate) fn is_servers(code: Code) -> bool {
+pub(crate) fn is_server_error_code(code: Code) -> bool {
     use Code::{DataLoss, DeadlineExceeded, Internal, Unavailable, Unimplemented, Unknown};
     matches!(
         code,

@@ -12,7 +12,7 @@ use super::mode::Grpc;
 use super::wire::Encoding;
 use crate::answer::{Exchange, Reporting};
 use crate::error::Blame;
-use crate::foreign::tonic::{BuiltIn, is_upstreams};
+use crate::foreign::tonic::{BuiltIn, is_from_upstream};
 
 /// Returns who is to blame for answering `error` with `status`. An inner layer's decision takes
 /// precedence over the code.
@@ -38,7 +38,7 @@ fn is_oversized_upstream_reply(exchange: &Exchange<Grpc>, status: &Status) -> bo
 
 /// Whether tonic's server refused the request with `status` before calling a handler.
 pub(super) fn is_refused(exchange: &Exchange<Grpc>, status: &Status) -> bool {
-    match BuiltIn::of(status).filter(|_| !is_upstreams(status)) {
+    match BuiltIn::of(status).filter(|_| !is_from_upstream(status)) {
         Some(BuiltIn::UnknownMethod | BuiltIn::MalformedRequest) => true,
         // tonic's client uses the same message for an upstream's reply, so check that the message
         // quotes the request's own encoding.
@@ -54,5 +54,5 @@ pub(super) fn is_refused(exchange: &Exchange<Grpc>, status: &Status) -> bool {
 pub(super) fn is_unknown_method(status: &Status) -> bool {
     BuiltIn::of(status) == Some(BuiltIn::UnknownMethod)
         && status.source().is_none()
-        && !is_upstreams(status)
+        && !is_from_upstream(status)
 }

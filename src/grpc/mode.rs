@@ -29,7 +29,7 @@ impl Describe for Grpc {
         rpc.operation(request)
     }
 
-    fn number(code: Code) -> u16 {
+    fn code_number(code: Code) -> u16 {
         code as u16
     }
 

@@ -7,7 +7,7 @@ use tonic::metadata::MetadataMap;
 
 use super::wire::BASE64;
 use crate::error::Problem;
-use crate::foreign::http::is_of_a_connection;
+use crate::foreign::http::is_connection_header;
 
 /// Returns the code, the message and the metadata for `problem`. The message is the problem's
 /// detail, or else the title.
@@ -59,5 +59,5 @@ fn is_metadata(header: &HeaderName, value: &HeaderValue) -> bool {
             .iter()
             .all(|byte| (b' '..=b'~').contains(byte))
     };
-    is_name && is_value && !is_of_a_connection(header)
+    is_name && is_value && !is_connection_header(header)
 }

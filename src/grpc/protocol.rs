@@ -93,7 +93,7 @@ impl Protocol for Grpc {
         }
     }
 
-    fn interrupt(
+    fn fail_body(
         exchange: &Exchange<Self>,
         stream: Stream,
         failure: Failure,

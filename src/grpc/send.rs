@@ -15,7 +15,7 @@ use super::status::{self, Author};
 use super::{blame_by_call, fit, unreported, wire};
 use crate::answer::{Exchange, Reporting};
 use crate::error::{Blame, Phase};
-use crate::foreign::tonic::{BuiltIn, is_servers};
+use crate::foreign::tonic::{BuiltIn, is_server_error_code};
 use crate::request;
 
 /// Chooses a status for a failure that has no response or trailers yet, writes the status into
@@ -89,7 +89,7 @@ fn ask_classify_hook(failure: &Reporting<'_, Grpc>) -> Option<Status> {
 fn mask(failure: &Reporting<'_, Grpc>, status: &Status, author: Author) -> Option<Status> {
     let masks = failure.exchange.settings.mask_server_errors;
     let has_internals =
-        || is_servers(status.code()) || BuiltIn::of(status) == Some(BuiltIn::OsError);
+        || is_server_error_code(status.code()) || BuiltIn::of(status) == Some(BuiltIn::OsError);
     let applies = masks && author == Author::Service && has_internals();
     applies.then(|| status::generic(status.code(), failure.id()))
 }

@@ -6,7 +6,7 @@ use tonic::{Code, Status};
 
 use crate::classify::{Client, Verdict};
 use crate::error::{Error, ErrorId, Phase};
-use crate::foreign::tonic::say_the_same;
+use crate::foreign::tonic::same_code_and_message;
 
 const BEFORE_ID: &str = " (error id ";
 
@@ -63,7 +63,7 @@ pub(super) fn quoted_id(message: &str) -> Option<ErrorId> {
 /// Returns the author of `status`, if the code and the message equal the default answer to `error`.
 pub(super) fn author_if_matches(status: &Status, error: &Error) -> Option<Author> {
     let (expected, author) = for_error(error, Phase::Call);
-    say_the_same(status, &expected).then_some(author)
+    same_code_and_message(status, &expected).then_some(author)
 }
 
 /// Returns the [`Error`] that `status` was converted from, and the author of the message. Returns

@@ -11,12 +11,12 @@ use tonic::Status;
 
 use super::status::{generic, quoted_id};
 use crate::error::ErrorId;
-use crate::foreign::tonic::{is_servers, is_upstreams};
+use crate::foreign::tonic::{is_from_upstream, is_server_error_code};
 
 const SLOTS: usize = 1024;
 
 /// The trailer that marks a stream's status as written by a layer. A status in a head needs no such
-/// mark, because [`is_upstreams`] recognises the head's other headers.
+/// mark, because [`is_from_upstream`] recognises the head's other headers.
 const VOUCHER: HeaderName = HeaderName::from_static("error-id");
 
 /// The ids of statuses that no layer has reported yet, which no client can know. Each id maps to
@@ -52,11 +52,11 @@ pub(super) fn trusted_id(status: &Status) -> Option<ErrorId> {
     let id = quoted_id(status.message())?;
     let voucher = status.metadata().as_ref().get(VOUCHER);
     let is_vouched = voucher.is_some_and(|voucher| voucher == id.hex().as_str());
-    let is_from_upstream_layer = (is_upstreams(status) || is_vouched) && is_generic(status, id);
+    let is_from_upstream_layer = (is_from_upstream(status) || is_vouched) && is_generic(status, id);
     (forget(id) || is_from_upstream_layer).then_some(id)
 }
 
 /// Whether `status` has a server error's code and exactly the [`generic`] message for `id`.
 fn is_generic(status: &Status, id: ErrorId) -> bool {
-    is_servers(status.code()) && status.message() == generic(status.code(), id).message()
+    is_server_error_code(status.code()) && status.message() == generic(status.code(), id).message()
 }

@@ -24,7 +24,7 @@ impl Describe for Http {
             .map_or_else(|| method.to_owned(), |route| [method, " ", route].concat())
     }
 
-    fn number(status: StatusCode) -> u16 {
+    fn code_number(status: StatusCode) -> u16 {
         status.as_u16()
     }
 

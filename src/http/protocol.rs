@@ -39,7 +39,7 @@ impl Protocol for Http {
         }
     }
 
-    fn interrupt(
+    fn fail_body(
         exchange: &Exchange<Self>,
         sent: StatusCode,
         failure: Failure,
@@ -87,7 +87,7 @@ fn inspect_failure(
         Handling::Replace(own::replace(exchange, head, &[]))
     } else if carried::has_error(&head.extensions) {
         report_carried(exchange, head, writer)
-    } else if head.status.is_server_error() || request::explains(head.status.as_u16()) {
+    } else if head.status.is_server_error() || request::has_cause_for(head.status.as_u16()) {
         Handling::Failure(own::report_as_it_is(exchange, head, body))
     } else {
         // A 4xx with no cause is an ordinary response, and isn't reported.

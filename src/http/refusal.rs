@@ -18,7 +18,10 @@ pub(super) const NO_REASON: Option<BoxError> = None;
 pub(super) fn refusal(problem: Problem, reason: Option<impl Into<BoxError> + 'static>) -> Failure {
     let wants_backtrace = problem.status().is_server_error();
     let cause = Cause::answered(Box::new(problem), reason);
-    Failure::Refusal(Box::new(cause), wants_backtrace)
+    Failure::Refusal {
+        cause: Box::new(cause),
+        wants_backtrace,
+    }
 }
 
 /// Chooses the answer to a `None` or an `Err`. Needs the `http` or `axum` feature.

@@ -106,7 +106,7 @@ where
         let mut call = slot.take().expect(FINISHED);
         let result = result.map_err(|caught| {
             future.discard();
-            let failure = call.settings.admit(caught);
+            let failure = call.settings.failure_or_resume(caught);
             call.settings
                 .fail_as(failure, Phase::Call, &mut call.values)
         });

@@ -49,14 +49,14 @@ impl Settings {
         };
         // The log and the callback need an `Error`, so wrap the `E` for the duration of the report.
         // The `E` can't record having been reported, so signal the report to any outer layer, where
-        // `Settings::adopt` picks the signal up.
+        // `Settings::wrap_failure` picks the signal up.
         let original = lent.lend(|lent| {
             let reported = report(Failure::Wrapped(lent));
             request::signal_kept(reported.clone());
             reported
         });
         let original = original
-            .give_back::<BoxError>()
+            .into_original::<BoxError>()
             .and_then(|original| original.downcast().ok());
         *original.expect("a lent error comes back as the type that it was")
     }

@@ -56,14 +56,14 @@ impl Reporter {
         let _redacting = policy.redact.as_ref().map(Redacting::with);
         let name = self.0.name.clone().unwrap_or(Name::BY_HAND);
         let frame = Frame::of_kind(Kind::Own, name, Location::caller());
-        let mut error = Settings::adopt(Failure::new(cause), frame, Phase::Call);
+        let mut error = Settings::wrap_failure(Failure::new(cause), frame, Phase::Call);
         error.history_mut().make_lasting();
         let fields = RequestFields {
             skips_callback: policy.is_in_callback(),
             ..RequestFields::default()
         };
         let error = policy.report(error, &fields);
-        error.history().told_by(policy.layer);
+        error.history().record_reporter(policy.layer);
         error
     }
 }

@@ -74,7 +74,7 @@ impl<S, M, C> WrapError<S, M, C> {
         S: Service<Request, Error: Into<BoxError> + 'static>,
     {
         let polled = catch_poll(|| self.inner.poll_ready(cx));
-        polled.map_err(|caught| self.settings.admit(caught))
+        polled.map_err(|caught| self.settings.failure_or_resume(caught))
     }
 
     /// Calls the inner service, and returns a caught panic as a [`Failure`]. The caller reports the
@@ -83,8 +83,10 @@ impl<S, M, C> WrapError<S, M, C> {
     where
         S: Service<Request>,
     {
-        catch(|| self.inner.call(request))
-            .map_err(|unwind| self.settings.admit(Caught::<Error>::Panic(unwind)))
+        catch(|| self.inner.call(request)).map_err(|unwind| {
+            self.settings
+                .failure_or_resume(Caught::<Error>::Panic(unwind))
+        })
     }
 }
 
@@ -110,7 +112,7 @@ where
         let values = self.context.capture(&self.settings, &request);
         let (future, early_panic, notes) = match self.call_inner(request) {
             Ok(future) => (Some(future), None, scope.pause()),
-            Err(failure) => (None, Some(Box::new(failure)), scope.postpone()),
+            Err(failure) => (None, Some(Box::new(failure)), scope.pause_with_signals()),
         };
         let call = Call {
             settings: Arc::clone(&self.settings),

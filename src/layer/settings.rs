@@ -75,7 +75,10 @@ impl Settings {
     /// Converts a caught error or panic to a [`Failure`]. Under `catch_panics(false)`, a panic
     /// resumes unwinding instead.
     #[cold]
-    pub(crate) fn admit(&self, caught: Caught<impl Into<BoxError> + 'static>) -> Failure {
+    pub(crate) fn failure_or_resume(
+        &self,
+        caught: Caught<impl Into<BoxError> + 'static>,
+    ) -> Failure {
         match caught {
             Caught::Panic(unwind) if !self.catch_panics => unwind.resume(),
             caught => caught.into(),
@@ -90,12 +93,15 @@ impl Settings {
 
     /// Wraps `failure` with `frame`, and stores the active `redact` hooks in the error, so that
     /// later reports and `Error::redacted` apply the hooks too.
-    pub(crate) fn adopt(failure: Failure, frame: Frame, phase: Phase) -> Error {
+    pub(crate) fn wrap_failure(failure: Failure, frame: Frame, phase: Phase) -> Error {
         let mut error = wrap(failure, frame, phase);
         // An inner layer may have reported this failure and returned the user's own error type,
         // which can't record a report. If the texts match, continue with the id and the history of
         // the inner report, so that the failure is logged and counted once.
-        let is_same = |kept: &Error| error.raw_texts().list.ends_with(&kept.raw_texts().list);
+        let is_same = |kept: &Error| {
+            let texts = kept.raw_texts().list;
+            !texts.is_empty() && !error.is_panic() && error.raw_texts().list.ends_with(&texts)
+        };
         if let Some(kept) = request::take_kept().filter(is_same) {
             error.set_id(kept.id());
             error.history_mut().clone_from(kept.history());
@@ -116,7 +122,7 @@ impl Settings {
     #[cold]
     pub(crate) fn fail(&self, failure: Failure, phase: Phase, context: &mut impl Values) -> Error {
         let frame = self.frame(Name::Static("service"), context.share());
-        let mut error = Self::adopt(failure, frame, phase);
+        let mut error = Self::wrap_failure(failure, frame, phase);
         request::add_trail_to(&mut error);
         self.policy.report(error, &RequestFields::default())
     }

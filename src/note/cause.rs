@@ -6,7 +6,7 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use super::by_traits::Lender;
-use crate::error::{Blame, Borrowed, Chain, ErrorCopy, Frame, Kind, Name, is_foreign};
+use crate::error::{Blame, Borrowed, Chain, ErrorCopy, Frame, Kind, Name, is_outside_user_code};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::request::{self, PrintedError, Role};
 use crate::trail::{Entry, NoteReach, RequestCause, Trace};
@@ -118,7 +118,7 @@ fn record_note(
 
     // In a `#[track_caller]` function, the caller's line identifies one fault. Otherwise there is
     // only the note's own line, which unrelated faults share.
-    let has_caller = !is_foreign(caller, place.location);
+    let has_caller = !is_outside_user_code(caller, place.location);
     let frame = if has_caller {
         Frame::new(place.module, caller)
     } else {

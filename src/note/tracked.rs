@@ -14,7 +14,7 @@ use std::panic::Location;
 use std::{mem, ptr};
 
 use super::by_traits::{ByTraits, Lender};
-use crate::error::{Borrowed, Chain, Frame, Kind, Name, is_foreign};
+use crate::error::{Borrowed, Chain, Frame, Kind, Name, is_outside_user_code};
 use crate::foreign::tracing_error::OpenSpans;
 use crate::request::{self, Notes, PrintedError, Scope, with_call};
 use crate::trail::Trace;
@@ -60,7 +60,8 @@ impl TrackedCall {
             None
         } else {
             carrier?;
-            Some(Scope::enter(Notes::default(), false, None))
+            let catches_panics = false;
+            Some(Scope::enter(Notes::default(), catches_panics, None))
         };
         let caller = Location::caller();
         let outer = request::start_call(caller);
@@ -210,7 +211,7 @@ impl TrackedCall {
         own: &'static Location<'static>,
     ) -> Trace {
         match name {
-            Some(_) if is_foreign(self.caller, own) => trace.has_gaps = true,
+            Some(_) if is_outside_user_code(self.caller, own) => trace.has_gaps = true,
             Some(name) => trace.push(Frame::new(name, self.caller), OpenSpans::default()),
             None => {}
         }

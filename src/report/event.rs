@@ -96,11 +96,11 @@ impl Event<'_> {
                         "phase" = is_full.then(|| tracing::field::display(error.phase().name())),
                         "exception.message" = is_full.then(|| texts().message.as_str()),
                         "exception.stacktrace" = self.stacktrace().as_deref(),
-                        "code.file.path" = place.map(|(file, _)| filter.clean_own(file)).as_deref(),
+                        "code.file.path" = place.map(|(file, _)| filter.clean_trusted(file)).as_deref(),
                         "code.line.number" = place.map(|(_, line)| i64::from(line)),
                         "http.request.method" = full.and_then(|full| full.http_method).map(clean).as_deref(),
                         "url.path" = full.and_then(|full| full.path).map(clean).as_deref(),
-                        "http.route" = full.and_then(|full| full.route).map(|route| filter.clean_own(route)).as_deref(),
+                        "http.route" = full.and_then(|full| full.route).map(|route| filter.clean_trusted(route)).as_deref(),
                         "http.response.status_code" = full.and_then(|full| full.http_status).map(i64::from),
                         "rpc.method" = full.and_then(|full| full.rpc_method).map(clean).as_deref(),
                         "rpc.status_code" = full.and_then(|full| full.rpc_code),
@@ -138,7 +138,7 @@ impl Event<'_> {
     /// Returns `exception.stacktrace`: a panic's backtrace, or else the frames, innermost first.
     ///
     /// A compact event lists only the failure's [own frames](Error::own_frames), and only if there
-    /// are several, since `code.file.path` and `code.line.number` already show a single frame.
+    /// are several, since `code.file.path` and `code.line.code_number` already show a single frame.
     fn stacktrace(&self) -> Option<String> {
         // Resolving a backtrace is slow, and a throttled event must be cheap.
         let panic = self.panic.filter(|_| !self.is_throttled);
@@ -182,7 +182,7 @@ impl<'a> EventTexts<'a> {
             line: message,
         } = error.message(filter, causes);
         let is_chain_safe = || {
-            causes.is_faithful
+            causes.is_safe_to_walk
                 && matches!(operation, Cow::Borrowed(_))
                 && error.has_clean_inner_names(filter)
         };
@@ -219,7 +219,7 @@ fn format_frames<'a>(frames: impl Iterator<Item = &'a Frame>, filter: Filter<'_>
         let place = frame.location();
         text.push_str(&filter.clean(frame.operation()));
         text.push_str(" at ");
-        text.push_str(&filter.clean_own(place.file()));
+        text.push_str(&filter.clean_trusted(place.file()));
         _ = write!(text, ":{}:{}", place.line(), place.column());
     }
     text

@@ -72,7 +72,10 @@ impl Policy {
         if let Some(blame) = hook.and_then(|hook| contain("the blame hook", || hook(&error))?) {
             error.history_mut().chosen_blame = Some(blame);
         }
-        if !error.history().reaches(self.layer, error.frames_passed()) {
+        if !error
+            .history()
+            .record_arrival(self.layer, error.frames_passed())
+        {
             return error;
         }
         count_failure(&mut error, request);

@@ -26,7 +26,10 @@ pub(crate) fn wrap_without_frame(failure: Failure, spans: OpenSpans) -> Error {
     let (mut cause, wants_backtrace) = match failure {
         Failure::Wrapped(error) => return error,
         Failure::Foreign(error) => (Cause::new(error), true),
-        Failure::Refusal(cause, wants_backtrace) => (*cause, wants_backtrace),
+        Failure::Refusal {
+            cause,
+            wants_backtrace,
+        } => (*cause, wants_backtrace),
     };
     let inner = cause.scan();
     if wants_backtrace && inner.is_none() && cause.backtrace().is_none() {

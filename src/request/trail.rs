@@ -64,7 +64,7 @@ pub(crate) fn has_cause_for(status: u16) -> bool {
         let is_unsent = matches!(contents.unsent, Some((_, own)) if own == status);
         Some(is_unsent || contents.trail.cause.is_some() || contents.trail.blames_server())
     };
-    if_contents(explains) == Some(true)
+    if_contents(has_cause_for) == Some(true)
 }
 
 /// Adds the trail's entries to `error` as earlier failures. The entries also stay on the trail, for

@@ -63,7 +63,7 @@ impl Filter<'_> {
     /// Cleans a text that comes from the program itself, such as a source path or a route.
     ///
     /// No client chose such a text, so cleaning is skipped unless there is a `redact` hook.
-    pub(crate) fn clean_own(self, text: &str) -> Cow<'_, str> {
+    pub(crate) fn clean_trusted(self, text: &str) -> Cow<'_, str> {
         match self {
             Self::Log(Some(_)) => self.clean(text),
             _ => Cow::Borrowed(text),

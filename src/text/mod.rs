@@ -23,7 +23,7 @@ pub(crate) use printed::{
     CUT_MIDDLE, MAX_READ, MAX_SHOWN, Piece, Printed, both_ends, cut, cut_middle, is_longer,
     print_to, unquote,
 };
-pub(crate) use reader::{for_the_log, is_for_the_log, withholds};
+pub(crate) use reader::{for_the_log, is_for_the_log, withhold_if_for_log};
 pub(crate) use redact::{Redact, WITHHELD};
 pub(crate) use secrets::{MASK, is_secret, mask_path_values};
 pub(crate) use words::{occurrences, quotes};

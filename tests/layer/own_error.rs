@@ -84,3 +84,30 @@ async fn it_has_the_lines_of_the_functions_that_it_left() {
         "service failed: no such order"
     );
 }
+
+#[tokio::test]
+async fn a_recovered_error_with_no_text_hides_no_later_failure() {
+    #[derive(Debug, thiserror::Error)]
+    enum Silent {
+        #[error("")]
+        Miss,
+        #[error(transparent)]
+        Wrapped(#[from] Error),
+    }
+    let log = Log::start();
+    let handler = service_fn(async |()| {
+        let cache = WrapErrorLayer::new().into_error::<Silent>();
+        failure(cache.layer(service_fn(async |()| Err::<(), _>(Silent::Miss)))).await;
+        Err::<(), _>("the disk is full")
+    });
+    failure(WrapErrorLayer::new().layer(handler)).await;
+    let messages: Vec<_> = log
+        .events()
+        .iter()
+        .map(|event| event["message"].clone())
+        .collect();
+    assert_eq!(
+        messages,
+        ["service failed", "service failed: the disk is full"]
+    );
+}

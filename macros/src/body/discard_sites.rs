@@ -13,7 +13,7 @@
 //!
 //! after((), match text.parse() {                   // in the body
 //!     value => {
-//!         if false { tie(never(), site_0, &value) }
+//!         if false { infer_site_type(never(), site_0, &value) }
 //!         site_0.dropping(value, LastArgument::Nothing)
 //!     }
 //! }).map_err(f)
@@ -200,7 +200,7 @@ impl<'a> DiscardSites<'a> {
     ///
     /// // becomes, with `given_0` as `LAST`
     /// let mut given_0 = LastArgument::Nothing;  // at the start of the body
-    /// tx.send(give(message, &mut given_0, |value| { TIE site_0.address_of(value) })).map_err(f)
+    /// tx.send(remember_argument(message, &mut given_0, |value| { TIE site_0.address_of(value) })).map_err(f)
     /// ```
     ///
     /// An argument that needs no check, or can't have one, stays as written. `LAST` is then
@@ -233,7 +233,7 @@ impl<'a> DiscardSites<'a> {
                 quote_spanned!(mixed_site=> |#name| { #prepare #site.address_of(#name) }),
             ),
         ];
-        *argument = self.names.call("give", arguments);
+        *argument = self.names.call("remember_argument", arguments);
         given.to_token_stream()
     }
 
@@ -246,8 +246,8 @@ impl<'a> DiscardSites<'a> {
         let private = self.names.private(mixed_site);
         let index = self.declared.len();
         let site = format_ident!("__wrap_error_site_{}", index, span = mixed_site);
-        // `tie(..)` has no semicolon, which would draw `clippy::diverging_sub_expression`.
-        let tie = quote_spanned!(mixed_site=> if false { #private::tie(#private::never(), #site, #reference) });
+        // `infer_site_type(..)` has no semicolon, which would draw `clippy::diverging_sub_expression`.
+        let tie = quote_spanned!(mixed_site=> if false { #private::infer_site_type(#private::never(), #site, #reference) });
         if self.macros_around == 0 || inferred == Inferred::MaybeLater {
             self.declared.push(site.clone());
             return (site, tie);

@@ -6,7 +6,7 @@
 //! return Err(e);
 //!
 //! // becomes
-//! #[cfg(not(clippy))] { slot.pass(); }
+//! #[cfg(not(clippy))] { slot.record_exit(); }
 //! return Err(e);
 //! ```
 //!
@@ -16,8 +16,8 @@
 //! exit               default, keep = true         note = true
 //! Ok(..), panic!()   no hook                      no hook
 //! Err(..)            pass()                       start_exit(&"Err"), then pass()
-//! bail!(..)          may_pass()                   start_exit(&""), then may_pass()
-//! load(id)           forget_exit(), if the body   start_exit(&"load"), then may_pass()
+//! bail!(..)          record_possible_exit()                   start_exit(&""), then record_possible_exit()
+//! load(id)           forget_exit(), if the body   start_exit(&"load"), then record_possible_exit()
 //!                    has a macro that may return
 //! ```
 //!
@@ -92,7 +92,7 @@ impl Exits<'_> {
     }
 
     pub(super) fn of_macro(&self, call: &Macro) -> ExitHook {
-        self.hook("may_pass", first_span(&call.path), "")
+        self.hook("record_possible_exit", first_span(&call.path), "")
     }
 
     /// Returns the hook to go before a returned value. For a block, an `if` or a `match`, inserts
@@ -127,8 +127,8 @@ impl Exits<'_> {
     /// Returns the hook for a value with no branches, and adds the value's discard sites.
     fn of_plain_value(&mut self, value: &mut Expr) -> Option<ExitHook> {
         let (method, place) = match called(value, "Err") {
-            Some(place) => ("pass", place),
-            None if self.sites.is_some() => ("may_pass", first_span(value)),
+            Some(place) => ("record_exit", place),
+            None if self.sites.is_some() => ("record_possible_exit", first_span(value)),
             None if self.has_macros => ("forget_exit", first_span(value)),
             None => return None,
         };

@@ -31,7 +31,7 @@ impl<'a> LastArgument<'a> {
     }
 
     fn classify(argument: &'a mut Expr) -> Self {
-        // An attribute such as `cfg` would no longer cover the whole argument inside `give(..)`.
+        // An attribute such as `cfg` would no longer cover the whole argument inside `remember_argument(..)`.
         if quote::ToTokens::to_token_stream(argument)
             .to_string()
             .starts_with('#')
@@ -79,7 +79,7 @@ impl<'a> LastArgument<'a> {
 }
 
 /// Searches an argument for a closure or a macro, whose types may be inferred from the bounds of
-/// the called function. Passing the argument through `give(..)` would break that inference.
+/// the called function. Passing the argument through `remember_argument(..)` would break that inference.
 struct NeedsExpectedType(bool);
 
 impl VisitMut for NeedsExpectedType {
