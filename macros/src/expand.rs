@@ -5,14 +5,14 @@
 //! `slot.close` converts the error and calls the callback.
 //!
 //! ```text
-//! #[wrap_error(notify, name = "load", context = id)]
+//! #[wrap_error(notify, name = "ports", context = id)]
 //! fn load(id: u64, path: String) -> Result<u16, E> { BODY }
 //!
 //! // becomes
 //! fn load(id: u64, path: String) -> Result<u16, E> {
-//!     register! { operation("load") }
+//!     register! { operation("ports") }
 //!     let mut slot = shape::<Result<u16, E>, _>()
-//!         .wrapping("load").with_callback().context(|| id);
+//!         .wrapping("ports").with_callback().context(|| id);
 //!     let caught = {
 //!         let slot = &mut slot;
 //!         run(Wrapping, || {
@@ -32,13 +32,18 @@
 //! ```text
 //! a body that awaits   run(Wrapping, || ..)  ->  Running::new(Wrapping, async move { .. }).await
 //! no callback          Some(|error: &_| ..)  ->  NO_CALLBACK, and no .with_callback()
-//! keep = true          .wrapping("load")     ->  .keeping("load")
+//! keep = true          .wrapping("ports")    ->  .keeping("ports")
 //!                      Wrapping              ->  Keeping::new(None)
 //!                      ..if_own_type()       ->  Some(ErrorTraits { lender, boxing, from_error })
 //! note = true          as keep = true, but with Keeping::new(Some("load")), the function's own
 //!                      name. `use InMarkedBody as _;` goes before the body, and
 //!                      `body/discard_sites.rs` adds its statements.
 //! ```
+//!
+//! `ErrorTraits` says what the error type can do: `lender` prints an error, `boxing` makes a std
+//! error a `BoxError` and back, and `from_error` is its `From<Error>`. With the trait `InMarkedBody`
+//! in scope, `note_cause!` can tell that it stands in a marked body. The async block lacks `move` if
+//! the callback needs an argument.
 //!
 //! Generated tokens have `mixed_site` hygiene, so generated names don't clash with the user's, and
 //! lints take the code for a macro's.

@@ -11,25 +11,23 @@ use std::panic::Location;
 
 use super::bounds::{Converts, Operand};
 use super::slot::Slot;
-use crate::error::{Error, IntoFailure, Values};
+use crate::error::{Error, Failure, IntoFailure, Values};
 
-pub fn question<T, C>(operand: impl Operand<T, C>) -> Question<T, C> {
-    Question(operand.split())
+/// The bound is here and not on `raise`, so that rustc's error for a wrong type points at the `?`.
+pub fn question<T, C: IntoFailure<M>, M>(operand: impl Operand<T, C>) -> Question<T, C> {
+    Question(operand.split(), C::into_failure)
 }
 
 /// The operand of a `?` under a plain `#[wrap_error]`.
-pub struct Question<T, C>(Result<T, C>);
+pub struct Question<T, C>(Result<T, C>, fn(C) -> Failure);
 
-impl<T, C> Question<T, C> {
+impl<T, C: 'static> Question<T, C> {
     /// Turns the operand's error into the function's error type `E`, so that the `?` has nothing to
     /// convert. Records the line of the `?`.
     #[track_caller]
-    pub fn raise<M, U, E, V: Values>(self, slot: &mut Slot<U, E, V>) -> Result<T, E>
-    where
-        C: IntoFailure<M>,
-    {
+    pub fn raise<U, E, V: Values>(self, slot: &mut Slot<U, E, V>) -> Result<T, E> {
         let location = Location::caller();
-        self.0.map_err(|error| slot.raise(error, location))
+        self.0.map_err(|error| slot.raise(error, self.1, location))
     }
 }
 

@@ -10,9 +10,7 @@ use super::keep::ErrorTraits;
 use super::leaving::{Leaving, hand_over_origins};
 use super::run::{Ended, Keeping};
 use crate::catch::{Unwind, contain};
-use crate::error::{
-    Borrowed, Error, Failure, Frame, IntoFailure, Phase, Value, Values, carries_errors_whole,
-};
+use crate::error::{Borrowed, Error, Failure, Frame, Phase, Value, Values, carries_errors_whole};
 use crate::foreign::take_as;
 use crate::foreign::tracing_error::OpenSpans;
 use crate::note::ByTraits;
@@ -151,9 +149,10 @@ impl<T, E, V: Values> Slot<T, E, V> {
     /// Wraps the error of the `?` at `question`, and converts the `Error` to an `E`. An error that
     /// already has the user's own type is returned unchanged.
     #[cold]
-    pub(super) fn raise<M>(
+    pub(super) fn raise<C: 'static>(
         &mut self,
-        error: impl IntoFailure<M>,
+        error: C,
+        into_failure: fn(C) -> Failure,
         question: &'static Location<'static>,
     ) -> E {
         let mut error = Some(error);
@@ -165,9 +164,7 @@ impl<T, E, V: Values> Slot<T, E, V> {
             self.exit = Some(Exit::Passed(question));
             return own;
         }
-        let failure = error
-            .expect("taken only by a branch that returns")
-            .into_failure();
+        let failure = into_failure(error.expect("taken only by a branch that returns"));
         let mut error = wrap(failure, self.frame(question), Phase::Call);
         self.exit = Some(Exit::Raised(error.clone()));
         // The callback runs after the body, when this error is inside an `E` and can't be changed.

@@ -99,7 +99,8 @@ impl Error {
     /// - The name of the innermost frame, and the frame's file path from the last `src/`. So files
     ///   with the same name in two crates of a workspace count as one file.
     /// - The names of the types and variants in the first 8 causes, at every depth, as a derived
-    ///   `Debug` prints them. `Db(PoolTimedOut)` differs from `Db(RowNotFound)`.
+    ///   `Debug` prints them. `Db(PoolTimedOut)` differs from `Db(RowNotFound)`. An error that you
+    ///   put around an `Error` doesn't count.
     /// - The kind of an `io::Error`, and the code of a `Problem` or a `Status`.
     /// - The code of sqlx's `PgDatabaseError`, `SqliteError` and `MySqlDatabaseError`, and the
     ///   status of reqwest's error.

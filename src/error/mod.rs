@@ -12,9 +12,11 @@
 //! - A *copy* ([`ErrorCopy`]) stands in for an error that can only be borrowed, and has the texts
 //!   and the digest of that error's chain.
 //! - A *digest* is the hash of a chain's types, and is one input of the [`Fingerprint`].
-//! - A *dropped* cause is a copy of an error that the user's code discarded, as in
-//!   `.map_err(|_| ..)`.
+//! - A *dropped* cause is a copy of a cause that no `source()` leads to: an error that the user's
+//!   code discarded, as in `.map_err(|_| ..)`, a helper's error, or a noted error.
+//! - A *marked* function has `note = true`, and a *tracked* function has `#[track_from]`.
 //! - A *lent* error holds a cause that goes back to the cause's owner after the callback.
+//!   Cloning has to respect that, so `Clone` is in `lend.rs`.
 
 mod access;
 mod cause;

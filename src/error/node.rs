@@ -63,7 +63,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// | `{}` | one line that names the operation, with no text from the cause |
 /// | `{:#}` | that line, the causes and, after a layer's report, the request's earlier failures |
 /// | [`redacted()`](Self::redacted) | `{:#}` without secrets, for a text that leaves the process |
-/// | `{:?}` | a report for a person: id, causes, frames and backtrace |
+/// | `{:?}` | a report for a person: id, causes, earlier failures, frames and backtrace |
 ///
 /// Control characters are escaped, and a cause whose text was already shown is left out. If the
 /// last cause prints more under `{:#}` than under `{}`, as error-stack's report does, the longer

@@ -5,7 +5,7 @@ use crate::error::{Blame, Error, ErrorCopy, Frame, Kind};
 
 /// One note, or one failure of a marked or kept function.
 ///
-/// An entry has only texts and lines, so the trail keeps none of the user's errors alive.
+/// An entry has only texts and lines, so an entry keeps none of the user's errors alive.
 #[derive(Clone)]
 pub(crate) struct Entry {
     /// The error that was returned or noted.

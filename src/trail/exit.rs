@@ -112,8 +112,8 @@ impl ExitState {
             let dropped = trace.dropped.as_ref();
             dropped.is_some_and(|dropped| note.error.is_root_in(dropped))
         };
-        // If the exit already has a cause, add a note only if the note came after the failure or
-        // quotes a dropped error.
+        // If the exit already has a cause, add only a note of this exit, and only if the note came
+        // after the failure or quotes a dropped error.
         let note = match self.note_in_exit.take() {
             Some((note, is_late)) => (is_late || !has_cause || is_about(&note)).then_some(note),
             None => self.note_in_body.take().filter(|_| !has_cause),
@@ -135,8 +135,9 @@ impl Trace {
         trace
     }
 
-    /// Merges a note into this trace. If both have texts, only the note's new texts and blame are
-    /// added. Otherwise the note's frames are added too, as the innermost.
+    /// Merges a note into this trace. If the trace has a dropped error, only the note's new texts
+    /// and blame are added.
+    /// Otherwise the note's frames are added too, as the innermost.
     fn add_note(&mut self, note: &Entry) {
         let mut noted = note.trace.clone();
         noted.frames.retain(|frame| frame.kind != Kind::Shared);

@@ -1,5 +1,8 @@
 //! A request's *trail*: the request's notes, and the failures of marked and kept functions.
 //!
+//! A *note* is a call of `note_cause!`. A *marked* function is under `#[wrap_error(note = true)]`, and
+//! a *kept* function returns its error unchanged, as under `keep = true`.
+//!
 //! A `StatusCode` has no identity, so nothing can tell whether the 500 that a handler returns is
 //! the 500 that a helper returned earlier. The trail doesn't guess. Each failure becomes an
 //! [`Entry`], and an entry is taken off the trail when the entry is known to be a cause. If the
@@ -19,7 +22,7 @@
 //! |---|---|
 //! | `exit.rs` | which entries are the cause of a marked function's failure |
 //! | `cause.rs` | whether a later note or error is the same failure as the request's cause |
-//! | `list.rs` | which entries are kept, and what the entries add to the reported error |
+//! | `list.rs` | which entries stay, and what the entries add to the reported error |
 //!
 //! These are plain data types. The module `request` holds the trail of the current request.
 

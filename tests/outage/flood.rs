@@ -47,11 +47,10 @@ fn a_flood_is_ten_events_and_one_page_and_hide_no_other_fault() {
     });
 }
 
-/// Checks that once the tables are full, the rest of the flood keeps, and ever needs, next to nothing.
+/// Checks that the failures after the first 100,000 keep, and ever need, next to nothing.
 fn assert_flat(fail: impl Fn(u64)) {
-    let filling = (flood_size() / 10).max(20_000);
-    (0..filling).for_each(&fail);
-    let rest = measure(|| (filling..flood_size()).for_each(&fail));
+    (0..100_000).for_each(&fail);
+    let rest = measure(|| (100_000..flood_size()).for_each(&fail));
     assert!(
         rest.bytes_current <= 0 && rest.bytes_max < 32 * 1024,
         "{rest:?}"

@@ -21,6 +21,9 @@
 //! site_0.choose(site_0.traits().error().level());  // after the body
 //! ```
 //!
+//! The last statement runs once the error's type is known. `level()` picks the best way to print
+//! that type: as a std error, by `Display` or by `Debug`.
+//!
 //! Below, `TIE` stands for the `if false` statement, and `LAST` for the `LastArgument` value. The
 //! runtime side is `src/attribute/discard_site.rs` in the main crate.
 

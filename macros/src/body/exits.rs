@@ -13,15 +13,18 @@
 //! The slot's method depends on the exit:
 //!
 //! ```text
-//! exit               default, keep = true         note = true
-//! Ok(..), panic!()   no hook                      no hook
-//! Err(..)            pass()                       start_exit(&"Err"), then pass()
-//! bail!(..)          record_possible_exit()                   start_exit(&""), then record_possible_exit()
-//! load(id)           forget_exit(), if the body   start_exit(&"load"), then record_possible_exit()
-//!                    has a macro that may return
+//! exit               the slot's method        before that, under note = true
+//! Ok(..), panic!()   no hook                  no hook
+//! Err(..)            record_exit()            start_exit(&"Err")
+//! bail!(..)          record_possible_exit()   start_exit(&"")
+//! load(id)           see below                start_exit(&"load")
 //! ```
 //!
-//! `start_exit` tells the request that an exit starts, and names the function called directly.
+//! Any other value, such as `load(id)`, gets `record_possible_exit()` under `note = true`. In the
+//! other modes it gets `forget_exit()`, and only if the body has a macro that may return.
+//!
+//! `slot.start_exit` tells the request that an exit starts, and names the function called directly.
+//! A `?` calls the free function `start_exit()`, and names its callee only if the `?` fails.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
