@@ -473,3 +473,29 @@ impl Parser {
         Ok(text.parse()?)
     }
 }
+
+struct Transaction {
+    is_open: bool,
+}
+
+impl Drop for Transaction {
+    fn drop(&mut self) {
+        assert!(!self.is_open);
+    }
+}
+
+/// Only `Drop` reads what these assign.
+impl Transaction {
+    #[cfg_attr(feature = "macros", wrap_error(note = true))]
+    async fn commit(mut self, text: &str) -> Result<u8> {
+        let rows = ready(text).await.parse::<u8>()?;
+        self.is_open = false;
+        Ok(rows)
+    }
+
+    #[cfg_attr(feature = "macros", wrap_error)]
+    fn close(mut other: Self, text: &str) -> Result<u8> {
+        other.is_open = false;
+        Ok(text.parse()?)
+    }
+}

@@ -31,6 +31,8 @@ pub(crate) struct Captures {
     pub(crate) needed: Vec<TokenStream>,
     /// Whether every argument that the body mentions moves, so that an async block may be `move`.
     pub(crate) takes_all: bool,
+    /// Whether an argument is bound as `mut name` and passed by value.
+    pub(crate) has_mutable_value: bool,
 }
 
 /// Plans the captures. If the body runs as a future, an argument that doesn't move may be made
@@ -42,9 +44,8 @@ pub(crate) fn captures(
     is_future: bool,
 ) -> Captures {
     let mut captures = Captures {
-        uses: Vec::new(),
-        needed: Vec::new(),
         takes_all: true,
+        ..Captures::default()
     };
     let returns_borrow = shows_a_lifetime(signature.output.to_token_stream());
     let mut in_tail = true;
@@ -59,6 +60,7 @@ pub(crate) fn captures(
         in_tail &= can_take;
         // A reference has no destructor, so a `&mut` can move even from outside the tail.
         let mutable = mutable_passing(argument);
+        captures.has_mutable_value |= mutable == Some(Passing::Value);
         let may_lend = match &*argument {
             FnArg::Receiver(receiver) => Passing::of_receiver(receiver) == Passing::Unique,
             FnArg::Typed(typed) => {

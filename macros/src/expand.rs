@@ -259,9 +259,13 @@ impl Shell<'_> {
         // Clippy should report a large error on the function, and not on the generated closure.
         let lints = matches!(runner, Runner::Closure)
             .then(|| quote_spanned!(mixed_site=> #[allow(clippy::result_large_err)]));
+        // For a captured `mut self`, rustc reports `self.open = false` even if `Drop` reads the field.
+        let assignments = (captures.has_mutable_value)
+            .then(|| quote_spanned!(mixed_site=> #[allow(unused_assignments)]));
         quote_spanned! {mixed_site=>
             #declare
             #lints
+            #assignments
             let #caught = {
                 let #slot = &mut #slot;
                 #run

@@ -7,7 +7,7 @@ use axum::body::Body;
 use axum::handler::Handler;
 use fixtures::blow_up;
 use fixtures::log::Log;
-use fixtures::process::alone;
+use fixtures::process::{alone, flood_size};
 use futures::FutureExt;
 use http::{Request, StatusCode};
 use tower::ServiceExt;
@@ -27,7 +27,7 @@ pub(crate) fn measured<T: 'static>(handler: impl Handler<T, ()>) -> (Error, u64)
 }
 
 #[test]
-fn a_million_notes_take_no_more_memory_than_ten_thousand() {
+fn a_flood_of_notes_takes_no_more_memory_than_ten_thousand() {
     const LINE: u32 = line!() + 2;
     fn convert(n: u32) -> Result<(), AppError> {
         Ok(disk(&format!("block {n:07}"))?)
@@ -49,11 +49,12 @@ fn a_million_notes_take_no_more_memory_than_ten_thousand() {
                 convert(count)
             })
         };
-        let [(_, few), (error, many)] = [10_000, 1_000_000].map(with_notes);
+        let [(_, few), (error, many)] =
+            [10_000, u32::try_from(flood_size()).unwrap()].map(with_notes);
         assert!(many <= few + few / 10 && many < 128 * 1024, "{few} {many}");
         assert_eq!(
             (causes(&error), lines(&error)),
-            ("block 1000000".into(), vec![LINE])
+            (format!("block {:07}", flood_size()), vec![LINE])
         );
     });
 }
