@@ -119,6 +119,6 @@ fn of_param(after: &str) -> Option<&str> {
         if rest.starts_with(['[', '{']) {
             return Some(rest);
         }
-        rest.split([',', ')', '}', '\n']).next()
+        rest.split([',', ')', '}', ':', '\n']).next()
     })
 }
