@@ -113,7 +113,9 @@ class Blame(unittest.TestCase):
             events.append(self.assert_blamed(fault))
         upload = self.channel.stream_unary("/probe.Probe/Upload", encode, decode)
         upstream = self.assert_fails(upload, iter(["upstream: dies"]), StatusCode.UNKNOWN, "server")
-        self.assertEqual(events[0]["message"].split('"')[1], upstream["message"].split('"')[1])
+        # Both have the same words, so the words can't be what decides the blame.
+        for event in events[0], upstream:
+            self.assertIn("h2 protocol error: error reading a body from connection", event["message"])
 
     def test_bytes_that_do_not_decode(self):
         raw = self.channel.unary_unary("/probe.Probe/Unary")
