@@ -15,7 +15,7 @@ pub(crate) struct Options {
 }
 
 /// What the attribute does with the function's errors.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Mode {
     /// The default: a foreign error is wrapped in an `Error`, then converted to the declared type.
     Wrap,

@@ -27,8 +27,16 @@ impl ErrorCopy {
     /// Copies the texts and the digest of an [`Error`]'s causes.
     pub(crate) fn of_wrapped(error: &Error) -> Self {
         Self {
-            texts: error.raw_texts().list,
             digest: Some(error.digest()),
+            ..Self::of_wrapped_texts(error)
+        }
+    }
+
+    /// Copies only the texts of an [`Error`]'s causes, so no `Debug` is printed for a digest.
+    pub(crate) fn of_wrapped_texts(error: &Error) -> Self {
+        Self {
+            texts: error.raw_texts().list,
+            digest: None,
         }
     }
 

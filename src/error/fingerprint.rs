@@ -31,12 +31,8 @@ impl Fingerprint {
         add(&mut hasher, status.unwrap_or(0).to_le_bytes());
         add(&mut hasher, place.operation());
         add_path(&mut hasher, location.file());
-        let blamed = error
-            .0
-            .state
-            .earlier
-            .in_fingerprint()
-            .find(|one| one.blames_server);
+        let latest_first = || error.0.state.earlier.in_fingerprint();
+        let blamed = latest_first().find(|one| one.blames_server);
         if let Some(blamed) = blamed {
             add(&mut hasher, blamed.digest.to_le_bytes());
             add_path(&mut hasher, blamed.place.file());
@@ -44,10 +40,7 @@ impl Fingerprint {
         let first = hasher.finish();
 
         // The second half continues the hash with lines, columns, full paths and the route.
-        for earlier in blamed
-            .into_iter()
-            .chain(error.0.state.earlier.in_fingerprint().next())
-        {
+        for earlier in blamed.into_iter().chain(latest_first().next()) {
             add(&mut hasher, earlier.digest.to_le_bytes());
             add(&mut hasher, earlier.place.to_string());
         }

@@ -33,6 +33,11 @@ pub(crate) fn is_json(headers: &HeaderMap) -> bool {
     subtype.is_some_and(|subtype| subtype.eq_ignore_ascii_case(b"json"))
 }
 
+/// Whether the content type is plain text or JSON.
+pub(crate) fn is_text(headers: &HeaderMap) -> bool {
+    is_plain_text(headers) || is_json(headers)
+}
+
 pub(crate) fn is_plain_text(headers: &HeaderMap) -> bool {
     media_type(headers).eq_ignore_ascii_case(b"text/plain")
 }

@@ -8,7 +8,7 @@ use super::mode::Grpc;
 use crate::answer::carried::{self, Writer};
 use crate::answer::{Exchange, MAX_TEXT, Preview, failure_of_response};
 use crate::error::{Blame, Phase};
-use crate::foreign::http::{is_json, is_plain_text};
+use crate::foreign::http::is_text;
 use crate::request;
 
 /// The failure of a gRPC body whose trailers have no `grpc-status`.
@@ -26,8 +26,7 @@ pub(super) fn report_plain_answer(
 ) {
     let status = head.status;
     exchange.saved.is_unknown_method = status == StatusCode::NOT_FOUND;
-    let has_text =
-        status.is_server_error() && (is_plain_text(&head.headers) || is_json(&head.headers));
+    let has_text = status.is_server_error() && is_text(&head.headers);
     let writer = carried::writer(&head.extensions);
     let bytes = (has_text && writer == Writer::Service)
         .then(|| body.ready_bytes(&exchange.settings, MAX_TEXT));

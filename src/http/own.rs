@@ -13,7 +13,7 @@ use super::send::{answered_with, report_and_carry, send};
 use crate::answer::carried::{self, Writer};
 use crate::answer::{Exchange, MAX_TEXT, Preview, failure_of_response};
 use crate::error::{Phase, Problem};
-use crate::foreign::http::{is_failure, is_json, is_plain_text};
+use crate::foreign::http::{is_failure, is_plain_text, is_text};
 use crate::request;
 
 /// Whether the body is worth reading: not compressed, and not known to be empty or longer than
@@ -76,7 +76,7 @@ pub(super) fn report_as_it_is(
     // cause and the event is compact, since a compact event then shows only the cause.
     let wants_text = head.status.is_server_error()
         && (exchange.settings.policy.logs_full_event || !has_reason)
-        && (is_plain_text(&head.headers) || is_json(&head.headers))
+        && is_text(&head.headers)
         && is_readable(head, &body.size_hint());
     let bytes = wants_text.then(|| body.ready_bytes(&exchange.settings, MAX_TEXT));
     let bytes = bytes.flatten().unwrap_or_default();
@@ -92,9 +92,7 @@ pub(super) fn report_as_it_is(
 fn text_of<'a>(head: &Parts, body: &'a [u8]) -> Cow<'a, str> {
     match std::str::from_utf8(body) {
         Ok(text) => text.into(),
-        Err(_) if is_plain_text(&head.headers) || is_json(&head.headers) => {
-            String::from_utf8_lossy(body)
-        }
+        Err(_) if is_text(&head.headers) => String::from_utf8_lossy(body),
         Err(_) => "".into(),
     }
 }

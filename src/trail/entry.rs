@@ -21,7 +21,7 @@ impl Entry {
     pub(crate) fn new(error: ErrorCopy, wrapped: Option<&Error>, mut trace: Trace) -> Self {
         if let Some(wrapped) = wrapped {
             trace.start_with(wrapped);
-            trace.add_dropped_on_top(ErrorCopy::of_wrapped(wrapped).without_digest());
+            trace.add_dropped_on_top(ErrorCopy::of_wrapped_texts(wrapped));
         }
         Self { error, trace }
     }

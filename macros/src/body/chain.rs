@@ -18,6 +18,10 @@ fn is_one_of(call: &ExprMethodCall, names: &[&str]) -> bool {
     names.iter().any(|name| call.method == name)
 }
 
+fn may_follow_direct_call(call: &ExprMethodCall) -> bool {
+    is_one_of(call, &PLAIN_STEPS) || is_one_of(call, &RUNNING_STEPS)
+}
+
 /// Returns the name of the function that the exit calls directly, or `""` if there is none.
 ///
 /// For `self.store.get(id).await.context("loading")`, the name is `get`.
@@ -25,7 +29,7 @@ pub(super) fn direct_callee(exit: &mut Expr) -> String {
     match bare(exit) {
         Expr::Await(awaited) => direct_callee(&mut awaited.base),
         Expr::MethodCall(call) => {
-            if is_one_of(call, &PLAIN_STEPS) || is_one_of(call, &RUNNING_STEPS) {
+            if may_follow_direct_call(call) {
                 direct_callee(&mut call.receiver)
             } else {
                 call.method.unraw().to_string()
@@ -56,7 +60,7 @@ pub(super) fn mark_return(exit: &mut Expr, callee: &str, names: &Names) {
     let Expr::MethodCall(call) = bare(exit) else {
         return;
     };
-    if is_one_of(call, &PLAIN_STEPS) || is_one_of(call, &RUNNING_STEPS) {
+    if may_follow_direct_call(call) {
         mark_return(&mut call.receiver, callee, names);
     }
     // The discard site of an earlier `.map_err(..)` already marks the return. Besides, `returned`
